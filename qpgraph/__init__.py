@@ -1,0 +1,1 @@
+"""Quickest paths on networks whose links have a delay and a capacity."""

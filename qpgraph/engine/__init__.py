@@ -1,0 +1,1 @@
+"""Algorithms on arrays: no ids, no I/O, no pandas."""

@@ -1,0 +1,76 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import UserWideCacheLocator
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE_PARENT = Path(__file__).parents[2]
+_ENGINE_IMPORT = re.compile(rb"^from (qpgraph\.engine[\w.]*) import", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use. It releases the GIL, and is cached on disk."""
+    return _compile(function)
+
+
+def hot_kernel(function: Function) -> Function:
+    """A `kernel` that neither creates nor returns arrays, and so need not count references.
+
+    Counting is atomic: it would dominate small helpers, and make threads contend for shared arrays.
+    """
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    users_choice = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceKeyedLocator.__name__}"
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:
+        pass  # No writable cache folder: compile in every process instead.
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = users_choice
+    return cast(Function, dispatcher)
+
+
+class SourceKeyedLocator(UserWideCacheLocator):  # type: ignore[misc]
+    """Files a module's kernels under a digest of it and of every engine module that it imports.
+
+    Numba's own key misses a change to a callee in another file.
+    """
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        super().__init__(function, file)
+        self._digest = _digest(Path(file))
+
+    def get_cache_path(self) -> str:
+        root = Path(os.environ.get("QPGRAPH_CACHE") or user_cache_path("qpgraph"))
+        checked = "-checked" if numba.config.BOUNDSCHECK else ""
+        return str(root / "kernels" / f"{numba.__version__}{checked}" / self._digest)
+
+    def get_source_stamp(self) -> str:
+        return self._digest
+
+
+@cache
+def _digest(file: Path) -> str:
+    source = file.read_bytes()
+    digest = hashlib.sha256(source)
+    for name in _ENGINE_IMPORT.findall(source):
+        imported = _PACKAGE_PARENT.joinpath(*name.decode().split(".")).with_suffix(".py")
+        if imported.exists():
+            digest.update(_digest(imported).encode())
+    return digest.hexdigest()[:20]

@@ -1,0 +1,84 @@
+"""The answers to queries. Their fields are those of the HTTP answers, where infinity becomes null."""
+
+from dataclasses import dataclass
+
+from qpgraph.engine.arrays import Floats
+
+
+@dataclass(slots=True, kw_only=True)
+class Path:
+    """A simple path. `capacity` is its least, and `bottleneck` the first link that limits it so."""
+
+    lead: float
+    capacity: float
+    bottleneck: str | None
+    nodes: list[str]
+    links: list[str]
+
+
+@dataclass(slots=True, kw_only=True)
+class Quickest(Path):
+    """The quickest path for a size. With no path, `time` and `lead` are infinite and `capacity` is 0."""
+
+    version: int
+    reachable: bool
+    time: float
+
+
+@dataclass(slots=True, kw_only=True)
+class Interval(Path):
+    """The path that is quickest from `size_from` to `size_to`. The last `size_to` is infinite."""
+
+    size_from: float
+    size_to: float
+
+
+@dataclass(slots=True, kw_only=True)
+class Profile:
+    """A pair's answer for every size. Both lists ascend in lead and in capacity."""
+
+    version: int
+    reachable: bool
+    intervals: list[Interval]
+    useful: list[Path]
+
+
+@dataclass(slots=True, kw_only=True)
+class Matrix:
+    """Quickest times: a row per source and a column per target, in the order asked."""
+
+    version: int
+    sources: list[str]
+    targets: list[str]
+    times: Floats
+
+
+@dataclass(slots=True, kw_only=True)
+class Shortest:
+    """The least-cost path. `cost` includes the offset, and is infinite when there is no path."""
+
+    version: int
+    reachable: bool
+    cost: float
+    hops: int
+    nodes: list[str]
+    links: list[str]
+
+
+@dataclass(slots=True, kw_only=True)
+class CostMatrix:
+    """Least costs: a row per source and a column per target, in the order asked."""
+
+    version: int
+    sources: list[str]
+    targets: list[str]
+    costs: Floats
+
+
+@dataclass(slots=True, kw_only=True)
+class Applied:
+    """What a batch did: the version that it made, and the ids that it brought into being."""
+
+    version: int
+    added_links: list[str]
+    added_nodes: list[str]

@@ -1,0 +1,1 @@
+"""Keeps each in-memory network in step with Neo4j."""

@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def public_networks():
+    """The folder of public networks and their expected answers."""
+    folder = os.environ.get("QPGRAPH_NETWORKS")
+    if not folder:
+        pytest.skip("set QPGRAPH_NETWORKS to the folder of public networks")
+    return Path(folder)
