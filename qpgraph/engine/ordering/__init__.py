@@ -1,0 +1,1 @@
+"""Orders in which to contract the nodes, found from the topology alone."""
