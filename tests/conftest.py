@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+pytest_plugins = ["tests.neo4j_fixture"]
+
 
 @pytest.fixture(scope="session")
 def public_networks():

@@ -1,0 +1,1 @@
+"""A real Neo4j Community server for those who have none: fetched on first use, run as a separate process."""
