@@ -1,0 +1,8 @@
+"""Turns tables, as people keep them, into a checked network and a report of what was understood."""
+
+from qpgraph.network.intake.build import build
+from qpgraph.network.intake.frames import from_frames
+from qpgraph.network.intake.options import OPTION_HELP, ReadOptions
+from qpgraph.network.intake.report import LoadReport
+
+__all__ = ["OPTION_HELP", "LoadReport", "ReadOptions", "build", "from_frames"]

@@ -1,0 +1,213 @@
+"""Tells from a table's headers which column holds which field, and in what unit."""
+
+import re
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake.options import LINK_FIELDS, NODE_FIELDS
+from qpgraph.network.intake.report import listed
+from qpgraph.network.units import Quantity, Unit, find_unit, require_unit
+
+
+def _names(words: str, before: str = "", after: str = "") -> frozenset[str]:
+    return frozenset(
+        head + word + tail
+        for word in words.split()
+        for head in ("", *before.split())
+        for tail in ("", *after.split())
+    )
+
+
+_END = "node id nodeid site city router"
+_NEGATED = {
+    "duplex": _names("oneway directed unidirectional", "is"),
+    "up": _names("down closed disabled", "is"),
+    "transit": frozenset[str](),
+}
+# Headers as `plain` writes them.
+_NAMES = {
+    "id": _names("id", "link edge arc circuit") | _names("link edge"),
+    "source": _names("source src from origin orig tail start init", "node", _END)
+    | _names("u anode nodea node1 aend sitea"),
+    "target": _names("target tgt dst dest destination to head end term", "node", _END)
+    | _names("v bnode nodeb node2 nodez bend zend siteb sitez"),
+    "lead": _names("lead delay latency", "link oneway propagation")
+    | _names("time", "lead travel transit freeflow delay")
+    | _names("fftt"),
+    "capacity": _names("capacity cap bandwidth bw", "link"),
+    "cost": _names("cost weight metric", "link igp routing"),
+    "duplex": _names("duplex bidirectional twoway undirected", "is") | _names("direction") | _NEGATED["duplex"],
+    "up": _names("up enabled active", "is") | _names("status") | _NEGATED["up"],
+    "node_id": _names("id", "node site") | _names("node"),
+    "name": _names("name label", "node site"),
+    "x": _names("x", after="coord coordinate"),
+    "y": _names("y", after="coord coordinate"),
+    "longitude": _names("longitude lon lng long"),
+    "latitude": _names("latitude lat"),
+    "transit": _names("transit", "is"),
+}
+# Where a table has several, the field's own name wins, but for these: the wrong one changes every answer.
+_NEVER_PREFERRED = ("lead", "capacity")
+# Words that suggest a field without settling it. Such a column must be claimed or disclaimed.
+_HINTS = {
+    "lead": _names("lead delay latency rtt ping duration"),
+    "capacity": _names("capacity cap bandwidth bw speed linkspeed rate bitrate throughput"),
+}
+_VELOCITY = re.compile(r"km/?h|kph|mph|m/s|limit", re.IGNORECASE)
+_QUANTITY: dict[str, Quantity] = {"lead": "time", "capacity": "rate"}
+_BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*)[)\]]", re.DOTALL)
+_LONGEST_HEADER = 200
+
+
+class Match(NamedTuple):
+    """The column that holds a field, the unit in its header, and whether it says the opposite (`oneway`)."""
+
+    position: int
+    header: str
+    unit: Unit | None = None
+    negated: bool = False
+
+
+def plain(header: str) -> str:
+    """`header` without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", header.casefold())
+
+
+def candidates(headers: Sequence[str], field: str) -> list[int]:
+    """The positions of the headers that are usual names of `field`."""
+    return [at for at, header in enumerate(headers) if plain(_split(header, field)[0]) in _NAMES[field]]
+
+
+def positions(headers: Sequence[str], wanted: str) -> list[int]:
+    """Where the header `wanted` is: as written, or else in any case, or else without its unit."""
+    for simplify in (str, plain, lambda header: plain(_split(header, "")[0])):
+        if found := [at for at, header in enumerate(headers) if simplify(header) == simplify(wanted) != ""]:
+            return found
+    return []
+
+
+def match_links(
+    headers: Sequence[str], known: Mapping[str, str | None], chosen: Mapping[str, str | None]
+) -> dict[str, Match]:
+    """The columns of a table of links, given what the format has `known` and the user has `chosen`."""
+    found = _match(headers, LINK_FIELDS, known, chosen)
+    for field in ("source", "target"):
+        if field not in found:
+            raise _unsettled(field, f"No column holds the {field} of links", headers)
+    for field in _HINTS:
+        if field not in found and field not in known and field not in chosen:
+            taken = {match.position for match in found.values()}
+            found |= _match_by_hint(headers, field, taken)
+    return found
+
+
+def match_nodes(
+    headers: Sequence[str], known: Mapping[str, str | None], chosen: Mapping[str, str | None]
+) -> dict[str, Match]:
+    """The columns of a table of nodes. Where it has names but no ids, the names are the ids."""
+    found = _match(headers, NODE_FIELDS, known, chosen)
+    if "node_id" not in found:
+        if "name" not in found:
+            raise _unsettled("node_id", "No column holds the id of nodes", headers)
+        found = {"node_id": found.pop("name"), **found}
+    return found
+
+
+def _match(
+    headers: Sequence[str],
+    fields: Sequence[str],
+    known: Mapping[str, str | None],
+    chosen: Mapping[str, str | None],
+) -> dict[str, Match]:
+    found: dict[str, int] = {}
+    for field in fields:
+        if wanted := chosen.get(field):
+            options = positions(headers, wanted)
+            if len(options) != 1:
+                fault = "Several columns are" if options else "No column is"
+                raise _unsettled(field, f"{fault} headed {wanted!r}", headers)
+            found[field] = options[0]
+    for field in fields:
+        header = known.get(field)
+        if field not in chosen and header in headers and headers.index(header) not in found.values():
+            found[field] = headers.index(header)
+    for field in fields:
+        if field in chosen or field in known:
+            continue
+        options = [at for at in candidates(headers, field) if at not in found.values()]
+        if len(options) > 1 and field not in _NEVER_PREFERRED:
+            options = [at for at in options if plain(headers[at]) == plain(field)] or options
+        if len(options) > 1:
+            rivals = [headers[at] for at in options]
+            raise InputError(
+                f"The columns {listed(rivals)} could each be the {field}. "
+                f"Choose with the `columns` option: {field}={rivals[0]}",
+                field="columns",
+            )
+        if options:
+            found[field] = options[0]
+    return {field: _describe(headers, found[field], field, field in chosen) for field in fields if field in found}
+
+
+def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[str, Match]:
+    """Takes `Speed (Gbps)` as the capacity, and asks about `speed`, `rtt` or a misspelt name."""
+    doubtful = []
+    for at, header in enumerate(headers):
+        name, unit = _split(header[:_LONGEST_HEADER], field)
+        words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+        misspelt = get_close_matches(plain(name), [w for w in _HINTS[field] if len(w) > 4], 1, 0.8)
+        is_rate = field == "capacity" and find_unit(unit or name, "rate") and len(unit or name) > 2
+        if at not in taken and not _VELOCITY.search(header) and (_HINTS[field] & {*words} or misspelt or is_rate):
+            doubtful.append((at, bool(is_rate) and (not unit or plain(name) in _HINTS[field])))
+    if not doubtful:
+        return {}
+    (at, certain), *others = doubtful
+    if certain and not others:
+        return {field: _describe(headers, at, field, chosen=False)}
+    raise InputError(
+        f"It is not clear whether {listed([headers[at] for at, _ in doubtful])} holds the {field}. "
+        f"Settle it with the `columns` option: {field}={headers[at]} if it does, or {field}= if no column does.",
+        field="columns",
+    )
+
+
+def _describe(headers: Sequence[str], at: int, field: str, chosen: bool) -> Match:
+    header = headers[at]
+    name, unit_name = _split(header, field)
+    unit = None
+    if quantity := _QUANTITY.get(field):
+        unit = find_unit(unit_name or name, quantity) if unit_name or len(name) > 2 or name == "ms" else None
+        if unit_name and not unit and not chosen:
+            try:
+                require_unit(unit_name, quantity, f"The column {header!r}")
+            except InputError as error:
+                remedy = f"To read its numbers as bare ones, use the `columns` option: {field}={header}"
+                raise InputError(f"{error} {remedy}", field="columns") from None
+    return Match(at, header, unit, plain(name) in _NEGATED.get(field, ()))
+
+
+def _split(header: str, field: str) -> tuple[str, str]:
+    """A header's name and unit: `Latency (ms)`, `latency_ms`, `LatencyMs`, `latency in ms`, `latency/ms`."""
+    header = header.strip()
+    if len(header) > _LONGEST_HEADER:
+        return header, ""
+    if match := _BRACKETED.fullmatch(header):
+        return match[1].strip(), match[2].strip()
+    if quantity := _QUANTITY.get(field):
+        for gap in re.finditer(r"(?i:[ _]in[ _])|[ _/,.-]+|(?<=[a-z])(?=[A-Z])", header):
+            name, unit = header[: gap.start()], header[gap.end() :]
+            spelt = unit if "per" in unit.lower() else unit.replace("_", "/")
+            # In `delay_min`, `min` is as likely to be the least as minutes.
+            if find_unit(spelt, quantity) and (unit.lower() != "min" or "time" in name.lower()):
+                return name, spelt
+    return header, ""
+
+
+def _unsettled(field: str, fault: str, headers: Sequence[str]) -> InputError:
+    return InputError(
+        f"{fault}. The columns are {listed(headers, 20)}. "
+        f"Name the right one with the `columns` option: {field}=HEADER",
+        field="columns",
+    )

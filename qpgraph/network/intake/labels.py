@@ -1,0 +1,134 @@
+"""Reads the columns that are not amounts: ids, names and flags."""
+
+from collections.abc import Sequence
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from qpgraph.engine.arrays import Flags, Ints
+from qpgraph.network.data import free_link_id
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake.headers import Match, plain
+from qpgraph.network.intake.report import Problems
+from qpgraph.network.intake.table import Coded, Column, Rows, cells, coded, rows_where
+from qpgraph.network.values import LONGEST_ID, shown, to_id
+
+_YES = "true t yes y 1 1.0 on x wahr vrai verdadero vero ja oui si sí"
+_NO = "false f no n 0 0.0 off falsch faux falso nein non"
+_FLAG_WORDS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+# Words that name a state mean the same under any header, `oneway` or `duplex`.
+_STATE_WORDS = {
+    "duplex": dict.fromkeys(("duplex", "both", "twoway", "bidirectional", "undirected", "full"), True)
+    | dict.fromkeys(("simplex", "oneway", "forward", "unidirectional", "directed"), False),
+    "up": dict.fromkeys(("up", "active", "enabled", "open"), True)
+    | dict.fromkeys(("down", "inactive", "disabled", "closed"), False),
+}
+
+
+def read_labels(column: Column, field: str, padded: bool, problems: Problems) -> Coded:
+    """Ids or names as text, each distinct one once. A blank one is None."""
+    codes, values = coded(column)
+    if _all_tidy(values, padded):
+        return Coded(codes, values)
+    labels: list[str | None] = []
+    faults: dict[int, str] = {}
+    for at, value in enumerate(values):
+        try:
+            labels.append(_label(value, field, padded))
+        except InputError as error:
+            faults[at] = error.message
+            labels.append(f"unreadable {field} {at}")
+    faulty = np.isin(np.arange(len(values)), list(faults))
+    problems.add(rows_where(Coded(codes, values), faulty), field, lambda row: faults[codes[row]])
+    merged = coded(cells(labels))
+    return Coded(merged.codes[codes], merged.values)
+
+
+def blank_rows(labels: Coded) -> Rows:
+    """The rows that have no label."""
+    if None not in labels.values:
+        return np.empty(0, np.intp)
+    return np.flatnonzero(labels.codes == labels.values.index(None))
+
+
+def repeated_rows(labels: Coded) -> Rows:
+    """The rows whose label an earlier row has."""
+    return np.setdiff1d(np.flatnonzero(pd.Index(labels.codes).duplicated()), blank_rows(labels))
+
+
+def spelt_out(labels: Coded) -> list[str]:
+    """The label of each row."""
+    texts: list[str] = cells(labels.values)[labels.codes].tolist()
+    return texts
+
+
+def read_flags(column: Column, match: Match, field: str, default: bool, problems: Problems) -> Flags:
+    """A column of yes and no, in the usual spellings. A blank is `default`."""
+    codes, values = coded(column)
+    flags = [_flag(value, field, match.negated, default) for value in values]
+    problems.add(
+        rows_where(Coded(codes, values), [flag is None for flag in flags]),
+        field,
+        lambda row: f"{match.header} must be true or false, not {shown(values[codes[row]])}.",
+        "" if plain(match.header) == field else f"To ignore {match.header!r}, set the `columns` option: {field}=",
+    )
+    return np.array(flags, bool)[codes]
+
+
+def name_links(given: Coded | None, source: Ints, target: Ints, node_ids: Sequence[str]) -> list[str]:
+    """Every link's id: its own, or else the one that `free_link_id` gives it after the rows before."""
+    ids = spelt_out(given) if given else [""] * len(source)
+    unnamed = blank_rows(given) if given else np.arange(len(source))
+    taken = set(given.values) if given else set()
+    # Resuming each stem's count keeps thousands of parallel links from taking quadratic time.
+    counts: dict[str, int] = {}
+    for row, start, end in zip(unnamed.tolist(), source[unnamed].tolist(), target[unnamed].tolist(), strict=True):
+        stem = candidate = free_link_id(node_ids[start], node_ids[end], ())
+        while candidate in taken:
+            counts[stem] = counts.get(stem, 1) + 1
+            candidate = f"{stem}~{counts[stem]}"
+        taken.add(candidate)
+        ids[row] = candidate
+    return ids
+
+
+def _all_tidy(values: list[str], padded: bool) -> bool:
+    """Whether these are valid ids as they stand, found without a step of Python for each."""
+    try:
+        text = "\0".join(["", *values, ""])
+    except TypeError:
+        return False
+    return (
+        text.replace("\0", "").isprintable()
+        and text.count("\0") == len(values) + 1
+        and not any(flaw in text for flaw in (("\0\0", "\0 ", " \0") if padded else ("\0\0",)))
+        and max(map(len, values), default=0) <= LONGEST_ID
+    )
+
+
+def _label(value: object, field: str, padded: bool) -> str | None:
+    if isinstance(value, str):
+        value = value.strip().strip("\ufeff\u200b") if padded else value
+        return to_id(value, field) if value else None
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        # One blank cell turns a column of integers into floats.
+        if abs(value) >= 2**53:
+            raise InputError(f"{field} {value} has lost digits as a float; keep long ids as text.")
+        value = int(value)
+    if isinstance(value, Integral) and int(value).bit_length() > 3 * LONGEST_ID:
+        raise InputError(f"{field} has too many digits.")
+    return None if value is None else to_id(value, field)
+
+
+def _flag(value: object, field: str, negated: bool, default: bool) -> bool | None:
+    if isinstance(value, bool | np.bool_ | int | float):
+        return bool(value) != negated if value in (0, 1) else None
+    if not isinstance(value, str | None):
+        return None
+    word = (value or "").strip().casefold()
+    if not word:
+        return default
+    if word in _FLAG_WORDS:
+        return _FLAG_WORDS[word] != negated
+    return _STATE_WORDS.get(field, {}).get(plain(word))

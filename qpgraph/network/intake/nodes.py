@@ -1,0 +1,157 @@
+"""The nodes of a network: those of its node table, and those that only its links name."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from qpgraph.engine.arrays import Floats, Ints
+from qpgraph.network.data import NodeColumns
+from qpgraph.network.intake.headers import Match
+from qpgraph.network.intake.labels import blank_rows, read_flags, read_labels, repeated_rows, spelt_out
+from qpgraph.network.intake.numbers import read_numbers
+from qpgraph.network.intake.report import Problems, counted, listed
+from qpgraph.network.intake.table import Coded, Draft, Table, cells, rows_where
+from qpgraph.network.values import LARGEST, shown
+
+EARTH_RADIUS_KM = 6371.0
+FIBRE_KM_PER_SECOND = 200_000.0
+
+_BOUNDS = {"x": LARGEST, "y": LARGEST, "longitude": 360.0, "latitude": 90.0}
+
+
+class Ends(NamedTuple):
+    """All nodes, and the position of each link's ends among them."""
+
+    nodes: NodeColumns
+    source: Ints
+    target: Ints
+
+    def link(self, row: int) -> str:
+        """A link as a message names it."""
+        return f"the link from {self._node(self.source[row])} to {self._node(self.target[row])}"
+
+    def _node(self, at: int) -> str:
+        name = self.nodes.name[at]
+        return shown(self.nodes.id[at]) + (f" ({name[:80]})" if name else "")
+
+    def fibre_seconds(self) -> Floats:
+        """Each link's time along the great circle, at the speed of light in fibre. x and y are degrees."""
+        longitude, latitude = np.radians(self.nodes.x), np.radians(self.nodes.y)
+        start, end = self.source, self.target
+        haversine = (
+            np.sin((latitude[end] - latitude[start]) / 2) ** 2
+            + np.cos(latitude[start]) * np.cos(latitude[end]) * np.sin((longitude[end] - longitude[start]) / 2) ** 2
+        )
+        seconds: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))) / FIBRE_KM_PER_SECOND
+        return seconds
+
+
+def is_geographic(found: dict[str, Match]) -> bool:
+    """Whether a node table gives degrees. Columns named x and y may hold anything."""
+    return "longitude" in found and "latitude" in found
+
+
+def read_nodes(
+    table: Table, found: dict[str, Match], decimal: str | None, problems: Problems, notes: list[str]
+) -> NodeColumns:
+    """The nodes that a table lists."""
+    column = {field: table.columns[match.position] for field, match in found.items()}
+    ids = read_labels(column["node_id"], "id", table.padded, problems)
+    node_ids = spelt_out(ids)
+    problems.add(blank_rows(ids), "id", lambda row: "the node has no id.")
+    problems.add(repeated_rows(ids), "id", lambda row: f"the node {shown(node_ids[row])} is listed twice.")
+
+    names: list[str | None] = [None] * len(table)
+    if "name" in found:
+        names[:] = spelt_out(read_labels(column["name"], "name", table.padded, problems))
+    transit = np.ones(len(table), bool)
+    if "transit" in found:
+        transit = read_flags(column["transit"], found["transit"], "transit", True, problems)
+
+    axes = ("longitude", "latitude") if is_geographic(found) else ("x", "y")
+    wanted = {axis: (column[axis], None) for axis in axes if axis in found}
+    numbers = read_numbers(table, wanted, decimal, problems, notes)
+    x, y = (numbers[axis].values if axis in numbers else np.full(len(table), np.nan) for axis in axes)
+    for axis, values in zip(axes, (x, y), strict=True):
+        _check_bounds(axis, values, problems)
+    return NodeColumns(node_ids, names, x, y, transit)
+
+
+def join_ends(draft: Draft, given: NodeColumns | None, source: Coded, target: Coded, problems: Problems) -> Ends:
+    """Find the links' ends among the `given` nodes, by id or else by name. Other ends become nodes."""
+    for field, labels in (("source", source), ("target", target)):
+        _check_ends(field, labels, problems)
+    ends = _in_order_of_appearance(source, target)
+    if given is None:
+        nodes, at = _bare_nodes([value or "" for value in ends.values]), ends.codes
+    else:
+        position = _positions(given)
+        found = np.array([position.get(value, -1) for value in ends.values], np.intp)
+        unknown = np.flatnonzero(found < 0)
+        extra = [ends.values[at] or "" for at in unknown]
+        if draft.all_nodes_listed:
+            stray = rows_where(ends, [at < 0 and bool(value) for at, value in zip(found, ends.values, strict=True)])
+            strays = {int(end) // 2: ends.values[ends.codes[end]] for end in stray}
+            problems.add(strays, "source", lambda row: f"{shown(strays[row])} is not among the file's nodes.")
+        elif extra:
+            draft.notes.append(f"Added {counted(len(extra), 'node')} that only links name: {listed(extra)}.")
+        found[unknown] = len(given.id) + np.arange(len(extra))
+        nodes, at = _joined(given, _bare_nodes(extra)), found[ends.codes]
+    return Ends(nodes, at[0::2].astype(np.int32), at[1::2].astype(np.int32))
+
+
+def lookalikes(ids: list[str]) -> list[str]:
+    """The ids that differ from another in letter case alone, which is often a slip."""
+    text = "\0".join(ids)
+    if text.lower() == text or len({*(folded := text.lower().split("\0"))}) == len(ids):
+        return []
+    counts = Counter(folded)
+    return [node for node, key in zip(ids, folded, strict=True) if counts[key] > 1]
+
+
+def _check_bounds(axis: str, values: Floats, problems: Problems) -> None:
+    bound = _BOUNDS[axis]
+    problems.add(
+        np.flatnonzero(np.abs(values) > bound),
+        axis,
+        lambda row: f"{axis} is out of range: {values[row]:g} must lie between -{bound:g} and {bound:g}.",
+    )
+
+
+def _check_ends(field: str, labels: Coded, problems: Problems) -> None:
+    problems.add(blank_rows(labels), field, lambda row: f"the link has no {field}.")
+
+
+def _in_order_of_appearance(source: Coded, target: Coded) -> Coded:
+    """Both ends as one column: the first link's source, its target, the second link's source, ..."""
+    if source.values is target.values:
+        values, shared = source.values, np.column_stack((source.codes, target.codes))
+    else:
+        codes, distinct = pd.factorize(cells(source.values + target.values))
+        values = [*distinct.tolist(), None]
+        shared = np.column_stack((codes[source.codes], codes[len(source.values) + target.codes]))
+    codes, first_seen = pd.factorize(shared.ravel())
+    return Coded(codes, cells(values)[first_seen].tolist())
+
+
+def _positions(nodes: NodeColumns) -> dict[str, int]:
+    counts = Counter(nodes.name)
+    by_name = {name: at for at, name in enumerate(nodes.name) if name and counts[name] == 1}
+    return by_name | {node: at for at, node in enumerate(nodes.id)}
+
+
+def _bare_nodes(ids: list[str]) -> NodeColumns:
+    count = len(ids)
+    return NodeColumns(ids, [None] * count, np.full(count, np.nan), np.full(count, np.nan), np.ones(count, bool))
+
+
+def _joined(first: NodeColumns, second: NodeColumns) -> NodeColumns:
+    return NodeColumns(
+        first.id + second.id,
+        first.name + second.name,
+        np.concatenate((first.x, second.x)),
+        np.concatenate((first.y, second.y)),
+        np.concatenate((first.transit, second.transit)),
+    )

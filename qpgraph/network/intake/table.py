@@ -1,0 +1,121 @@
+"""What every reader hands over: tables of unchecked cells, and what the format says about them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from qpgraph.network.errors import LimitError
+from qpgraph.network.units import Units
+
+Cells = NDArray[Any]
+"""A column of numbers, flags or Python objects. None and NaN are blank."""
+
+Rows = NDArray[np.intp]
+
+MOST_COLUMNS = 1000
+MOST_CELLS = 200_000_000
+
+
+class Coded(NamedTuple):
+    """A column as its distinct values, and for each row the position of its value."""
+
+    codes: Rows
+    values: list[Any]
+
+
+Column = Cells | Coded
+
+
+@dataclass(slots=True)
+class Table:
+    """Columns of equal length. `place` says where a row is to be found: `line 12`, `links[3]`.
+
+    `known` maps fields to headers where the format settles that, or to None where no column may serve.
+    `padded` text may have stray spaces. `decimal` is the decimal mark where the format fixes one;
+    failing that and any evidence, `1.000` is one unless `foreign` marks, such as semicolons, raise a doubt.
+    """
+
+    headers: list[str]
+    columns: Sequence[Column]
+    place: Callable[[int], str]
+    known: Mapping[str, str | None] = field(default_factory=dict)
+    padded: bool = False
+    decimal: str | None = None
+    foreign: bool = False
+
+    def __len__(self) -> int:
+        if not self.columns:
+            return 0
+        first = self.columns[0]
+        return len(first.codes if isinstance(first, Coded) else first)
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Sequence[object] | Cells], place: Callable[[int], str]) -> "Table":
+        """A table from a list or an array per header."""
+        return cls(list(columns), [cells(values) for values in columns.values()], place)
+
+    @classmethod
+    def of_records(cls, records: Sequence[Mapping[Any, object]], place: Callable[[int], str]) -> "Table":
+        """A table from a mapping per row."""
+        keys = dict.fromkeys(key for record in records for key in record)
+        if len(keys) > MOST_COLUMNS:
+            raise LimitError(f"There are {len(keys):,} different attributes; keep to {MOST_COLUMNS:,}.")
+        if len(keys) * len(records) > MOST_CELLS:
+            raise LimitError(f"The attributes make a table of over {MOST_CELLS:,} cells; drop unused ones.")
+        return cls.of({str(key): [record.get(key) for record in records] for key in keys}, place)
+
+
+@dataclass(slots=True)
+class Draft:
+    """A network as a file gives it.
+
+    `units` are those of its bare numbers, and `duplex` holds for links that do not say. With
+    `all_nodes_listed`, a link to any other node is a fault. Without `unique_ids`, link ids that repeat
+    are replaced.
+    """
+
+    format: str
+    links: Table
+    nodes: Table | None = None
+    units: Units | None = None
+    duplex: bool = False
+    all_nodes_listed: bool = False
+    unique_ids: bool = True
+    notes: list[str] = field(default_factory=list)
+
+
+def cells(values: Sequence[object] | Cells) -> Cells:
+    """A column that holds `values` as they are, lists and tuples included."""
+    return values if isinstance(values, np.ndarray) else np.fromiter(values, object, len(values))
+
+
+def coded(column: Column) -> Coded:
+    """`column` by its distinct values, so that each is looked at once. A blank is None."""
+    if isinstance(column, Coded):
+        return column
+    if column.dtype == object and not _hashes_faithfully(column):
+        values = np.where(pd.isna(column), np.array(None), column)
+        return Coded(np.arange(len(column)), values.tolist())
+    codes, distinct = pd.factorize(column)
+    if (codes < 0).any():
+        return Coded(np.where(codes < 0, len(distinct), codes), [*distinct.tolist(), None])
+    return Coded(codes, distinct.tolist())
+
+
+def rows_where(column: Coded, chosen: Sequence[bool] | Cells) -> Rows:
+    """The rows whose value is among the `chosen` ones."""
+    flags = np.asarray(chosen, bool)
+    return np.flatnonzero(flags[column.codes]) if flags.any() else np.empty(0, np.intp)
+
+
+def _hashes_faithfully(column: Cells) -> bool:
+    """Mixed types do not (1, 1.0 and True are one key), nor does text that pandas cuts short at a NUL."""
+    kind = pd.api.types.infer_dtype(column)
+    if kind != "string":
+        return kind in ("integer", "boolean", "floating", "empty")
+    text = "".join(column[pd.notna(column)])
+    return "\0" not in text and (text.isascii() or text.encode(errors="replace").decode() == text)
