@@ -1,1 +1,5 @@
-"""The `qpgraph` command."""
+"""The command line."""
+
+from qpgraph.cli.group import main
+
+__all__ = ["main"]

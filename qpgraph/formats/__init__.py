@@ -1,1 +1,6 @@
-"""One reader per file format, and the writers."""
+"""Reads networks from files, and writes them."""
+
+from qpgraph.formats.reading import read, read_bytes, read_path
+from qpgraph.formats.writing import MEDIA_TYPES, to_bytes, write
+
+__all__ = ["MEDIA_TYPES", "read", "read_bytes", "read_path", "to_bytes", "write"]

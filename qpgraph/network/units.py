@@ -13,7 +13,7 @@ from qpgraph.network.errors import InputError
 
 Quantity = Literal["time", "data", "rate"]
 
-UNLIMITED = frozenset({"inf", "infinity", "infinite", "unlimited", "∞"})
+UNLIMITED = frozenset({"inf", "+inf", "infinity", "infinite", "unlimited", "∞"})
 EXAMPLES: dict[Quantity, str] = {
     "time": "us, ms, s, min or h",
     "data": "bit, Gbit, B, GB or GiB",

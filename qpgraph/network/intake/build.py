@@ -12,7 +12,7 @@ from qpgraph.network.intake.nodes import FIBRE_KM_PER_SECOND, Ends, is_geographi
 from qpgraph.network.intake.numbers import Numbers, read_numbers
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import LoadReport, Problems, counted, listed
-from qpgraph.network.intake.table import Coded, Column, Draft, Table
+from qpgraph.network.intake.table import Coded, Cells, Draft, Table
 from qpgraph.network.units import Quantity, Units, require_unit
 from qpgraph.network.values import Amount, shown
 
@@ -30,7 +30,7 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
         node_problems = Problems(draft.nodes.place)
         nodes = read_nodes(draft.nodes, node_columns, options.decimal, node_problems, draft.notes)
 
-    ends = join_ends(draft, nodes, links.labels("source"), links.labels("target"), links.problems)
+    ends = join_ends(draft, nodes, links.column("source"), links.column("target"), links.problems)
     lead, capacity, cost, units = links.amounts(ends, is_geographic(node_columns))
     ids, duplex, up = links.own_ids(), links.duplex(ends), links.flags("up", True)
     links.problems.check(node_problems)
@@ -65,11 +65,8 @@ class _Links:
         self.found = match_links(self.table.headers, self.table.known, options.columns)
         self.problems = Problems(self.table.place)
 
-    def column(self, field: str) -> Column:
+    def column(self, field: str) -> Cells:
         return self.table.columns[self.found[field].position]
-
-    def labels(self, field: str) -> Coded:
-        return read_labels(self.column(field), field, self.table.padded, self.problems)
 
     def flags(self, field: str, default: bool) -> Flags:
         if field not in self.found:
@@ -79,7 +76,7 @@ class _Links:
     def own_ids(self) -> Coded | None:
         if "id" not in self.found:
             return None
-        ids = self.labels("id")
+        ids = read_labels(self.column("id"), "id", self.table.padded, self.problems)
         repeated = repeated_rows(ids)
         if len(repeated) and not self.draft.unique_ids and "id" not in self.options.columns:
             self.notes.append("The file's link ids repeat, so links are named by their ends.")

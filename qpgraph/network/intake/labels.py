@@ -1,5 +1,6 @@
 """Reads the columns that are not amounts: ids, names and flags."""
 
+import re
 from collections.abc import Sequence
 from numbers import Integral
 
@@ -11,7 +12,7 @@ from qpgraph.network.data import free_link_id
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.headers import Match, plain
 from qpgraph.network.intake.report import Problems
-from qpgraph.network.intake.table import Coded, Column, Rows, cells, coded, rows_where
+from qpgraph.network.intake.table import Coded, Cells, Rows, cells, coded, rows_where
 from qpgraph.network.values import LONGEST_ID, shown, to_id
 
 _YES = "true t yes y 1 1.0 on x wahr vrai verdadero vero ja oui si sí"
@@ -26,7 +27,17 @@ _STATE_WORDS = {
 }
 
 
-def read_labels(column: Column, field: str, padded: bool, problems: Problems) -> Coded:
+# An apostrophe keeps a spreadsheet from running text as a formula, and keeps spaces at either end.
+_NEEDS_GUARD = re.compile(r"\A(?='*[-=+@\s\ufeff\u200b])|(?<=[\s\ufeff\u200b])(?='*\Z)")
+_GUARD = re.compile(r"\A'(?='*[-=+@\s\ufeff\u200b])|(?<=[\s\ufeff\u200b])'(?='*\Z)")
+
+
+def guarded(text: str) -> str:
+    """`text` as a CSV cell that a spreadsheet shows as text, and that is read back as it was."""
+    return _NEEDS_GUARD.sub("'", text)
+
+
+def read_labels(column: Cells, field: str, padded: bool, problems: Problems) -> Coded:
     """Ids or names as text, each distinct one once. A blank one is None."""
     codes, values = coded(column)
     if _all_tidy(values, padded):
@@ -63,7 +74,7 @@ def spelt_out(labels: Coded) -> list[str]:
     return texts
 
 
-def read_flags(column: Column, match: Match, field: str, default: bool, problems: Problems) -> Flags:
+def read_flags(column: Cells, match: Match, field: str, default: bool, problems: Problems) -> Flags:
     """A column of yes and no, in the usual spellings. A blank is `default`."""
     codes, values = coded(column)
     flags = [_flag(value, field, match.negated, default) for value in values]
@@ -102,14 +113,15 @@ def _all_tidy(values: list[str], padded: bool) -> bool:
     return (
         text.replace("\0", "").isprintable()
         and text.count("\0") == len(values) + 1
-        and not any(flaw in text for flaw in (("\0\0", "\0 ", " \0") if padded else ("\0\0",)))
+        and not any(flaw in text for flaw in (("\0\0", "\0 ", " \0", "\0'", " '") if padded else ("\0\0",)))
         and max(map(len, values), default=0) <= LONGEST_ID
     )
 
 
 def _label(value: object, field: str, padded: bool) -> str | None:
     if isinstance(value, str):
-        value = value.strip().strip("\ufeff\u200b") if padded else value
+        if padded:
+            value = _GUARD.sub("", value.strip().strip("\ufeff\u200b"))
         return to_id(value, field) if value else None
     if isinstance(value, float | np.floating) and float(value).is_integer():
         # One blank cell turns a column of integers into floats.

@@ -4,7 +4,6 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from qpgraph.engine.arrays import Floats, Ints
 from qpgraph.network.data import NodeColumns
@@ -12,7 +11,7 @@ from qpgraph.network.intake.headers import Match
 from qpgraph.network.intake.labels import blank_rows, read_flags, read_labels, repeated_rows, spelt_out
 from qpgraph.network.intake.numbers import read_numbers
 from qpgraph.network.intake.report import Problems, counted, listed
-from qpgraph.network.intake.table import Coded, Draft, Table, cells, rows_where
+from qpgraph.network.intake.table import Cells, Draft, Table, interleaved, rows_where
 from qpgraph.network.values import LARGEST, shown
 
 EARTH_RADIUS_KM = 6371.0
@@ -79,11 +78,13 @@ def read_nodes(
     return NodeColumns(node_ids, names, x, y, transit)
 
 
-def join_ends(draft: Draft, given: NodeColumns | None, source: Coded, target: Coded, problems: Problems) -> Ends:
+def join_ends(draft: Draft, given: NodeColumns | None, source: Cells, target: Cells, problems: Problems) -> Ends:
     """Find the links' ends among the `given` nodes, by id or else by name. Other ends become nodes."""
-    for field, labels in (("source", source), ("target", target)):
-        _check_ends(field, labels, problems)
-    ends = _in_order_of_appearance(source, target)
+    problems = problems.by_cell(2)
+    ends = read_labels(interleaved(source, target), "node", draft.links.padded, problems)
+    blank = blank_rows(ends)
+    problems.add(blank[blank % 2 == 0], "source", lambda end: "the link has no source.")
+    problems.add(blank[blank % 2 == 1], "target", lambda end: "the link has no target.")
     if given is None:
         nodes, at = _bare_nodes([value or "" for value in ends.values]), ends.codes
     else:
@@ -93,8 +94,9 @@ def join_ends(draft: Draft, given: NodeColumns | None, source: Coded, target: Co
         extra = [ends.values[at] or "" for at in unknown]
         if draft.all_nodes_listed:
             stray = rows_where(ends, [at < 0 and bool(value) for at, value in zip(found, ends.values, strict=True)])
-            strays = {int(end) // 2: ends.values[ends.codes[end]] for end in stray}
-            problems.add(strays, "source", lambda row: f"{shown(strays[row])} is not among the file's nodes.")
+            problems.add(
+                stray, "node", lambda end: f"{shown(ends.values[ends.codes[end]])} is not among the file's nodes."
+            )
         elif extra:
             draft.notes.append(f"Added {counted(len(extra), 'node')} that only links name: {listed(extra)}.")
         found[unknown] = len(given.id) + np.arange(len(extra))
@@ -118,22 +120,6 @@ def _check_bounds(axis: str, values: Floats, problems: Problems) -> None:
         axis,
         lambda row: f"{axis} is out of range: {values[row]:g} must lie between -{bound:g} and {bound:g}.",
     )
-
-
-def _check_ends(field: str, labels: Coded, problems: Problems) -> None:
-    problems.add(blank_rows(labels), field, lambda row: f"the link has no {field}.")
-
-
-def _in_order_of_appearance(source: Coded, target: Coded) -> Coded:
-    """Both ends as one column: the first link's source, its target, the second link's source, ..."""
-    if source.values is target.values:
-        values, shared = source.values, np.column_stack((source.codes, target.codes))
-    else:
-        codes, distinct = pd.factorize(cells(source.values + target.values))
-        values = [*distinct.tolist(), None]
-        shared = np.column_stack((codes[source.codes], codes[len(source.values) + target.codes]))
-    codes, first_seen = pd.factorize(shared.ravel())
-    return Coded(codes, cells(values)[first_seen].tolist())
 
 
 def _positions(nodes: NodeColumns) -> dict[str, int]:

@@ -14,7 +14,7 @@ import pandas as pd
 from qpgraph.engine.arrays import Floats
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.report import Problems
-from qpgraph.network.intake.table import Coded, Column, Rows, Table, coded, rows_where
+from qpgraph.network.intake.table import Coded, Cells, Rows, Table, coded, rows_where
 from qpgraph.network.units import UNLIMITED, Quantity, Unit, line_rate, require_unit
 from qpgraph.network.values import shown
 
@@ -48,7 +48,7 @@ class Numbers(NamedTuple):
 
 def read_numbers(
     table: Table,
-    columns: Mapping[str, tuple[Column, Quantity | None]],
+    columns: Mapping[str, tuple[Cells, Quantity | None]],
     decimal: str | None,
     problems: Problems,
     notes: list[str],
@@ -82,14 +82,12 @@ def evident_mark(texts: Iterable[str]) -> str | None:
     return None
 
 
-def _floats(column: Column) -> Floats | None:
+def _floats(column: Cells) -> Floats | None:
     """A column that holds numbers already, as floats."""
-    if isinstance(column, Coded):
-        return None
     if column.dtype.kind in "iuf":
         # A float32 of 0.1 means 0.1, not 0.10000000149.
         return (column.astype(str) if column.dtype == np.float32 else column).astype(float)
-    if pd.api.types.infer_dtype(column) in ("floating", "integer", "mixed-integer-float", "empty"):
+    if column.dtype == object and pd.api.types.infer_dtype(column) in ("floating", "integer", "mixed-integer-float", "empty"):
         try:
             return np.where(pd.isna(column), np.nan, column).astype(float)
         except OverflowError:

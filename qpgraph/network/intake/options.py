@@ -15,7 +15,7 @@ NODE_FIELDS = ("node_id", "name", "x", "y", "longitude", "latitude", "transit")
 
 OPTION_HELP = {
     "format": "The file's format, where its name and content do not tell: "
-    "csv, xlsx, json, node-link, graphml, gml, tntp, repetita, dimacs or sndlib.",
+    "csv, xlsx, json, node-link, graphml, gml, tntp, repetita or dimacs.",
     "columns": "Which column holds which field, as in lead=Delay,capacity=BW. `cost=` means that none does.",
     "default_lead": "The lead of links that have none, such as 5 or 12ms.",
     "default_capacity": "The capacity of links that have none, such as 100, 10Gbps or unlimited.",

@@ -1,10 +1,12 @@
 """What a load understood, and what it found wrong."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from qpgraph.network.errors import InputError
+from qpgraph.network.intake.table import Rows
 from qpgraph.network.units import Units
 from qpgraph.network.values import shown
 
@@ -49,34 +51,48 @@ class LoadReport:
         return "\n".join(lines + self.notes)
 
 
+class _Fault(NamedTuple):
+    """One kind of fault: how many rows have it, and the first of them with their messages."""
+
+    field: str
+    remedy: str
+    rows: int
+    lines: list[tuple[int, str]]
+
+
 class Problems:
     """Gathers bad rows, so that one error reports them together and in order."""
 
     def __init__(self, place: Callable[[int], str]) -> None:
         self._place = place
-        self._listed: list[tuple[int, str]] = []
-        self._remedies: dict[str, None] = {}
-        self._fields: set[str] = set()
-        self._count = 0
+        self._cells_per_row = 1
+        self._faults: list[_Fault] = []
 
-    def add(self, rows: Iterable[int], field: str, describe: Callable[[int], str], remedy: str = "") -> None:
+    def by_cell(self, cells_per_row: int) -> "Problems":
+        """The same list, for a column that holds several cells of each row in turn."""
+        view = copy(self)
+        view._cells_per_row = cells_per_row
+        return view
+
+    def add(self, rows: Sequence[int] | Rows, field: str, describe: Callable[[int], str], remedy: str = "") -> None:
         """Record a fault of each of `rows`. A `remedy` that they share is given once."""
-        rows = list(rows)
-        if rows:
-            self._count += len(rows)
-            self._listed += [(int(row), describe(row)) for row in rows[:MOST_LISTED]]
-            self._remedies[remedy] = None
-            self._fields.add(field)
+        if len(rows):
+            lines = [(int(row) // self._cells_per_row, describe(int(row))) for row in rows[:MOST_LISTED]]
+            self._faults.append(_Fault(field, remedy, len(rows), lines))
 
     def check(self, *others: "Problems") -> None:
         """Raise what has been recorded here and in `others`, if anything has."""
-        every = (self, *others)
-        count = sum(part._count for part in every)
-        if not count:
+        faults = [fault for table in (self, *others) for fault in table._faults]
+        if not faults:
             return
-        lines = [f"{part._place(row)}: {text}" for part in every for row, text in sorted(part._listed)]
-        remedies = " ".join({remedy: None for part in every for remedy in part._remedies if remedy})
-        fields = {field for part in every for field in part._fields}
+        lines = [
+            f"{table._place(row)}: {text}"
+            for table in (self, *others)
+            for row, text in sorted(line for fault in table._faults for line in fault.lines)
+        ]
+        count = sum(fault.rows for fault in faults)
+        remedies = " ".join(dict.fromkeys(fault.remedy for fault in faults if fault.remedy))
+        fields = {fault.field for fault in faults}
         raise InputError(
             f"Found {counted(count, 'problem')}, so nothing was loaded. {remedies}".rstrip(),
             field=fields.pop() if len(fields) == 1 else None,

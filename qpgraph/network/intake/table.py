@@ -1,7 +1,7 @@
 """What every reader hands over: tables of unchecked cells, and what the format says about them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,10 @@ from qpgraph.network.errors import LimitError
 from qpgraph.network.units import Units
 
 Cells = NDArray[Any]
-"""A column of numbers, flags or Python objects. None and NaN are blank."""
+"""A column of numbers, flags, `SHORT_TEXT` or Python objects. None, NaN and empty text are blank."""
+
+SHORT_TEXT = np.dtype("S8")
+"""UTF-8 that fits a machine word, and so is hashed as an integer with no Python object made."""
 
 Rows = NDArray[np.intp]
 
@@ -27,20 +30,18 @@ class Coded(NamedTuple):
     values: list[Any]
 
 
-Column = Cells | Coded
-
-
 @dataclass(slots=True)
 class Table:
     """Columns of equal length. `place` says where a row is to be found: `line 12`, `links[3]`.
 
     `known` maps fields to headers where the format settles that, or to None where no column may serve.
-    `padded` text may have stray spaces. `decimal` is the decimal mark where the format fixes one;
+    `padded` text may have stray spaces, and the marks of `guarded`.
+    `decimal` is the decimal mark where the format fixes one;
     failing that and any evidence, `1.000` is one unless `foreign` marks, such as semicolons, raise a doubt.
     """
 
     headers: list[str]
-    columns: Sequence[Column]
+    columns: list[Cells]
     place: Callable[[int], str]
     known: Mapping[str, str | None] = field(default_factory=dict)
     padded: bool = False
@@ -48,10 +49,16 @@ class Table:
     foreign: bool = False
 
     def __len__(self) -> int:
-        if not self.columns:
-            return 0
-        first = self.columns[0]
-        return len(first.codes if isinstance(first, Coded) else first)
+        return len(self.columns[0]) if self.columns else 0
+
+    def part(self, rows: Rows, positions: Sequence[int]) -> "Table":
+        """The table of these rows and columns. Its rows keep their places."""
+        return replace(
+            self,
+            headers=[self.headers[at] for at in positions],
+            columns=[self.columns[at][rows] for at in positions],
+            place=lambda row: self.place(int(rows[row])),
+        )
 
     @classmethod
     def of(cls, columns: Mapping[str, Sequence[object] | Cells], place: Callable[[int], str]) -> "Table":
@@ -93,10 +100,12 @@ def cells(values: Sequence[object] | Cells) -> Cells:
     return values if isinstance(values, np.ndarray) else np.fromiter(values, object, len(values))
 
 
-def coded(column: Column) -> Coded:
+def coded(column: Cells) -> Coded:
     """`column` by its distinct values, so that each is looked at once. A blank is None."""
-    if isinstance(column, Coded):
-        return column
+    if column.dtype == SHORT_TEXT:
+        codes, words = pd.factorize(column.view(np.uint64))
+        texts = b"\0".join(words.view(SHORT_TEXT).tolist()).decode().split("\0")
+        return Coded(codes, texts[: len(words)])
     if column.dtype == object and not _hashes_faithfully(column):
         values = np.where(pd.isna(column), np.array(None), column)
         return Coded(np.arange(len(column)), values.tolist())
@@ -104,6 +113,15 @@ def coded(column: Column) -> Coded:
     if (codes < 0).any():
         return Coded(np.where(codes < 0, len(distinct), codes), [*distinct.tolist(), None])
     return Coded(codes, distinct.tolist())
+
+
+def interleaved(first: Cells, second: Cells) -> Cells:
+    """The cells of two columns in turn."""
+    if first.dtype != second.dtype:
+        first, second = (
+            (np.char.decode(part) if part.dtype == SHORT_TEXT else part).astype(object) for part in (first, second)
+        )
+    return np.column_stack((first, second)).ravel()
 
 
 def rows_where(column: Coded, chosen: Sequence[bool] | Cells) -> Rows:

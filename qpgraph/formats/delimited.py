@@ -1,0 +1,180 @@
+"""CSV and TSV. Regular files go through pandas' parser; the rest, and all faults, through `csv`."""
+
+import csv
+import re
+from collections.abc import Iterator
+from io import BytesIO, StringIO
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from qpgraph.formats.grids import Header, Kind, find_header, no_header, split_off_nodes, table_of, without_empty_rows
+from qpgraph.formats.writing import exported_units, is_export
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake import ReadOptions
+from qpgraph.network.intake.headers import match_links
+from qpgraph.network.intake.numbers import DECIMAL_COMMA, evident_mark
+from qpgraph.network.intake.table import SHORT_TEXT, Cells, Draft, Table
+
+_DELIMITERS = "\t;,| "
+_SAMPLE_BYTES = 1 << 17
+_SAMPLE_ROWS = 300
+_DECLARED = re.compile(r'"?sep=([\t,;|])"?[\t,;]*\n', re.IGNORECASE)
+# Before 3.1, pandas' default parser could be off in a float's last digit.
+_EXACT: dict[str, Any] = (
+    {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
+)
+
+
+class _Layout(NamedTuple):
+    """How a file is laid out: its data start after `lines`, and `sample` holds their first rows."""
+
+    delimiter: str
+    header: Header
+    lines: int
+    sample: list[list[str]]
+
+
+def read_csv(content: bytes, options: ReadOptions) -> Draft:
+    """Links, and the nodes among them if the file is an export."""
+    notes: list[str] = []
+    table = _read_table(content, "links", options, notes)
+    links, nodes = split_off_nodes(table)
+    if not len(table) and not is_export(table.headers):
+        raise InputError("The file has a header but no links.")
+    return Draft("csv", links, nodes, units=exported_units(table.headers), notes=notes)
+
+
+def read_node_csv(content: bytes, options: ReadOptions) -> Table:
+    """A file of nodes."""
+    return _read_table(content, "nodes", options, [])
+
+
+def _read_table(content: bytes, kind: Kind, options: ReadOptions, notes: list[str]) -> Table:
+    if content.find(b"\n", 0, _SAMPLE_BYTES) < 0:
+        content = content.replace(b"\r", b"\n")
+    layout = _find_layout(content, kind, options)
+    body = content.split(b"\n", layout.lines)[layout.lines :]
+    data = body[0] if body else b""
+    table = _read_regular(data, layout, options, notes) if kind == "links" else None
+    if table is None:
+        table = _read_any(data, layout, "line" if kind == "links" else "node file line")
+    table.foreign = layout.delimiter == ";"
+    return without_empty_rows(table)
+
+
+def _find_layout(content: bytes, kind: Kind, options: ReadOptions) -> _Layout:
+    head = content[:_SAMPLE_BYTES]
+    if len(content) > _SAMPLE_BYTES:
+        head = head.rpartition(b"\n")[0]
+    text = head.decode().replace("\r", "")
+    declared = _DECLARED.match(text)
+    layouts: list[_Layout] = []
+    seen: list[list[str]] = []
+    for delimiter in options.delimiter or (declared[1] if declared else _DELIMITERS):
+        if delimiter == " " and layouts:
+            break  # Any sentence has spaces, so they are the last resort.
+        records = list(islice(_records(text, delimiter, lenient=True), _SAMPLE_ROWS))
+        rows = [row for _, row in records]
+        seen += rows if delimiter != " " or options.delimiter else []
+        if header := find_header(rows, kind, options):
+            lines = records[header.rows - 1][0] if header.rows else 0
+            if delimiter == " " and header.names[0] == "#":
+                header = header._replace(names=header.names[1:])
+            layouts.append(_Layout(delimiter, header, lines, rows[header.rows :]))
+    if not layouts:
+        raise no_header(seen, kind)
+    return max(layouts, key=lambda layout: len(layout.header.names))
+
+
+def _records(text: str, delimiter: str, lenient: bool) -> Iterator[tuple[int, list[str]]]:
+    """Each record, after the number of its last line."""
+    lines = StringIO(text, newline="\n")
+    tidy = (line.strip().replace("\t", " ") for line in lines) if delimiter == " " else lines
+    reader = csv.reader(tidy, delimiter=delimiter, skipinitialspace=True, strict=not lenient)
+    try:
+        for row in reader:
+            yield reader.line_num, row
+    except csv.Error:
+        return
+
+
+def _read_any(data: bytes, layout: _Layout, word: str) -> Table:
+    text = data.decode()
+    total = _count_lines(data)
+    records = list(_records(text, layout.delimiter, lenient=True))
+    if len(records) != total or text.count('"', text.rstrip().rfind("\n") + 1) % 2:
+        # Cells may span lines, but a stray quote must not swallow the rows after it.
+        records = list(_records(text, layout.delimiter, lenient=False))
+    starts = [0, *(line for line, _ in records)]
+    if starts[-1] != total:
+        raise InputError(
+            f"{word.capitalize()} {layout.lines + starts[-1] + 1} cannot be split into cells. "
+            'Look for a quote (") that is not closed, or a stray line break.'
+        )
+    rows = [row for _, row in records]
+    return table_of(layout.header, rows, lambda row: f"{word} {layout.lines + starts[row] + 1}")
+
+
+def _read_regular(data: bytes, layout: _Layout, options: ReadOptions, notes: list[str]) -> Table | None:
+    """The table, if it has a row to a line and its rows are like its first ones."""
+    names = layout.header.names
+    if layout.delimiter == " " or not layout.sample or len(layout.sample[0]) != len(names):
+        return None
+    found = {field: match.position for field, match in match_links(names, {}, options.columns).items()}
+    numeric = [found[field] for field in ("lead", "capacity", "cost") if field in found]
+    samples = [[row[at] for row in layout.sample if at < len(row)] for at in range(len(names))]
+    mark = _plain_mark([cell for at in numeric for cell in samples[at]], data, layout.delimiter, options)
+    types: list[Any] = [
+        float if mark and at in numeric else SHORT_TEXT if max(map(len, map(str.encode, sample))) < 8 else object
+        for at, sample in enumerate(samples)
+    ]
+    columns = _parse(data, layout.delimiter, mark, types)
+    if columns and any(map(_is_cut_short, columns)):
+        types = [object if _is_cut_short(column) else column.dtype for column in columns]
+        columns = _parse(data, layout.delimiter, mark, types)
+    if columns is None:
+        return None
+    if mark == ",":
+        notes.append(DECIMAL_COMMA)
+    return Table(names, columns, lambda row: f"line {layout.lines + row + 1}", padded=True)
+
+
+def _plain_mark(sample: list[str], data: bytes, delimiter: str, options: ReadOptions) -> str | None:
+    """The decimal mark, if it is certain and these numbers have no separators or units beside it."""
+    mark = options.decimal or evident_mark(sample)
+    if not mark and (delimiter != ";" or b"." not in data):
+        mark = "."
+    plain = re.compile(rf"\s*(?:[-+]?[0-9]+(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?|inf)?\s*")
+    return mark if mark and mark != delimiter and all(map(plain.fullmatch, sample)) else None
+
+
+def _parse(data: bytes, delimiter: str, mark: str | None, types: list[Any]) -> list[Cells] | None:
+    try:
+        frame = pd.read_csv(
+            BytesIO(data),
+            sep=delimiter,
+            decimal=mark or ".",
+            header=None,
+            dtype=dict(enumerate(types)),
+            keep_default_na=False,
+            na_values={at: [""] for at, kind in enumerate(types) if np.dtype(kind) == float},
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            **_EXACT,
+        )
+    except (ValueError, TypeError):
+        return None
+    if frame.shape != (_count_lines(data), len(types)):
+        return None
+    return [np.ascontiguousarray(frame[at].to_numpy(), kind) for at, kind in enumerate(types)]
+
+
+def _is_cut_short(column: Cells) -> bool:
+    return column.dtype == SHORT_TEXT and bool(column.view(np.uint8)[7::8].any())
+
+
+def _count_lines(data: bytes) -> int:
+    return data.count(b"\n") + (bool(data) and not data.endswith(b"\n"))

@@ -1,0 +1,138 @@
+"""JSON: our own, which is strict, and NetworkX's node-link form."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Collection
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake import ReadOptions
+from qpgraph.network.intake.graphs import Graph, Record, node_key
+from qpgraph.network.intake.options import to_units
+from qpgraph.network.intake.report import Problems
+from qpgraph.network.intake.table import Draft, Table
+from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.network.values import shown
+
+DEEPEST = 64
+
+_TOP_FIELDS = ("links", "nodes", "units", "name", "version")
+_NODE_LINK_SIGNS = {"directed", "multigraph", "graph", "edges"}
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+
+
+def read_json(content: bytes, options: ReadOptions) -> Draft:
+    """Our `{"links": [...], "nodes": [...], "units": ...}`, a bare list of links, or node-link data."""
+    document = _parse(content)
+    if isinstance(document, list):
+        document = {"links": document}
+    if not isinstance(document, dict):
+        raise InputError('The JSON must be an object such as {"links": [...], "nodes": [...]}.')
+    if options.format == "node-link" or _NODE_LINK_SIGNS & document.keys():
+        return _read_node_link(document, options)
+    for key in document.keys() - _TOP_FIELDS:
+        raise InputError(f"At the top of the JSON, {_unknown(key, _TOP_FIELDS)}", field=key)
+    links, nodes = _records(document, "links", required=True), _records(document, "nodes")
+    mapped = [header for header in options.columns.values() if header]
+    link_problems = _unknown_fields(links, [*LinkRow._fields, *mapped], "links")
+    link_problems.check(_unknown_fields(nodes, [*NodeRow._fields, *mapped], "nodes"))
+
+    capacity = options.columns.get("capacity") or "capacity"
+    absent = math.inf if options.default_capacity is None else None
+    limited = any(link.get(capacity) is not None for link in links)
+    for link in links:
+        for field in ("source", "target", "lead"):
+            link.setdefault(field, None)
+        if link.get(capacity) is None and (limited or absent is None):
+            link[capacity] = math.inf if capacity in link else absent
+    draft = Draft(
+        "json",
+        Table.of_records(links, _place("links")),
+        Table.of_records([{"id": None} | node for node in nodes], _place("nodes")),
+        units=to_units(document.get("units")),
+    )
+    draft.links.known = {field: field for field in LinkRow._fields}
+    return draft
+
+
+def _read_node_link(document: Record, options: ReadOptions) -> Draft:
+    key = "edges" if "edges" in document else "links"
+    if document.get("edges") and document.get("links"):
+        raise InputError("The JSON has both links and edges. Put them all under one of the two.", field="edges")
+    directed, attributes = document.get("directed", True), document.get("graph")
+    if not isinstance(directed, bool):
+        raise InputError(f"directed must be true or false, not {shown(directed)}.", field="directed")
+    graph = Graph("node-link", directed, attributes if isinstance(attributes, dict) else {})
+    graph.nodes = [node | {"id": node_key(node.get("id", at))} for at, node in enumerate(_records(document, "nodes"))]
+    graph.edges = _records(document, key, required=True)
+    ends = [(edge, end) for edge in graph.edges for end in ("source", "target") if end in edge]
+    # NetworkX 1 and D3 refer to nodes by their position.
+    by_position = not any(str(node["id"]).isdigit() for node in graph.nodes) and all(
+        type(edge[end]) is int and 0 <= edge[end] < len(graph.nodes) for edge, end in ends
+    )
+    for edge, end in ends:
+        edge[end] = graph.nodes[edge[end]]["id"] if by_position else node_key(edge[end])
+    draft = graph.draft(_place("nodes"), _place(key), options)
+    draft.units = draft.units or to_units(document.get("units"))
+    draft.all_nodes_listed = bool(graph.nodes)
+    return draft
+
+
+def _parse(content: bytes) -> Any:
+    _check_depth(content)
+    try:
+        return json.loads(content.decode())
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"The file is not valid JSON: line {error.lineno}, column {error.colno}: {error.msg}."
+        ) from None
+    except ValueError:
+        raise InputError("The JSON holds an integer with thousands of digits; shorten it.") from None
+
+
+def _check_depth(content: bytes) -> None:
+    structure = re.sub(rb"\\.", b"", content).translate(None, _NOT_STRUCTURE)
+    marks = np.frombuffer(structure, np.uint8)
+    outside_text = ~np.logical_xor.accumulate(marks == ord('"'))
+    brackets = marks[outside_text & (marks != ord('"'))]
+    depth = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1)).cumsum()
+    if depth.max(initial=0) > DEEPEST:
+        raise InputError(f"The JSON is nested over {DEEPEST} levels deep, which no network is.")
+
+
+def _records(document: Record, key: str, required: bool = False) -> list[Record]:
+    records = document.get(key)
+    if records is None and not required:
+        return []
+    if not isinstance(records, list):
+        raise InputError(f"{key} must be a list of objects, not {shown(records)}.", field=key)
+    problems = Problems(_place(key))
+    odd = [at for at, record in enumerate(records) if not isinstance(record, dict)]
+    problems.add(odd, key, lambda at: f"must be an object with named fields, not {shown(records[at])}.")
+    problems.check()
+    return records
+
+
+def _unknown_fields(records: list[Record], fields: list[str], key: str) -> Problems:
+    problems, known = Problems(_place(key)), set(fields)
+    problems.add(
+        [at for at, record in enumerate(records) if not known.issuperset(record)],
+        key,
+        lambda at: _unknown(min(records[at].keys() - known), fields),
+        "To read other fields, map them with the `columns` option; to pass over them, set `format` to node-link.",
+    )
+    return problems
+
+
+def _unknown(key: str, fields: Collection[str]) -> str:
+    near = get_close_matches(key[:100].lower(), fields, 1)
+    hint = f"Did you mean {near[0]}?" if near else f"The fields are {', '.join(fields)}."
+    return f"there is no field {shown(key)}. {hint}"
+
+
+def _place(key: str) -> Callable[[int], str]:
+    return lambda row: f"{key}[{row}]"

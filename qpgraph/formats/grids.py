@@ -1,0 +1,121 @@
+"""What CSV files and sheets share: a header somewhere near the top, and empty rows anywhere."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from qpgraph.engine.arrays import Flags
+from qpgraph.network.errors import InputError, LimitError
+from qpgraph.network.intake import ReadOptions
+from qpgraph.network.intake.headers import candidates, positions
+from qpgraph.network.intake.options import NODE_FIELDS
+from qpgraph.network.intake.report import Problems, listed
+from qpgraph.network.intake.table import MOST_CELLS, MOST_COLUMNS, SHORT_TEXT, Cells, Table, cells, coded
+
+Kind = Literal["links", "nodes"]
+Row = Sequence[object]
+
+HEADER_WITHIN = 50
+"""How many rows that are not empty may come before the header."""
+
+
+class Header(NamedTuple):
+    """A table's column `names`, and how many `rows` come before its data."""
+
+    names: list[str]
+    rows: int
+
+
+def find_header(rows: Sequence[Row], kind: Kind, options: ReadOptions) -> Header | None:
+    """The first of `rows` that names both ends of a link, or the id of a node."""
+    filled = [(at, names) for at, row in enumerate(rows) if (names := _names(row))][:HEADER_WITHIN]
+    for at, names in filled:
+        if _heads(names, kind, options) and (len(names) > 1 or all(len(other) == 1 for _, other in filled)):
+            return Header(names, at + 1)
+    ends = [options.columns.get(field) or "" for field in ("source", "target")]
+    if kind == "links" and all(map(str.isdigit, ends)) and filled and len(filled[0][1]) > 1:
+        width = max(len(names) for _, names in filled)
+        return Header([str(number) for number in range(1, width + 1)], 0)
+    return None
+
+
+def no_header(rows: Iterable[Row], kind: Kind) -> InputError:
+    """The error for a table in which `find_header` found none."""
+    widest = max(map(_names, rows), key=len, default=[])
+    if not widest:
+        return InputError(f"The file of {kind} is empty.")
+    if kind == "nodes":
+        fault, remedy = "the id of nodes", "node_id=HEADER"
+    else:
+        fault = "the source and the target of links"
+        remedy = "source=HEADER,target=HEADER, or by number if there is no header: source=1,target=2,lead=3"
+    return InputError(
+        f"No header names {fault}. The likeliest row holds {listed(widest, 12)}. "
+        f"Name the columns with the `columns` option: {remedy}. If this is no table, set the `format` option.",
+        field="columns",
+    )
+
+
+def table_of(header: Header, rows: Sequence[Row], place: Callable[[int], str]) -> Table:
+    """The table of these data `rows`. A row that overruns the header has its cells out of step."""
+    width = len(header.names)
+    if width * len(rows) > MOST_CELLS:
+        raise LimitError(f"The table has over {MOST_CELLS:,} cells; drop its unused rows and columns.")
+    problems = Problems(place)
+    problems.add(
+        [at for at, row in enumerate(rows) if len(row) > width and _names(row[width:])],
+        "delimiter",
+        lambda at: f"there are {len(_names(rows[at]))} cells, but the header has {width}.",
+        "Give each column a header, and put quotes around any cell that holds the delimiter.",
+    )
+    problems.check()
+    columns = [cells([row[at] if at < len(row) else None for row in rows]) for at in range(width)]
+    return Table(header.names, columns, place, padded=True)
+
+
+def without_empty_rows(table: Table) -> Table:
+    """`table` less the rows that hold nothing."""
+    empty = _all_blank(table.columns, len(table))
+    return table.part(np.flatnonzero(~empty), range(len(table.headers))) if empty.any() else table
+
+
+def split_off_nodes(table: Table) -> tuple[Table, Table | None]:
+    """Links and nodes, from a table in which rows with a `node_id` describe nodes, as in an export."""
+    if "node_id" not in table.headers:
+        return table, None
+    of_nodes = [at for at, header in enumerate(table.headers) if header in NODE_FIELDS]
+    of_links = [at for at in range(len(table.headers)) if at not in of_nodes]
+    links, nodes = (table.part(np.arange(len(table)), part) for part in (of_links, of_nodes))
+    return without_empty_rows(links), without_empty_rows(nodes)
+
+
+def _all_blank(columns: Sequence[Cells], count: int) -> Flags:
+    blank = np.ones(count, bool)
+    for column in sorted(columns, key=lambda column: column.dtype.kind != "f"):
+        rows = np.flatnonzero(blank)
+        if column.dtype == object or column.dtype == SHORT_TEXT:
+            codes, values = coded(column[rows])
+            blank[rows] = np.array([value is None or not str(value).strip() for value in values], bool)[codes]
+        else:
+            blank[rows] = pd.isna(column[rows])
+    return blank
+
+
+def _names(row: Row) -> list[str]:
+    """A row's cells as headers, less the empty ones at its end."""
+    names = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
+    while names and not names[-1]:
+        names.pop()
+    return names
+
+
+def _heads(names: list[str], kind: Kind, options: ReadOptions) -> bool:
+    def holds(field: str) -> bool:
+        chosen = options.columns.get(field)
+        return bool(positions(names, chosen) if chosen else candidates(names, field))
+
+    if len(names) > MOST_COLUMNS:
+        return False
+    return holds("source") and holds("target") if kind == "links" else holds("node_id") or holds("name")

@@ -1,0 +1,181 @@
+"""Recognises a file's format and reads it. Only `read_path` touches the disk."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
+
+from qpgraph.formats.archives import ZIP_MARK, unpack
+from qpgraph.formats.delimited import read_csv, read_node_csv
+from qpgraph.formats.dimacs import read_dimacs
+from qpgraph.formats.documents import read_json
+from qpgraph.formats.gml import read_gml
+from qpgraph.formats.graphml import read_graphml
+from qpgraph.formats.repetita import read_repetita
+from qpgraph.formats.text import to_utf8
+from qpgraph.formats.tntp import read_tntp
+from qpgraph.formats.workbook import read_node_xlsx, read_xlsx
+from qpgraph.network.data import NetworkData
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake import LoadReport, ReadOptions, build
+from qpgraph.network.intake.table import Draft
+from qpgraph.network.values import shown
+
+if TYPE_CHECKING:
+    from qpgraph.network.network import Network
+
+FilePath = str | os.PathLike[str]
+
+UPLOAD_LIMIT = 1 << 30
+
+_READERS: dict[str, Callable[[bytes, ReadOptions], Draft]] = {
+    "csv": read_csv,
+    "xlsx": read_xlsx,
+    "json": read_json,
+    "node-link": read_json,
+    "graphml": read_graphml,
+    "gml": read_gml,
+    "tntp": read_tntp,
+    "repetita": read_repetita,
+    "dimacs": read_dimacs,
+}
+_ALIASES = {"tsv": "csv", "xlsm": "xlsx", "excel": "xlsx", "gr": "dimacs", "graph": "repetita"}
+_PACKED = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
+_OPENINGS = {
+    "json": rb'\s*+(?:\{\s*+["}]|\[\s*+[\[{\]])',
+    "tntp": rb"(?i)(?:\s*+~.*+)*+\s*+<(?:NUMBER OF|FIRST THRU|ORIGINAL HEADER|END OF METADATA)",
+    "graphml": rb"\s*+<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)",
+    "repetita": rb"\s*+NODES[ \t]+\d+\s",
+    "gml": rb"(?:\s*+(?:#|Creator\s|Version\s).*+)*+\s*+graph\s*+\[",
+    "dimacs": rb"(?:\s*+c(?:[ \t\r].*+)?\n)*+\s*+(?:p[ \t]+[a-z]+[ \t]+\d|a[ \t]+\d+[ \t]+\d+[ \t]+-?\d+\s)",
+}
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook, or one with a password. Save it as a plain xlsx",
+    b"PAR1": "Parquet. Read it with pandas, and pass the frame to Network.from_pandas",
+    b"?SNDlib": "in SNDlib's native format, which has no delays. Save its links and nodes as CSV",
+}
+
+
+def read(path: FilePath, *, nodes: FilePath | None = None, ordering: str = "auto", **options: object) -> "Network":
+    """Read a network from a file: CSV, xlsx, JSON, GraphML, GML, TNTP, REPETITA or DIMACS, compressed or not.
+
+    `nodes` is a second file, of nodes. The network's `report` says what was understood, and where the file
+    leaves something open, the error names the option that settles it: `format`, `columns`, `default_lead`,
+    `default_capacity`, `duplex`, `units`, `lead_unit`, `capacity_unit`, `decimal`, `delimiter`, `encoding`
+    or `sheet`.
+    """
+    from qpgraph.network.network import Network  # Converting or uploading a file needs no engine.
+
+    data, report = read_path(path, ReadOptions.of(options), nodes=nodes)
+    network = Network(data, ordering=ordering)
+    network.report = report
+    return network
+
+
+def read_path(path: FilePath, options: ReadOptions, *, nodes: FilePath | None = None) -> tuple[NetworkData, LoadReport]:
+    """The network in a file. The node file of TNTP and DIMACS is found beside it by name."""
+    content = _content(path, "path")
+    beside = None if nodes is not None else _node_file_beside(Path(path))
+    node_file = beside or nodes
+    data, report = read_bytes(
+        content,
+        options,
+        filename=Path(path).name,
+        nodes=None if node_file is None else _content(node_file, "nodes"),
+        limit=None,
+    )
+    if beside:
+        report.notes.append(f"Read nodes from {beside.name}.")
+    return data, report
+
+
+def read_bytes(
+    content: bytes,
+    options: ReadOptions,
+    *,
+    filename: str | None = None,
+    nodes: bytes | None = None,
+    limit: int | None = UPLOAD_LIMIT,
+) -> tuple[NetworkData, LoadReport]:
+    """The network in a file's bytes. `filename` only hints at the format; `limit` bounds the unpacked size."""
+    notes: list[str] = []
+    content = _opened(content, options, limit, notes)
+    if not content or content.isspace():
+        raise InputError("The file is empty.")
+    name = _format(content, filename, options)
+    if content.startswith(ZIP_MARK) and name != "xlsx":
+        raise InputError(f"The file is a workbook, not {name}. Leave out the `format` option.", field="format")
+    if nodes is None:
+        draft = _READERS[name](content, options)
+    else:
+        draft = _read_with_nodes(name, content, _opened(nodes, options, limit, notes), options)
+    draft.notes[:0] = notes
+    return build(draft, options)
+
+
+def suffix_of(filename: str) -> str:
+    """What a file's name ends in, compression aside: `csv` for `net.CSV.gz`."""
+    return PurePath(_PACKED.sub("", filename)).suffix[1:].lower()
+
+
+def _read_with_nodes(name: str, content: bytes, nodes: bytes, options: ReadOptions) -> Draft:
+    is_workbook = nodes.startswith(ZIP_MARK)
+    if name in ("tntp", "dimacs") and not is_workbook:
+        return (read_tntp if name == "tntp" else read_dimacs)(content, options, nodes)
+    draft = _READERS[name](content, options)
+    if draft.nodes:
+        raise InputError(f"This {name} file lists its own nodes, so leave out the second file.", field="nodes")
+    draft.nodes = (read_node_xlsx if is_workbook else read_node_csv)(nodes, options)
+    return draft
+
+
+def _opened(content: bytes, options: ReadOptions, limit: int | None, notes: list[str]) -> bytes:
+    """A workbook as it is, and anything else as UTF-8."""
+    content = unpack(content, limit)
+    for mark, advice in _NOT_READ.items():
+        if content.startswith(mark):
+            raise InputError(f"The file is {advice}.", field="format")
+    return content if content.startswith(ZIP_MARK) else to_utf8(content, options.encoding, notes)
+
+
+def _format(content: bytes, filename: str | None, options: ReadOptions) -> str:
+    """The format that the user names, or else the content shows, or else the name suggests."""
+    if options.format:
+        name = _ALIASES.get(options.format.lower(), options.format.lower())
+        if name not in _READERS:
+            raise InputError(
+                f"There is no format {shown(options.format)}. The formats are {', '.join(_READERS)}.", field="format"
+            )
+        return name
+    if content.startswith(ZIP_MARK):
+        return "xlsx"
+    head = content[: 1 << 16]
+    for name, opening in _OPENINGS.items():
+        if re.match(opening, head):
+            return name
+    suffix = suffix_of(filename or "")
+    name = _ALIASES.get(suffix, suffix)
+    return name if name in _READERS and name != "xlsx" else "csv"
+
+
+def _content(path: FilePath, field: str) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{field} must be the path of a file, not a {type(path).__name__}.", field=field)
+    try:
+        return Path(path).expanduser().read_bytes()
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {os.fspath(path)!r}: {reason}.", field=field) from None
+
+
+def _node_file_beside(path: Path) -> Path | None:
+    name = _PACKED.sub("", path.name)
+    if name.lower().endswith("_net.tntp"):
+        names = [name[: -len("net.tntp")] + word + ".tntp" for word in ("node", "Node", "nodes", "Nodes")]
+    elif name.endswith(".gr"):
+        names = [name.removesuffix("gr") + "co"]
+    else:
+        return None
+    beside = (path.expanduser().with_name(name + packed) for name in names for packed in ("", ".gz"))
+    return next((candidate for candidate in beside if candidate.is_file()), None)

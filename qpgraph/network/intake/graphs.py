@@ -1,0 +1,90 @@
+"""Graphs whose nodes and edges carry attributes: NetworkX, node-link JSON, GraphML and GML."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake.headers import candidates
+from qpgraph.network.intake.options import ReadOptions, to_units
+from qpgraph.network.intake.table import Draft, Table, cells
+from qpgraph.network.units import split_quantity
+
+Record = dict[str, Any]
+
+_ZOO_CAPACITY = "LinkSpeedRaw or LinkLabel (bit/s)"
+# One rate among words. With any other number or a bound ("2 x OC-48", "<10 Gbps") it is no longer certain.
+_ZOO_LABEL = re.compile(
+    r"[^\d<>]*?\b((?:OC|STS|STM|DS|T|E)[- ]?\d+c?|\d+(?:\.\d+)? ?(?:[KMGT]b(?:ps|it/s|/s)|Gb?E|G))\b[^\d<>+]*",
+    re.IGNORECASE,
+)
+
+
+@dataclass(slots=True)
+class Graph:
+    """Nodes with an `id` and edges with a `source` and a `target`, beside their other attributes."""
+
+    format: str
+    directed: bool = True
+    attributes: Record = field(default_factory=dict)
+    nodes: list[Record] = field(default_factory=list)
+    edges: list[Record] = field(default_factory=list)
+
+    def draft(
+        self, node_place: Callable[[int], str], edge_place: Callable[[int], str], options: ReadOptions
+    ) -> Draft:
+        """The graph as tables. Its edges are duplex where it is undirected."""
+        nodes = Table.of_records([_with_position(node) for node in self.nodes], node_place)
+        links = Table.of_records(self.edges, edge_place)
+        nodes.decimal = links.decimal = "."
+        # A graph lists each direction that exists, so `oneway` and its like add nothing.
+        links.known = {"source": "source", "target": "target", "duplex": "duplex"}
+        nodes.known = {"node_id": "id"}
+        if "highway" in links.headers:  # Streets: their leads do not follow from the speed of light.
+            nodes.known |= {"longitude": None, "latitude": None}
+        if "capacity" not in options.columns and not candidates(links.headers, "capacity"):
+            _add_zoo_capacities(links, self.edges)
+        units = [self.attributes.get(name) for name in ("time_unit", "data_unit")]
+        return Draft(
+            self.format,
+            links,
+            nodes,
+            units=to_units(units) if all(units) else None,
+            duplex=not self.directed,
+            all_nodes_listed=True,
+            unique_ids=False,
+        )
+
+
+def node_key(node: object) -> object:
+    """A node as an id. NetworkX allows any hashable, such as the `(row, column)` of a grid."""
+    if isinstance(node, list):
+        return str(tuple(node))
+    return node if node is None or isinstance(node, str | int | float) else str(node)
+
+
+def _with_position(node: Record) -> Record:
+    match node.get("pos"):
+        case [x, y] if "x" not in node and "y" not in node:
+            return {"x": x, "y": y} | {key: value for key, value in node.items() if key != "pos"}
+    return node
+
+
+def _add_zoo_capacities(links: Table, edges: Sequence[Mapping[str, Any]]) -> None:
+    """The Internet Topology Zoo gives a speed in bit/s, or only a label such as `OC-192c`."""
+    if "LinkSpeedRaw" in links.headers or "LinkLabel" in links.headers:
+        speeds = [edge.get("LinkSpeedRaw") or _labelled_rate(edge.get("LinkLabel")) for edge in edges]
+        used = [at for at, header in enumerate(links.headers) if header not in ("LinkSpeedRaw", "LinkLabel")]
+        links.headers = [*(links.headers[at] for at in used), _ZOO_CAPACITY]
+        links.columns = [*(links.columns[at] for at in used), cells(speeds)]
+        links.known = {**links.known, "capacity": _ZOO_CAPACITY}
+
+
+def _labelled_rate(label: object) -> float | None:
+    if isinstance(label, str) and len(label) < 200 and (match := _ZOO_LABEL.fullmatch(label)):
+        with suppress(InputError):
+            number, unit = split_quantity(match[1], "rate", "LinkLabel")
+            return number * float(unit.size) if unit else None
+    return None
