@@ -1,6 +1,5 @@
 """The `qpgraph` command: finds its subcommands without loading them, and turns errors into exit codes."""
 
-import re
 from enum import IntEnum
 from importlib import import_module
 from typing import Any
@@ -59,7 +58,9 @@ def _exit_code(error: QpgraphError) -> Exit:
     return next((code for kind, code in codes.items() if isinstance(error, kind)), Exit.FAILED)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
 @click.version_option(package_name="qpgraph")
 def main() -> None:
     """Which way should I send this much, right now?"""

@@ -10,7 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from qpgraph.formats.grids import Header, Kind, find_header, no_header, split_off_nodes, table_of, without_empty_rows
+from qpgraph.formats.grids import (
+    Header,
+    Kind,
+    find_header,
+    no_header,
+    split_off_nodes,
+    table_of,
+    without_empty_rows,
+)
 from qpgraph.formats.writing import exported_units, is_export
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
@@ -128,7 +136,11 @@ def _read_regular(data: bytes, layout: _Layout, options: ReadOptions, notes: lis
     samples = [[row[at] for row in layout.sample if at < len(row)] for at in range(len(names))]
     mark = _plain_mark([cell for at in numeric for cell in samples[at]], data, layout.delimiter, options)
     types: list[Any] = [
-        float if mark and at in numeric else SHORT_TEXT if max(map(len, map(str.encode, sample))) < 8 else object
+        float
+        if mark and at in numeric
+        else SHORT_TEXT
+        if max(map(len, map(str.encode, sample))) < 8
+        else object
         for at, sample in enumerate(samples)
     ]
     columns = _parse(data, layout.delimiter, mark, types)
@@ -152,15 +164,16 @@ def _plain_mark(sample: list[str], data: bytes, delimiter: str, options: ReadOpt
 
 
 def _parse(data: bytes, delimiter: str, mark: str | None, types: list[Any]) -> list[Cells] | None:
+    blanks: dict[Any, list[str]] = {at: [""] for at, kind in enumerate(types) if np.dtype(kind) == float}
     try:
-        frame = pd.read_csv(
+        frame: pd.DataFrame = pd.read_csv(
             BytesIO(data),
             sep=delimiter,
             decimal=mark or ".",
             header=None,
             dtype=dict(enumerate(types)),
             keep_default_na=False,
-            na_values={at: [""] for at, kind in enumerate(types) if np.dtype(kind) == float},
+            na_values=blanks,
             skip_blank_lines=False,
             skipinitialspace=True,
             **_EXACT,

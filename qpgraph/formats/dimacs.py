@@ -29,13 +29,15 @@ def read_dimacs(content: bytes, options: ReadOptions, node_file: bytes | None = 
         elif parts[0] == "p":
             if problem or len(parts) != 4 or parts[1] not in _VALUES:
                 raise InputError(
-                    f"Line {number}: expected one line `p KIND NODES LINKS`, of the kind {', '.join(_VALUES)}, "
+                    f"Line {number}: expected one `p KIND NODES LINKS`, of the kind {', '.join(_VALUES)}, "
                     f"not {shown(line)}."
                 )
             problem = parts[1:]
         elif parts[0][0] != "c" and parts[0] != "n":
             if problem[:1] != ["tw"]:
-                raise InputError(f"Line {number}: a DIMACS line starts with c, p, n, a or e, unlike {shown(line)}.")
+                raise InputError(
+                    f"Line {number}: a DIMACS line starts with c, p, n, a or e, unlike {shown(line)}."
+                )
             lines.append((number, parts))
     if not lines and not problem:
         raise InputError("The DIMACS file has no links.")
@@ -45,7 +47,9 @@ def read_dimacs(content: bytes, options: ReadOptions, node_file: bytes | None = 
     links = listing(["source", "target", *_VALUES[kind]], lines)
     links.known = {"lead": "weight"} if kind == "sp" else {}
     check_count(whole_number(link_count), len(links), "link", notes)
-    nodes = numbered_nodes(links, whole_number(node_count), _read_coordinates(node_file) if node_file else None, notes)
+    nodes = numbered_nodes(
+        links, whole_number(node_count), _read_coordinates(node_file) if node_file else None, notes
+    )
     return Draft("dimacs", links, nodes, duplex=kind in _UNDIRECTED, notes=notes)
 
 

@@ -62,12 +62,16 @@ def read_json(content: bytes, options: ReadOptions) -> Draft:
 def _read_node_link(document: Record, options: ReadOptions) -> Draft:
     key = "edges" if "edges" in document else "links"
     if document.get("edges") and document.get("links"):
-        raise InputError("The JSON has both links and edges. Put them all under one of the two.", field="edges")
+        raise InputError(
+            "The JSON has both links and edges. Put them all under one of the two.", field="edges"
+        )
     directed, attributes = document.get("directed", True), document.get("graph")
     if not isinstance(directed, bool):
         raise InputError(f"directed must be true or false, not {shown(directed)}.", field="directed")
     graph = Graph("node-link", directed, attributes if isinstance(attributes, dict) else {})
-    graph.nodes = [node | {"id": node_key(node.get("id", at))} for at, node in enumerate(_records(document, "nodes"))]
+    graph.nodes = [
+        node | {"id": node_key(node.get("id", at))} for at, node in enumerate(_records(document, "nodes"))
+    ]
     graph.edges = _records(document, key, required=True)
     ends = [(edge, end) for edge in graph.edges for end in ("source", "target") if end in edge]
     # NetworkX 1 and D3 refer to nodes by their position.
@@ -123,7 +127,7 @@ def _unknown_fields(records: list[Record], fields: list[str], key: str) -> Probl
         [at for at, record in enumerate(records) if not known.issuperset(record)],
         key,
         lambda at: _unknown(min(records[at].keys() - known), fields),
-        "To read other fields, map them with the `columns` option; to pass over them, set `format` to node-link.",
+        "Map other fields with the `columns` option, or pass over them by setting `format` to node-link.",
     )
     return problems
 

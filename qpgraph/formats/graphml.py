@@ -102,7 +102,11 @@ class _Reader:
 
     def _keep_label(self) -> None:
         """yEd keeps a label as the first text of an element that has children too."""
-        if self._open and self._open[-1][0] in ("NodeLabel", "EdgeLabel") and (text := "".join(self._text).strip()):
+        if (
+            self._open
+            and self._open[-1][0] in ("NodeLabel", "EdgeLabel")
+            and (text := "".join(self._text).strip())
+        ):
             self._open[-1][2].setdefault("label", text)
 
     def _end_edge(self, record: Record, given: dict[str, str], graph: dict[str, str]) -> None:

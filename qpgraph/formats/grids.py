@@ -53,7 +53,8 @@ def no_header(rows: Iterable[Row], kind: Kind) -> InputError:
         remedy = "source=HEADER,target=HEADER, or by number if there is no header: source=1,target=2,lead=3"
     return InputError(
         f"No header names {fault}. The likeliest row holds {listed(widest, 12)}. "
-        f"Name the columns with the `columns` option: {remedy}. If this is no table, set the `format` option.",
+        f"Name the columns with the `columns` option: {remedy}. "
+        "If this is no table, set the `format` option.",
         field="columns",
     )
 

@@ -57,7 +57,9 @@ _NOT_READ = {
 }
 
 
-def read(path: FilePath, *, nodes: FilePath | None = None, ordering: str = "auto", **options: object) -> "Network":
+def read(
+    path: FilePath, *, nodes: FilePath | None = None, ordering: str = "auto", **options: object
+) -> "Network":
     """Read a network from a file: CSV, xlsx, JSON, GraphML, GML, TNTP, REPETITA or DIMACS, compressed or not.
 
     `nodes` is a second file, of nodes. The network's `report` says what was understood, and where the file
@@ -73,7 +75,9 @@ def read(path: FilePath, *, nodes: FilePath | None = None, ordering: str = "auto
     return network
 
 
-def read_path(path: FilePath, options: ReadOptions, *, nodes: FilePath | None = None) -> tuple[NetworkData, LoadReport]:
+def read_path(
+    path: FilePath, options: ReadOptions, *, nodes: FilePath | None = None
+) -> tuple[NetworkData, LoadReport]:
     """The network in a file. The node file of TNTP and DIMACS is found beside it by name."""
     content = _content(path, "path")
     beside = None if nodes is not None else _node_file_beside(Path(path))
@@ -98,14 +102,16 @@ def read_bytes(
     nodes: bytes | None = None,
     limit: int | None = UPLOAD_LIMIT,
 ) -> tuple[NetworkData, LoadReport]:
-    """The network in a file's bytes. `filename` only hints at the format; `limit` bounds the unpacked size."""
+    """The network in a file's bytes. `filename` hints at the format; `limit` bounds the unpacked size."""
     notes: list[str] = []
     content = _opened(content, options, limit, notes)
     if not content or content.isspace():
         raise InputError("The file is empty.")
     name = _format(content, filename, options)
     if content.startswith(ZIP_MARK) and name != "xlsx":
-        raise InputError(f"The file is a workbook, not {name}. Leave out the `format` option.", field="format")
+        raise InputError(
+            f"The file is a workbook, not {name}. Leave out the `format` option.", field="format"
+        )
     if nodes is None:
         draft = _READERS[name](content, options)
     else:
@@ -125,7 +131,9 @@ def _read_with_nodes(name: str, content: bytes, nodes: bytes, options: ReadOptio
         return (read_tntp if name == "tntp" else read_dimacs)(content, options, nodes)
     draft = _READERS[name](content, options)
     if draft.nodes:
-        raise InputError(f"This {name} file lists its own nodes, so leave out the second file.", field="nodes")
+        raise InputError(
+            f"This {name} file lists its own nodes, so leave out the second file.", field="nodes"
+        )
     draft.nodes = (read_node_xlsx if is_workbook else read_node_csv)(nodes, options)
     return draft
 
@@ -145,7 +153,8 @@ def _format(content: bytes, filename: str | None, options: ReadOptions) -> str:
         name = _ALIASES.get(options.format.lower(), options.format.lower())
         if name not in _READERS:
             raise InputError(
-                f"There is no format {shown(options.format)}. The formats are {', '.join(_READERS)}.", field="format"
+                f"There is no format {shown(options.format)}. The formats are {', '.join(_READERS)}.",
+                field="format",
             )
         return name
     if content.startswith(ZIP_MARK):

@@ -22,7 +22,9 @@ def read_repetita(content: bytes, options: ReadOptions) -> Draft:
         if current is not None:
             current.append((number, parts))
     if len(sections) < len(_HEADERS):
-        raise InputError("A REPETITA topology has a line `NODES count` and a line `EDGES count`; one is missing.")
+        raise InputError(
+            "A REPETITA topology has a line `NODES count` and a line `EDGES count`; one is missing."
+        )
 
     notes: list[str] = []
     nodes, links = (_table(name, sections[name], notes) for name in _HEADERS)
@@ -36,7 +38,10 @@ def _table(name: str, section: list[Line], notes: list[str]) -> Table:
     (_, (_, declared)), *lines = section
     headers = lines.pop(0)[1] if lines and lines[0][1][0] == "label" else _HEADERS[name]
     if name == "NODES" and len(headers) == 3:  # A label may hold spaces.
-        lines = [(number, [" ".join(parts[:-2]), *parts[-2:]] if len(parts) > 3 else parts) for number, parts in lines]
+        lines = [
+            (number, [" ".join(parts[:-2]), *parts[-2:]] if len(parts) > 3 else parts)
+            for number, parts in lines
+        ]
     table = listing(headers, lines)
     check_count(whole_number(declared), len(table), name.lower()[:-1], notes)
     return table

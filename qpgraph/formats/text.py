@@ -20,9 +20,11 @@ _WORD_WITH_ACCENT = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f][^\x00-\x40]{0,20}")
 # Other code pages, read as Western European, show runs of accents, or symbols and capitals within words.
 _GARBLED = re.compile(
     r"[^\x00-\x7f\xa0]{4}|[ÃÂ][\x80-\xbf]|[a-z][À-ÖØ-Þ](?![A-Z])"
-    r"|[£¥¦¨¯¹³¼½¾¿ƒ†‡ˆ‰‹›˜][a-zà-ÿ]|[a-z][¹¾¿ƒ†‡ˆ‰˜]"
+    r"|[£¥¦¨¯¹³¼½¾¿ƒ†‡\u02c6‰\u2039\u203a\u02dc][a-zà-ÿ]|[a-z][¹¾¿ƒ†‡\u02c6‰\u02dc]"
 )
-_ADVICE = "Name its encoding with the `encoding` option (cp1250, cp1251, shift_jis, ...), or save it as UTF-8."
+_ADVICE = (
+    "Name its encoding with the `encoding` option (cp1250, cp1251, shift_jis, ...), or save it as UTF-8."
+)
 
 
 def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -78,7 +80,9 @@ def _utf8_or_western(content: bytes, notes: list[str]) -> str:
     at = garbled.start() if garbled else text.find("\ufffd")
     if at >= 0:
         line = text.count("\n", 0, at) + 1
-        raise InputError(f"Line {line} of the file is neither UTF-8 nor Windows-1252. {_ADVICE}", field="encoding")
+        raise InputError(
+            f"Line {line} of the file is neither UTF-8 nor Windows-1252. {_ADVICE}", field="encoding"
+        )
     first = next(at for at, character in enumerate(text) if not character.isascii())
     words = list(dict.fromkeys(_WORD_WITH_ACCENT.findall(text, max(0, first - 20), first + 10_000)))
     notes.append(

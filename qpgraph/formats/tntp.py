@@ -14,7 +14,18 @@ from qpgraph.network.intake.report import counted
 from qpgraph.network.intake.table import Draft, Table
 from qpgraph.network.units import UNLIMITED
 
-_HEADERS = "init_node term_node capacity length free_flow_time b power speed toll link_type".split()
+_HEADERS = [
+    "init_node",
+    "term_node",
+    "capacity",
+    "length",
+    "free_flow_time",
+    "b",
+    "power",
+    "speed",
+    "toll",
+    "link_type",
+]
 _USUAL = {"source": 0, "target": 1, "capacity": 2, "lead": 4}
 _TAG = re.compile(r"\s*<([^<>]*)>\s*(\S*)")
 
@@ -67,13 +78,22 @@ def _link_table(lines: list[tuple[int, str]], comment: str) -> Table:
     width = max(min(len(headers), usual_width), max(position.values()) + 1)
     # A row of another width has lost or gained a cell, and nothing says which, unless tabs do.
     fitted: list[Line] = [
-        (number, (parts + [""] * width)[:width] if len(parts) == usual_width >= width or _is_tabbed(line, parts) else parts)
+        (
+            number,
+            (parts + [""] * width)[:width]
+            if len(parts) == usual_width >= width or _is_tabbed(line, parts)
+            else parts,
+        )
         for (number, parts), (_, line) in zip(rows, lines, strict=True)
     ]
     table = listing(headers[:width], fitted)
     ends = [position["source"], position["target"]]
     table = table.part(np.arange(len(table)), [*ends, *(at for at in range(width) if at not in ends)])
-    table.known = {field: headers[at] for field, at in position.items()} | {"id": None, "cost": None, "up": "up"}
+    table.known = {field: headers[at] for field, at in position.items()} | {
+        "id": None,
+        "cost": None,
+        "up": "up",
+    }
     return table
 
 
@@ -93,7 +113,9 @@ def _is_tabbed(line: str, parts: list[str]) -> bool:
 
 def _close_impassable(links: Table, notes: list[str]) -> None:
     """A link whose free-flow time is infinite, or blank at capacity 0, is closed."""
-    leads, capacities = (links.columns[links.headers.index(links.known[field] or "")] for field in ("lead", "capacity"))
+    leads, capacities = (
+        links.columns[links.headers.index(links.known[field] or "")] for field in ("lead", "capacity")
+    )
     closed = np.array(
         [
             lead.lower() in UNLIMITED or (not lead and capacity != "" and not capacity.strip("0."))
@@ -105,11 +127,15 @@ def _close_impassable(links: Table, notes: list[str]) -> None:
         leads[closed] = "0"
         links.headers.append("up")
         links.columns.append(~closed)
-        notes.append(f"{counted(int(closed.sum()), 'link')} with no finite free-flow time are down, with a lead of 0.")
+        notes.append(
+            f"{counted(int(closed.sum()), 'link')} with no finite free-flow time are down, with a lead of 0."
+        )
 
 
 def _read_node_file(content: bytes) -> Table:
-    lines = [(number, line.partition(";")[0].replace(",", " ").split()) for number, line in numbered_lines(content)]
+    lines = [
+        (number, line.partition(";")[0].replace(",", " ").split()) for number, line in numbered_lines(content)
+    ]
     lines = [(number, parts[:3]) for number, parts in lines if parts and parts[0][0] not in "~<"]
     headers = ["node", "x", "y"]
     if lines and whole_number(lines[0][1][0]) is None:

@@ -7,7 +7,15 @@ from itertools import islice
 from zipfile import ZipFile
 
 from qpgraph.formats.archives import ZIP_MARK
-from qpgraph.formats.grids import Kind, Row, find_header, no_header, split_off_nodes, table_of, without_empty_rows
+from qpgraph.formats.grids import (
+    Kind,
+    Row,
+    find_header,
+    no_header,
+    split_off_nodes,
+    table_of,
+    without_empty_rows,
+)
 from qpgraph.network.errors import InputError, LimitError, QpgraphError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import plain
@@ -32,7 +40,9 @@ def read_xlsx(content: bytes, options: ReadOptions) -> Draft:
     if not len(links):
         raise InputError(f"The sheet {name!r} has a header but no links.", field="sheet")
     notes = [f"Read links from the sheet {name!r}."]
-    if of_nodes := next((other for other in sheets if plain(other) in _NODE_SHEETS and any(sheets[other])), None):
+    if of_nodes := next(
+        (other for other in sheets if plain(other) in _NODE_SHEETS and any(sheets[other])), None
+    ):
         nodes = _table(of_nodes, sheets.pop(of_nodes), "nodes", options)
         notes.append(f"Read nodes from the sheet {of_nodes!r}.")
     if unread := [other for other, rows in sheets.items() if any(rows)]:
@@ -52,13 +62,16 @@ def _links_sheet(sheets: Sheets, options: ReadOptions) -> str:
         named = [name for name in sheets if name.casefold() == options.sheet.casefold()]
         if not named:
             raise InputError(
-                f"There is no sheet {shown(options.sheet)}. The sheets are {listed([*sheets], 20)}.", field="sheet"
+                f"There is no sheet {shown(options.sheet)}. The sheets are {listed([*sheets], 20)}.",
+                field="sheet",
             )
         return named[0]
     likely = [name for name, rows in sheets.items() if find_header(rows[:_HEAD_ROWS], "links", options)]
     likely = [name for name in likely if plain(name) in _LINK_SHEETS] or likely
     if len(likely) > 1:
-        raise InputError(f"The sheets {listed(likely)} each hold links. Choose with the `sheet` option.", field="sheet")
+        raise InputError(
+            f"The sheets {listed(likely)} each hold links. Choose with the `sheet` option.", field="sheet"
+        )
     return likely[0] if likely else max(sheets, key=lambda name: len(sheets[name]))
 
 
@@ -90,7 +103,7 @@ def _load(content: bytes) -> Sheets:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file makes its parsers raise.
         raise InputError(
-            f"The workbook is damaged, or declares XML entities ({type(error).__name__}). Save it again as xlsx."
+            f"The workbook is damaged, or declares XML entities ({type(error).__name__}). Save it again."
         ) from None
     if not sheets:
         raise InputError("The workbook has no sheets.")

@@ -4,15 +4,14 @@ import csv
 import gzip
 import math
 import os
-import shutil
-from itertools import chain
-from uuid import uuid4
 import re
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
 from io import StringIO
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from uuid import uuid4
 from xml.sax.saxutils import escape, quoteattr
 
 import orjson
@@ -44,7 +43,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write(network: "Network", path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Write a network as CSV, JSON or GraphML, by the file's name unless `format` says. `.gz` compresses it."""
+    """Write a network as CSV, JSON or GraphML, by `format` or the file's name. `.gz` compresses it."""
     save(to_bytes(network._view.tables.data(), format or format_for(path)), path)
 
 
@@ -151,7 +150,9 @@ def _json(data: NetworkData) -> bytes:
 def _graphml(data: NetworkData) -> bytes:
     text = "\n".join(_graphml_lines(data))
     if found := _NOT_IN_XML.search(text):
-        raise InputError(f"An id or a name holds {found[0]!r}, which XML cannot. Export as JSON.", field="format")
+        raise InputError(
+            f"An id or a name holds {found[0]!r}, which XML cannot. Export as JSON.", field="format"
+        )
     return text.encode()
 
 

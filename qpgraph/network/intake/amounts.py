@@ -46,7 +46,9 @@ class Measure:
         return bare
 
 
-def settle_units(lead: Measure, capacity: Measure, declared: Units | None, problems: Problems) -> Units | None:
+def settle_units(
+    lead: Measure, capacity: Measure, declared: Units | None, problems: Problems
+) -> Units | None:
     """The `declared` units, or else seconds and bits if anything carries a unit, or else none.
 
     Bare numbers beside ones with units could be in any unit, so they are refused.
@@ -107,7 +109,9 @@ def _refuse_bare(measure: Measure, problems: Problems) -> None:
     bare = np.flatnonzero(measure.bare())
     remedy = f"Say what unit a bare {field} is in with the `{field}_unit` option, as in {_EXAMPLE[field]}."
     if len(bare) and not measure.numbers.units:
-        raise InputError(f"The {field} has no unit, while other values have one. {remedy}", field=f"{field}_unit")
+        raise InputError(
+            f"The {field} has no unit, while other values have one. {remedy}", field=f"{field}_unit"
+        )
     problems.add(bare, field, lambda row: f"{field} {values[row]:g} has no unit, while others have.", remedy)
 
 

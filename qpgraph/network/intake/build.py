@@ -8,11 +8,18 @@ from qpgraph.network.errors import InputError
 from qpgraph.network.intake.amounts import Measure, check_costs, column_unit, finish, settle_units
 from qpgraph.network.intake.headers import Match, match_links, match_nodes
 from qpgraph.network.intake.labels import name_links, read_flags, read_labels, repeated_rows
-from qpgraph.network.intake.nodes import FIBRE_KM_PER_SECOND, Ends, is_geographic, join_ends, lookalikes, read_nodes
+from qpgraph.network.intake.nodes import (
+    FIBRE_KM_PER_SECOND,
+    Ends,
+    is_geographic,
+    join_ends,
+    lookalikes,
+    read_nodes,
+)
 from qpgraph.network.intake.numbers import Numbers, read_numbers
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import LoadReport, Problems, counted, listed
-from qpgraph.network.intake.table import Coded, Cells, Draft, Table
+from qpgraph.network.intake.table import Cells, Coded, Draft, Table
 from qpgraph.network.units import Quantity, Units, require_unit
 from qpgraph.network.values import Amount, shown
 
@@ -107,7 +114,9 @@ class _Links:
     def amounts(self, ends: Ends, geographic: bool) -> tuple[Floats, Floats, Floats, Units | None]:
         """The leads, capacities and costs, and the units that they are in."""
         options, count = self.options, len(self.table)
-        columns = {field: (self.column(field), _QUANTITIES[field]) for field in _QUANTITIES if field in self.found}
+        columns = {
+            field: (self.column(field), _QUANTITIES[field]) for field in _QUANTITIES if field in self.found
+        }
         numbers = {field: Numbers(np.full(count, np.nan), np.arange(count), {}) for field in _QUANTITIES}
         numbers |= read_numbers(self.table, columns, options.decimal, self.problems, self.notes)
         lead = self._measure("lead", "time", numbers, options.lead_unit, options.default_lead)
@@ -124,7 +133,12 @@ class _Links:
         )
 
     def _measure(
-        self, field: str, quantity: Quantity, numbers: dict[str, Numbers], option: str | None, default: Amount | None
+        self,
+        field: str,
+        quantity: Quantity,
+        numbers: dict[str, Numbers],
+        option: str | None,
+        default: Amount | None,
     ) -> Measure:
         unit = column_unit(option, self.found[field].unit if field in self.found else None, quantity)
         if unit is None and self.draft.units:
@@ -144,9 +158,11 @@ class _Links:
         elif lead.default is None:
             has_xy = not np.isnan(ends.nodes.x).all()
             raise InputError(
-                f"No column holds the lead (the delay) of links. The columns are {listed(self.table.headers, 20)}. "
+                f"No column holds the lead (the delay) of links. "
+                f"The columns are {listed(self.table.headers, 20)}. "
                 "Name one with the `columns` option (lead=HEADER), or give every link the same lead with the "
                 "`default_lead` option."
-                + has_xy * " If x and y are degrees, longitude=x,latitude=y in `columns` derives leads from them.",
+                + has_xy
+                * " If x and y are degrees, longitude=x,latitude=y in `columns` derives leads from them.",
                 field="lead",
             )

@@ -24,7 +24,7 @@ def from_frames(
     if nodes is not None:
         draft.nodes = _table(nodes, "nodes")
         if not candidates(draft.nodes.headers, "node_id") and not isinstance(nodes.index, pd.RangeIndex):
-            draft.nodes = _table(nodes.rename_axis(index=["id", *nodes.index.names[1:]]), "nodes")
+            draft.nodes = _table(nodes.set_axis(nodes.index.to_flat_index().rename("id")), "nodes")
     return build(draft, options)
 
 

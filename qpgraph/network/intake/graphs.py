@@ -17,7 +17,8 @@ Record = dict[str, Any]
 _ZOO_CAPACITY = "LinkSpeedRaw or LinkLabel (bit/s)"
 # One rate among words. With any other number or a bound ("2 x OC-48", "<10 Gbps") it is no longer certain.
 _ZOO_LABEL = re.compile(
-    r"[^\d<>]*?\b((?:OC|STS|STM|DS|T|E)[- ]?\d+c?|\d+(?:\.\d+)? ?(?:[KMGT]b(?:ps|it/s|/s)|Gb?E|G))\b[^\d<>+]*",
+    r"[^\d<>]*?\b((?:OC|STS|STM|DS|T|E)[- ]?\d+c?"
+    r"|\d+(?:\.\d+)? ?(?:[KMGT]b(?:ps|it/s|/s)|Gb?E|G))\b[^\d<>+]*",
     re.IGNORECASE,
 )
 
@@ -43,7 +44,7 @@ class Graph:
         links.known = {"source": "source", "target": "target", "duplex": "duplex"}
         nodes.known = {"node_id": "id"}
         if "highway" in links.headers:  # Streets: their leads do not follow from the speed of light.
-            nodes.known |= {"longitude": None, "latitude": None}
+            nodes.known = {**nodes.known, "longitude": None, "latitude": None}
         if "capacity" not in options.columns and not candidates(links.headers, "capacity"):
             _add_zoo_capacities(links, self.edges)
         units = [self.attributes.get(name) for name in ("time_unit", "data_unit")]

@@ -38,7 +38,9 @@ _NAMES = {
     | _names("fftt"),
     "capacity": _names("capacity cap bandwidth bw", "link"),
     "cost": _names("cost weight metric", "link igp routing"),
-    "duplex": _names("duplex bidirectional twoway undirected", "is") | _names("direction") | _NEGATED["duplex"],
+    "duplex": _names("duplex bidirectional twoway undirected", "is")
+    | _names("direction")
+    | _NEGATED["duplex"],
     "up": _names("up enabled active", "is") | _names("status") | _NEGATED["up"],
     "node_id": _names("id", "node site") | _names("node"),
     "name": _names("name label", "node site"),
@@ -148,7 +150,9 @@ def _match(
             )
         if options:
             found[field] = options[0]
-    return {field: _describe(headers, found[field], field, field in chosen) for field in fields if field in found}
+    return {
+        field: _describe(headers, found[field], field, field in chosen) for field in fields if field in found
+    }
 
 
 def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[str, Match]:
@@ -159,7 +163,11 @@ def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[
         words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
         misspelt = get_close_matches(plain(name), [w for w in _HINTS[field] if len(w) > 4], 1, 0.8)
         is_rate = field == "capacity" and find_unit(unit or name, "rate") and len(unit or name) > 2
-        if at not in taken and not _VELOCITY.search(header) and (_HINTS[field] & {*words} or misspelt or is_rate):
+        if (
+            at not in taken
+            and not _VELOCITY.search(header)
+            and (_HINTS[field] & {*words} or misspelt or is_rate)
+        ):
             doubtful.append((at, bool(is_rate) and (not unit or plain(name) in _HINTS[field])))
     if not doubtful:
         return {}
@@ -168,7 +176,8 @@ def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[
         return {field: _describe(headers, at, field, chosen=False)}
     raise InputError(
         f"It is not clear whether {listed([headers[at] for at, _ in doubtful])} holds the {field}. "
-        f"Settle it with the `columns` option: {field}={headers[at]} if it does, or {field}= if no column does.",
+        "Settle it with the `columns` option: "
+        f"{field}={headers[at]} if it does, or {field}= if no column does.",
         field="columns",
     )
 

@@ -12,7 +12,7 @@ from qpgraph.network.data import free_link_id
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.headers import Match, plain
 from qpgraph.network.intake.report import Problems
-from qpgraph.network.intake.table import Coded, Cells, Rows, cells, coded, rows_where
+from qpgraph.network.intake.table import Cells, Coded, Rows, cells, coded, rows_where
 from qpgraph.network.values import LONGEST_ID, shown, to_id
 
 _YES = "true t yes y 1 1.0 on x wahr vrai verdadero vero ja oui si sí"
@@ -82,7 +82,9 @@ def read_flags(column: Cells, match: Match, field: str, default: bool, problems:
         rows_where(Coded(codes, values), [flag is None for flag in flags]),
         field,
         lambda row: f"{match.header} must be true or false, not {shown(values[codes[row]])}.",
-        "" if plain(match.header) == field else f"To ignore {match.header!r}, set the `columns` option: {field}=",
+        ""
+        if plain(match.header) == field
+        else f"To ignore {match.header!r}, set the `columns` option: {field}=",
     )
     return np.array(flags, bool)[codes]
 
@@ -94,7 +96,9 @@ def name_links(given: Coded | None, source: Ints, target: Ints, node_ids: Sequen
     taken = set(given.values) if given else set()
     # Resuming each stem's count keeps thousands of parallel links from taking quadratic time.
     counts: dict[str, int] = {}
-    for row, start, end in zip(unnamed.tolist(), source[unnamed].tolist(), target[unnamed].tolist(), strict=True):
+    for row, start, end in zip(
+        unnamed.tolist(), source[unnamed].tolist(), target[unnamed].tolist(), strict=True
+    ):
         stem = candidate = free_link_id(node_ids[start], node_ids[end], ())
         while candidate in taken:
             counts[stem] = counts.get(stem, 1) + 1
@@ -108,13 +112,14 @@ def _all_tidy(values: list[str], padded: bool) -> bool:
     """Whether these are valid ids as they stand, found without a step of Python for each."""
     try:
         text = "\0".join(["", *values, ""])
+        longest = max(map(len, values), default=0)
     except TypeError:
         return False
     return (
         text.replace("\0", "").isprintable()
         and text.count("\0") == len(values) + 1
         and not any(flaw in text for flaw in (("\0\0", "\0 ", " \0", "\0'", " '") if padded else ("\0\0",)))
-        and max(map(len, values), default=0) <= LONGEST_ID
+        and longest <= LONGEST_ID
     )
 
 

@@ -41,7 +41,9 @@ class Ends(NamedTuple):
         start, end = self.source, self.target
         haversine = (
             np.sin((latitude[end] - latitude[start]) / 2) ** 2
-            + np.cos(latitude[start]) * np.cos(latitude[end]) * np.sin((longitude[end] - longitude[start]) / 2) ** 2
+            + np.cos(latitude[start])
+            * np.cos(latitude[end])
+            * np.sin((longitude[end] - longitude[start]) / 2) ** 2
         )
         seconds: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))) / FIBRE_KM_PER_SECOND
         return seconds
@@ -78,7 +80,9 @@ def read_nodes(
     return NodeColumns(node_ids, names, x, y, transit)
 
 
-def join_ends(draft: Draft, given: NodeColumns | None, source: Cells, target: Cells, problems: Problems) -> Ends:
+def join_ends(
+    draft: Draft, given: NodeColumns | None, source: Cells, target: Cells, problems: Problems
+) -> Ends:
     """Find the links' ends among the `given` nodes, by id or else by name. Other ends become nodes."""
     problems = problems.by_cell(2)
     ends = read_labels(interleaved(source, target), "node", draft.links.padded, problems)
@@ -93,9 +97,13 @@ def join_ends(draft: Draft, given: NodeColumns | None, source: Cells, target: Ce
         unknown = np.flatnonzero(found < 0)
         extra = [ends.values[at] or "" for at in unknown]
         if draft.all_nodes_listed:
-            stray = rows_where(ends, [at < 0 and bool(value) for at, value in zip(found, ends.values, strict=True)])
+            stray = rows_where(
+                ends, [at < 0 and bool(value) for at, value in zip(found, ends.values, strict=True)]
+            )
             problems.add(
-                stray, "node", lambda end: f"{shown(ends.values[ends.codes[end]])} is not among the file's nodes."
+                stray,
+                "node",
+                lambda end: f"{shown(ends.values[ends.codes[end]])} is not among the file's nodes.",
             )
         elif extra:
             draft.notes.append(f"Added {counted(len(extra), 'node')} that only links name: {listed(extra)}.")
@@ -130,7 +138,9 @@ def _positions(nodes: NodeColumns) -> dict[str, int]:
 
 def _bare_nodes(ids: list[str]) -> NodeColumns:
     count = len(ids)
-    return NodeColumns(ids, [None] * count, np.full(count, np.nan), np.full(count, np.nan), np.ones(count, bool))
+    return NodeColumns(
+        ids, [None] * count, np.full(count, np.nan), np.full(count, np.nan), np.ones(count, bool)
+    )
 
 
 def _joined(first: NodeColumns, second: NodeColumns) -> NodeColumns:

@@ -14,11 +14,13 @@ import pandas as pd
 from qpgraph.engine.arrays import Floats
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.report import Problems
-from qpgraph.network.intake.table import Coded, Cells, Rows, Table, coded, rows_where
+from qpgraph.network.intake.table import Cells, Coded, Rows, Table, coded, rows_where
 from qpgraph.network.units import UNLIMITED, Quantity, Unit, line_rate, require_unit
 from qpgraph.network.values import shown
 
-BLANKS = frozenset({"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"})
+BLANKS = frozenset(
+    {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
+)
 DECIMAL_COMMA = "Numbers were read with a decimal comma."
 MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -54,7 +56,9 @@ def read_numbers(
     notes: list[str],
 ) -> dict[str, Numbers]:
     """The numeric `columns` of one table, by field. They share one decimal mark."""
-    plain = {field: values for field, (column, _) in columns.items() if (values := _floats(column)) is not None}
+    plain = {
+        field: values for field, (column, _) in columns.items() if (values := _floats(column)) is not None
+    }
     written = {field: coded(column) for field, (column, _) in columns.items() if field not in plain}
     mark = decimal or table.decimal
     if not mark:
@@ -87,7 +91,12 @@ def _floats(column: Cells) -> Floats | None:
     if column.dtype.kind in "iuf":
         # A float32 of 0.1 means 0.1, not 0.10000000149.
         return (column.astype(str) if column.dtype == np.float32 else column).astype(float)
-    if column.dtype == object and pd.api.types.infer_dtype(column) in ("floating", "integer", "mixed-integer-float", "empty"):
+    if column.dtype == object and pd.api.types.infer_dtype(column) in (
+        "floating",
+        "integer",
+        "mixed-integer-float",
+        "empty",
+    ):
         try:
             return np.where(pd.isna(column), np.nan, column).astype(float)
         except OverflowError:

@@ -74,7 +74,9 @@ class Problems:
         view._cells_per_row = cells_per_row
         return view
 
-    def add(self, rows: Sequence[int] | Rows, field: str, describe: Callable[[int], str], remedy: str = "") -> None:
+    def add(
+        self, rows: Sequence[int] | Rows, field: str, describe: Callable[[int], str], remedy: str = ""
+    ) -> None:
         """Record a fault of each of `rows`. A `remedy` that they share is given once."""
         if len(rows):
             lines = [(int(row) // self._cells_per_row, describe(int(row))) for row in rows[:MOST_LISTED]]

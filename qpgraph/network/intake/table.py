@@ -119,7 +119,8 @@ def interleaved(first: Cells, second: Cells) -> Cells:
     """The cells of two columns in turn."""
     if first.dtype != second.dtype:
         first, second = (
-            (np.char.decode(part) if part.dtype == SHORT_TEXT else part).astype(object) for part in (first, second)
+            (np.char.decode(part) if part.dtype == SHORT_TEXT else part).astype(object)
+            for part in (first, second)
         )
     return np.column_stack((first, second)).ravel()
 
