@@ -9,10 +9,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import UserWideCacheLocator
+from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A kernel that calls another passes constants and int32s through these, or that is compiled twice.
+as_int = cast(Callable[[int], int], np.int64)
+as_bool = cast(Callable[[bool], bool], np.bool_)
 
 _PACKAGE_PARENT = Path(__file__).parents[2]
 _ENGINE_IMPORT = re.compile(rb"^from (qpgraph\.engine[\w.]*) import", re.MULTILINE)
@@ -31,8 +37,14 @@ def hot_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined(function: Function) -> Function:
+    """A step that is compiled into its kernel, by the rules of `hot_kernel`. Python runs it as Python."""
+    options = {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, register_jitable(**options)(function))
+
+
 def _compile(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
     if numba.config.DISABLE_JIT:
         return function
     users_choice = numba.config.CACHE_LOCATOR_CLASSES

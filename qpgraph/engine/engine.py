@@ -1,0 +1,272 @@
+"""One copy of a network's arrays and index, and how a change is carried into them."""
+
+import copy
+import threading
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from qpgraph.engine.arrays import Flags, Floats, Ints
+from qpgraph.engine.graph import Graph, Metric, graph_of
+from qpgraph.engine.index.floors import Probes, new_probes
+from qpgraph.engine.index.hierarchy import Hierarchy, find_arcs
+from qpgraph.engine.index.layout import Layout, extended, lay_out
+from qpgraph.engine.index.pairs import Weighed, arc_path
+from qpgraph.engine.index.walk import Walk, new_walk
+from qpgraph.engine.index.weights import FrontsTooLongError, NegativeArcError, Weights
+from qpgraph.engine.ordering.choice import Method, OrderError
+from qpgraph.engine.rounding import nudged
+from qpgraph.engine.search.pair import NO_GUIDE, Search, new_search
+from qpgraph.engine.search.potential import CycleError, potential_of
+from qpgraph.engine.trail import LINK, new_trail
+
+Kind = Literal["time", "cost"]
+
+
+class Links(NamedTuple):
+    """A row per link. An unlimited capacity is infinite, and a cost that follows the lead is NaN."""
+
+    source: Ints
+    target: Ints
+    lead: Floats
+    capacity: Floats
+    cost: Floats
+    duplex: Flags
+    up: Flags
+
+
+class Engine:
+    """Any number of threads may query an engine, or one may `update` it. The index is built on first use.
+
+    `levels` holds every capacity that a usable link has, ascending, and perhaps some that none has any more.
+    `cost` is each link's true cost, where `metrics["cost"]` is nudged. With negative costs and no index,
+    `potential` guides the searches. `refusal` says why `ordering` could not be had.
+    """
+
+    def __init__(self, links: Links, transit: Flags, ordering: Method = "auto") -> None:
+        self.ordering = ordering
+        self.refusal: str | None = None
+        self.graph = graph_of(links.source, links.target, links.duplex, transit)
+        self.metrics: dict[Kind, Metric] = {"time": _NO_LINKS, "cost": _NO_LINKS}
+        self.cost = self.levels = self.potential = NO_GUIDE
+        self.negative_links = self._levels_added = 0
+        self.fronts_weighed = 0
+        self._layout: list[Layout | None] = []
+        self._weights: dict[Kind, Weights | None] = {}
+        self._building = threading.RLock()
+        self._workspaces: list[Workspace] = []
+        everything = np.arange(len(links.source), dtype=np.int32)
+        self._set_weights(links, everything)
+        self._check_cycles(everything)
+
+    def layout(self) -> Layout | None:
+        """The hierarchy, if there is to be one. An ordering that cannot be had gives way to "auto"."""
+        if not self._layout:
+            with self._building:
+                try:
+                    self._layout = self._layout or [lay_out(self.graph, self.ordering)]
+                except OrderError as error:
+                    self._layout, self.refusal = [lay_out(self.graph, "auto")], str(error)
+        return self._layout[0]
+
+    def index(self, kind: Kind) -> Weighed | None:
+        """The weighed hierarchy, or None where queries are to search the network itself."""
+        if kind not in self._weights:
+            with self._building:
+                if kind not in self._weights:
+                    self._weights[kind] = self._build_weights(kind)
+        weights = self._weights[kind]
+        return weights.index if weights else None
+
+    def levels_from(self, floor: float) -> Floats:
+        """The levels that reach `floor`."""
+        return self.levels[self.levels.searchsorted(floor) :] if floor else self.levels
+
+    def workspace(self) -> "Workspace":
+        """Room for one thread's queries, to be used in a `with` block."""
+        try:
+            return self._workspaces.pop()
+        except IndexError:
+            return Workspace(self.graph, len(self.levels), self.layout(), self._workspaces)
+
+    def update(self, links: Links, transit: Flags, changed_links: Ints, changed_nodes: Ints) -> None:
+        """Take over the rows named, which may be new. After a CycleError the engine is of no further use."""
+        old, arcs = self.graph, np.empty(0, np.int32)
+        if _is_reshaped(old, links, changed_links, changed_nodes):
+            self.graph, self._workspaces = graph_of(links.source, links.target, links.duplex, transit), []
+        self._set_weights(links, changed_links)
+        if self._layout and self._layout[0]:
+            arcs = self._arcs_affected(self._layout[0], old, changed_links, changed_nodes)
+        self.fronts_weighed = 0
+        for kind, weights in self._weights.items():
+            try:
+                self.fronts_weighed += weights.repair(self.graph, self.metrics[kind], arcs) if weights else 0
+            except FrontsTooLongError:
+                self._weights[kind] = None
+            except NegativeArcError as error:
+                raise _cycle_along(error) from None
+        self._check_cycles(changed_links)
+
+    def copy(self) -> "Engine":
+        """An engine that shares nothing which `update` writes to."""
+        with self._building:
+            twin = copy.copy(self)
+            twin.metrics = {kind: Metric(*map(np.copy, metric)) for kind, metric in self.metrics.items()}
+            twin.cost, twin._weights, twin._workspaces = self.cost.copy(), {}, []
+            twin._building = threading.RLock()
+            twin.copy_weights(self)
+            return twin
+
+    def shares_layout(self, other: "Engine") -> bool:
+        """Whether both have the very same hierarchy, or both have none yet."""
+        return [id(layout) for layout in self._layout] == [id(layout) for layout in other._layout]
+
+    def copy_weights(self, twin: "Engine") -> None:
+        """Copy the weights that only `twin`, which holds the same network, has built so far."""
+        for kind, weights in list(twin._weights.items()):
+            if kind not in self._weights and self.shares_layout(twin):
+                self._weights[kind] = weights and weights.moved_to(
+                    self.graph, self.metrics[kind], weights.index.hierarchy
+                )
+
+    def arrays(self) -> Iterator[tuple[object, ...]]:
+        """The groups of arrays that take up memory, some of them nested."""
+        yield from (self.graph, *self.metrics.values(), (self.cost, self.levels, self.potential))
+        yield from (layout for layout in self._layout if layout)
+        yield from (weights.index.fronts for weights in list(self._weights.values()) if weights)
+
+    def _build_weights(self, kind: Kind) -> Weights | None:
+        layout = self.layout()
+        try:
+            return Weights.build(self.graph, self.metrics[kind], layout.hierarchy) if layout else None
+        except FrontsTooLongError:
+            return None
+        except NegativeArcError as error:
+            raise _cycle_along(error) from None
+
+    def _set_weights(self, links: Links, rows: Ints) -> None:
+        if added := len(links.source) - len(self.cost):
+            self.cost = np.pad(self.cost, (0, added))
+            for kind, metric in self.metrics.items():
+                self.metrics[kind] = Metric(
+                    np.pad(metric.lead, (0, added)), np.pad(metric.capacity, (0, added))
+                )
+        time, cost = self.metrics["time"], self.metrics["cost"]
+        lead, own_cost, up = links.lead[rows], links.cost[rows], links.up[rows]
+        self.negative_links -= int(np.count_nonzero(cost.lead[rows] < 0))
+        time.lead[rows], time.capacity[rows] = lead, np.where(up, links.capacity[rows], 0.0)
+        self.cost[rows] = true_cost = np.where(np.isnan(own_cost), lead, own_cost)
+        cost.lead[rows], cost.capacity[rows] = nudged(true_cost * up), np.where(up, np.inf, 0.0)
+        self.negative_links += int(np.count_nonzero(cost.lead[rows] < 0))
+        self._add_levels(time.capacity[rows])
+
+    def _add_levels(self, capacities: Floats) -> None:
+        capacities = capacities[capacities > 0]
+        new = capacities[
+            self.levels.searchsorted(capacities) == self.levels.searchsorted(capacities, "right")
+        ]
+        if len(new) == 0:
+            return
+        self._levels_added += len(new)
+        if 4 * self._levels_added > len(self.levels):
+            capacities = self.metrics["time"].capacity
+            self.levels, self._levels_added = np.unique(capacities[capacities > 0]), 0
+        else:
+            self.levels = np.union1d(self.levels, new)
+        self._workspaces = []
+
+    def _arcs_affected(self, layout: Layout, old: Graph, links: Ints, nodes: Ints) -> Ints:
+        """The arcs to weigh again. Extend the hierarchy if it lacks one, or drop it if it has decayed."""
+        graph = self.graph
+        sources, targets = graph.source[links], graph.target[links]
+        if graph is not old:
+            known = links[links < len(old.source)]
+            sources, targets = np.append(sources, old.source[known]), np.append(targets, old.target[known])
+        arcs = np.empty(len(sources), np.int32)
+        if len(graph.transit) > len(old.transit) or not find_arcs(layout.hierarchy, sources, targets, arcs):
+            wider = extended(layout, graph)
+            if wider is None:
+                self._start_afresh()
+                return arcs[:0]
+            layout, self._layout = wider, [wider]
+            for kind, weights in self._weights.items():
+                self._weights[kind] = weights and weights.moved_to(graph, self.metrics[kind], wider.hierarchy)
+            find_arcs(layout.hierarchy, sources, targets, arcs)
+        return np.concatenate([arcs, *(_arcs_through(layout.hierarchy, node) for node in nodes)])
+
+    def _start_afresh(self) -> None:
+        kinds = list(self._weights)
+        self._layout, self._weights = [], {}
+        for kind in kinds:
+            self.index(kind)
+
+    def _check_cycles(self, links: Ints) -> None:
+        """Weighing the costs finds any negative cycle but a self-loop."""
+        self.potential = NO_GUIDE
+        if not self.negative_links:
+            return
+        graph, metric = self.graph, self.metrics["cost"]
+        loops = links[(graph.source[links] == graph.target[links]) & (metric.lead[links] < 0)]
+        if len(loops):
+            raise CycleError([int(loops[0])])
+        if self.index("cost") is None:
+            self.potential = potential_of(graph, metric)
+
+
+class Workspace:
+    """The scratch arrays of one thread. Leaving the `with` block hands them on to the next query."""
+
+    def __init__(
+        self, graph: Graph, level_count: int, layout: Layout | None, idle: list["Workspace"]
+    ) -> None:
+        self._graph, self._idle = graph, idle
+        self.trail = new_trail(len(graph.transit))
+        self.walk: Walk = new_walk(layout.present.height if layout else 0)
+        self.probes: Probes = new_probes(level_count)
+
+    @cached_property
+    def search(self) -> Search:
+        """Room to search without the index."""
+        return new_search(self._graph)
+
+    def __enter__(self) -> "Workspace":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._idle.append(self)
+
+
+_NO_LINKS = Metric(np.empty(0), np.empty(0))
+
+
+def _is_reshaped(graph: Graph, links: Links, rows: Ints, nodes: Ints) -> bool:
+    if len(links.source) != len(graph.source) or len(nodes):
+        return True
+    columns = ((graph.source, links.source), (graph.target, links.target), (graph.duplex, links.duplex))
+    return any(old[rows].tobytes() != new[rows].tobytes() for old, new in columns)
+
+
+def _arcs_through(hierarchy: Hierarchy, node: int) -> Ints:
+    """The arcs whose paths may pass through `node`, and those at it, where a cycle through it may close."""
+    rank = hierarchy.rank[node]
+    own = np.arange(hierarchy.up_first[rank], hierarchy.up_first[rank + 1], dtype=np.int32)
+    heads = hierarchy.node[hierarchy.head[own]]
+    one, other = np.triu_indices(len(heads), 1)
+    upper = np.empty(len(one), np.int32)
+    find_arcs(hierarchy, heads[one], heads[other], upper)
+    return np.concatenate(
+        (own, upper, hierarchy.down_arc[hierarchy.down_first[rank] : hierarchy.down_first[rank + 1]])
+    )
+
+
+def _cycle_along(error: NegativeArcError) -> CycleError:
+    hierarchy = error.index.hierarchy
+    walk, trail = new_walk(int(hierarchy.depth.max()) + 1), new_trail(len(hierarchy.node))
+    tail, head = int(hierarchy.tail[error.arc]), int(hierarchy.head[error.arc])
+    links: list[int] = []
+    for start, end in ((tail, head), (head, tail)):
+        hops, *_ = arc_path(error.index, walk, trail, start, end)
+        links += trail[LINK, :hops].tolist()
+    return CycleError(links)

@@ -1,0 +1,1 @@
+"""The separator hierarchy of Djidjev, Pantziou and Zaroliagis: its shape, its weights and its queries."""

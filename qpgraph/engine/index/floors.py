@@ -1,0 +1,136 @@
+"""Finds the capacity floors that matter to a pair, LANES at a time.
+
+The r* search of Kagaris et al. raises one floor past each path that it finds. Here each walk probes several
+floors at once, and splits the gaps between probes until none can hide a better path.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.index.fronts import Fronts
+from qpgraph.engine.index.hierarchy import Hierarchy
+from qpgraph.engine.index.walk import BOUNDS, FLOORS, LEADS, Walk, meet
+from qpgraph.engine.intrinsics import LANES
+from qpgraph.engine.jit import inlined
+from qpgraph.engine.rounding import NOISE, at_most, beats, sending_time
+
+EVERY_SIZE = -1.0
+"""As a size, asks for every useful path and not just the quickest."""
+
+# Keeps a bound of 0 from ruling out a lead of 0.
+_TINY = 1e-300
+
+
+class Probes(NamedTuple):
+    """The floors tried, as ascending places in the list of capacities, and the least lead found at each.
+
+    Leads ascend with floors, so a path whose capacity lies in the gap above a probe has at least its lead.
+    An infinite lead means that neither the probe nor its gap has a path worth finding. `open_from` is the
+    first place in each gap that is still in question.
+    """
+
+    level: Ints
+    lead: Floats
+    open_from: Ints
+    pending: Ints
+
+
+def new_probes(level_count: int) -> Probes:
+    """Room to try every one of `level_count` capacities."""
+    level, open_from = np.empty((2, level_count + 1), np.int32)
+    return Probes(level, np.empty(level_count + 1), open_from, np.empty(LANES, np.int32))
+
+
+@inlined
+def probe_floors(
+    hierarchy: Hierarchy,
+    fronts: Fronts,
+    transit: Flags,
+    walk: Walk,
+    ends: tuple[int, int, int],
+    probes: Probes,
+    levels: Floats,
+    size: float,
+    discrete: bool,
+) -> tuple[int, int]:
+    """Probe among the ascending capacities `levels`. Return the count of probes, and the quickest or NONE.
+
+    The probe after the last stands for a floor above all levels.
+    """
+    count, quickest, time, lanes = 0, NONE, np.inf, min(LANES, len(levels))
+    probes.level[0], probes.lead[0] = len(levels), np.inf
+    for lane in range(lanes):
+        probes.pending[lane] = lane * len(levels) // lanes
+        walk.lanes[BOUNDS, lane] = np.inf
+    while lanes > 0:
+        for lane in range(LANES):
+            if lane < lanes:
+                walk.lanes[FLOORS, lane] = levels[probes.pending[lane]]
+            else:
+                walk.lanes[FLOORS, lane], walk.lanes[BOUNDS, lane] = np.nan, -np.inf
+        meet(hierarchy, fronts, transit, walk, ends)
+        count = _record(probes, count, walk, lanes)
+        if size != EVERY_SIZE:
+            quickest, time = quickest_of(probes.lead[:count], levels, probes.level, size, discrete)
+        lanes = _plan(probes, count, walk, levels, size, discrete, time)
+    return count, quickest
+
+
+@inlined
+def quickest_of(leads: Floats, levels: Floats, level: Ints, size: float, discrete: bool) -> tuple[int, float]:
+    """Which of the paths of ascending lead and capacity `levels[level]` is quickest, and its time."""
+    quickest, time = NONE, np.inf
+    for path in range(len(leads)):
+        own = leads[path] + sending_time(size, levels[level[path]], discrete)
+        if own < np.inf and (quickest == NONE or beats(own, leads[path], time, leads[quickest])):
+            quickest, time = path, own
+    return quickest, time
+
+
+@inlined
+def _record(probes: Probes, count: int, walk: Walk, lanes: int) -> int:
+    """Merge the lanes of the last walk into the probes, from the top down. Return the new count."""
+    old = count
+    for lane in range(lanes - 1, -1, -1):
+        while old >= 0 and probes.level[old] > probes.pending[lane]:
+            probes.level[old + lane + 1], probes.lead[old + lane + 1] = probes.level[old], probes.lead[old]
+            old -= 1
+        found = walk.lanes[LEADS, lane] < walk.lanes[BOUNDS, lane]
+        probes.level[old + lane + 1] = probes.pending[lane]
+        probes.lead[old + lane + 1] = walk.lanes[LEADS, lane] if found else np.inf
+    return count + lanes
+
+
+@inlined
+def _plan(
+    probes: Probes, count: int, walk: Walk, levels: Floats, size: float, discrete: bool, time: float
+) -> int:
+    """Share the next walk's lanes among the gaps that may hide a path within `time`. Return their count."""
+    gaps = 0
+    for probe in range(count):
+        start, stop, lead = probes.level[probe] + 1, probes.level[probe + 1], probes.lead[probe]
+        if lead >= probes.lead[probe + 1]:
+            start = stop
+        while start < stop and size != EVERY_SIZE:
+            middle = (start + stop) >> 1
+            if at_most(lead + sending_time(size, levels[middle], discrete), time):
+                stop = middle
+            else:
+                start = middle + 1
+        probes.open_from[probe] = start
+        gaps += start < probes.level[probe + 1]
+    lanes = 0
+    for probe in range(count):
+        start, stop = probes.open_from[probe], probes.level[probe + 1]
+        if start == stop or lanes == LANES:
+            continue
+        share = min(stop - start, max(1, (LANES - lanes) // gaps))
+        bound = time * (1 + 2 * NOISE) - sending_time(max(size, 0.0), levels[stop - 1], discrete) + _TINY
+        for part in range(share):
+            probes.pending[lanes] = start + (part + 1) * (stop - start) // (share + 1)
+            walk.lanes[BOUNDS, lanes] = bound
+            lanes += 1
+        gaps -= 1
+    return lanes

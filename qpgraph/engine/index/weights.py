@@ -1,0 +1,128 @@
+"""Builds and repairs the fronts of one metric: finds room for them, and shares the work among threads."""
+
+import numpy as np
+
+from qpgraph.engine.arrays import NONE, Ints
+from qpgraph.engine.graph import Graph, Metric
+from qpgraph.engine.index.fronts import Fronts, empty_fronts, entry_count, new_entries, repacked
+from qpgraph.engine.index.hierarchy import Hierarchy, height_of
+from qpgraph.engine.index.pairs import Weighed
+from qpgraph.engine.index.weighing import DONE, DRAFT_FULL, POOL_FULL, Draft, Stale, mark_stale, weigh
+from qpgraph.engine.threads import core_count, run_all
+
+# Fronts are short on real networks, but can be as long as there are capacities.
+_ENTRY_ALLOWANCE, _ENTRIES_PER_ARC, _MOST_ENTRIES = 20_000_000, 24, 2**29
+_ARCS_WORTH_THREADS = 50_000
+
+
+class FrontsTooLongError(Exception):
+    """The fronts would take more memory than an index is worth."""
+
+
+class NegativeArcError(Exception):
+    """The two directions of `arc` form a negative cycle. `index` is only good for unpacking it."""
+
+    def __init__(self, index: Weighed, arc: int) -> None:
+        super().__init__(arc)
+        self.index = index
+        self.arc = arc
+
+
+class Weights:
+    """The fronts of a hierarchy in one metric, and the room to repair them."""
+
+    def __init__(self, graph: Graph, metric: Metric, hierarchy: Hierarchy, fronts: Fronts) -> None:
+        self.index = Weighed(hierarchy, fronts, metric, graph.transit)
+        self._stale = Stale(np.zeros((2, len(hierarchy.head)), bool), np.zeros(len(hierarchy.node), bool))
+        self._seen, self._tails = np.zeros(len(hierarchy.node), bool), np.empty(len(hierarchy.node), np.int32)
+        self._draft_room = 4 * height_of(hierarchy) + 4
+        self._most_lower_arcs = int(np.diff(hierarchy.down_first).max(initial=0))
+        self._draft = self._new_draft()
+
+    @classmethod
+    def build(cls, graph: Graph, metric: Metric, hierarchy: Hierarchy) -> "Weights":
+        """Weigh every arc, on all cores."""
+        weights = cls(graph, metric, hierarchy, empty_fronts(hierarchy, 3 * len(hierarchy.head)))
+        weights._stale.arc.fill(True)
+        weights._stale.tail.fill(True)
+        for wave in _waves(hierarchy):
+            weights._weigh(graph, wave, repair=False)
+        return weights.moved_to(graph, metric, hierarchy)
+
+    def moved_to(self, graph: Graph, metric: Metric, hierarchy: Hierarchy) -> "Weights":
+        """A compact copy on `hierarchy`, which has at least the arcs of the present one."""
+        old = self.index
+        fronts = repacked(old.fronts, old.hierarchy, hierarchy, len(hierarchy.head) // 4 + 16)
+        return Weights(graph, metric, hierarchy, fronts)
+
+    def repair(self, graph: Graph, metric: Metric, arcs: Ints) -> int:
+        """Weigh `arcs` again, and those above them that change. Return how many fronts that took."""
+        hierarchy = self.index.hierarchy
+        self.index = Weighed(hierarchy, self.index.fronts, metric, graph.transit)
+        tails = self._tails[: mark_stale(hierarchy, self._stale, arcs, self._seen, self._tails)]
+        tails.sort()
+        return self._weigh(graph, [tails], repair=True)
+
+    def _weigh(self, graph: Graph, parts: list[Ints], repair: bool) -> int:
+        """Weigh parts of the tree that do not depend on each other, making room as often as needed."""
+
+        def weigh_part(tails: Ints) -> tuple[int, int]:
+            hierarchy, fronts, metric, _ = self.index
+            draft = self._draft if len(parts) == 1 else self._new_draft()
+            return weigh(graph, metric, hierarchy, fronts, self._stale, draft, tails, repair)
+
+        weighed = 0
+        while True:
+            outcomes, counts = zip(*run_all(weigh_part, parts), strict=True)
+            weighed += sum(counts)
+            if max(outcomes) > DONE:
+                raise NegativeArcError(self.index, max(outcomes))
+            if min(outcomes) == DONE:
+                return weighed
+            if DRAFT_FULL in outcomes:
+                self._draft_room *= 4
+                self._draft = self._new_draft()
+            if POOL_FULL in outcomes:
+                self._grow_pool()
+
+    def _grow_pool(self) -> None:
+        hierarchy, fronts, _, _ = self.index
+        count = entry_count(fronts)
+        if count > min(_ENTRY_ALLOWANCE + _ENTRIES_PER_ARC * len(hierarchy.head), _MOST_ENTRIES):
+            raise FrontsTooLongError
+        self.index = self.index._replace(
+            fronts=repacked(fronts, hierarchy, hierarchy, count // 2 + 2 * self._draft_room)
+        )
+
+    def _new_draft(self) -> Draft:
+        # No node has more upward arcs than the room, which starts above the height.
+        room = self._draft_room
+        return Draft(
+            new_entries(room),
+            np.empty(room, np.int32),
+            np.empty(room, bool),
+            np.empty(self._most_lower_arcs, np.int32),
+        )
+
+
+def _waves(hierarchy: Hierarchy) -> list[list[Ints]]:
+    """All ranks in waves of parts. A part depends on earlier waves only.
+
+    A node's wave goes by the size of its subtree, so the pieces of the tree in one wave lie side by side.
+    """
+    count, cores = len(hierarchy.node), core_count()
+    if cores == 1 or len(hierarchy.head) < _ARCS_WORTH_THREADS:
+        return [[np.arange(count, dtype=np.int32)]]
+    wave_of = np.searchsorted(
+        count / 2.0 ** np.arange(cores.bit_length() + 2, 0, -1) * 1.3, hierarchy.subtree
+    )
+    ends_piece = (hierarchy.parent == NONE) | (wave_of[hierarchy.parent] != wave_of)
+    waves = []
+    for wave in np.unique(wave_of):
+        ranks = np.flatnonzero(wave_of == wave).astype(np.int32)
+        cuts = np.flatnonzero(ends_piece[ranks]) + 1
+        even_cuts = np.linspace(0, len(ranks), 4 * cores, endpoint=False)[1:]
+        waves.append(
+            [part for part in np.split(ranks, np.unique(cuts[np.searchsorted(cuts, even_cuts)])) if len(part)]
+        )
+    return waves
