@@ -1,7 +1,7 @@
 """A whole network as columns: what readers and the store produce, and what a `Network` is built from."""
 
 from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -105,7 +105,10 @@ class NetworkData:
         """A row per link, with ends as node ids."""
         node_id = np.array(self.nodes.id, object)
         ends = {"source": node_id[self.links.source], "target": node_id[self.links.target]}
-        return pd.DataFrame(self.links._asdict() | ends)
+        frame = pd.DataFrame(self.links._asdict() | ends)
+        if self.units:
+            frame.attrs["units"] = asdict(self.units)
+        return frame
 
 
 def free_link_id(source: str, target: str, taken: Container[str]) -> str:

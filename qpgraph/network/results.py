@@ -82,3 +82,57 @@ class Applied:
     version: int
     added_links: list[str]
     added_nodes: list[str]
+
+
+@dataclass(slots=True)
+class TreeEntry:
+    """A node reached, and the last step of its path. The source has no `parent` and no `link`."""
+
+    id: str
+    parent: str | None
+    link: str | None
+    hops: int
+
+
+@dataclass(slots=True)
+class CostEntry(TreeEntry):
+    """A node and its least cost, offset included. Following the parents gives its path."""
+
+    cost: float
+
+
+@dataclass(slots=True)
+class TimeEntry(TreeEntry):
+    """A node and its quickest time. Its path need not begin with the parent's own quickest path."""
+
+    time: float
+    lead: float
+    capacity: float
+
+
+@dataclass(slots=True, kw_only=True)
+class Tree:
+    """The nodes that `source` reaches, nearest first."""
+
+    version: int
+    source: str
+    nodes: list[CostEntry] | list[TimeEntry]
+
+
+@dataclass(slots=True, kw_only=True)
+class Structure:
+    """The index of a network. With `ordering` "none" there is none, and queries search the network itself.
+
+    `entries` counts the (lead, capacity) pairs on all arcs, `capacities` the distinct capacities of usable
+    links, and `memory` the bytes of one copy of the network. One that has been changed holds two copies.
+    """
+
+    version: int
+    ordering: str
+    hammocks: int | None
+    height: int
+    arcs: int
+    arcs_per_walk: float
+    entries: int
+    capacities: int
+    memory: int

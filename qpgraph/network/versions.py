@@ -1,0 +1,108 @@
+"""Lets readers go on while a batch is applied, by keeping two copies of a network that swap roles."""
+
+import math
+import weakref
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from qpgraph.engine.engine import Engine
+from qpgraph.engine.ordering.choice import Method
+from qpgraph.engine.search.potential import CycleError
+from qpgraph.network.data import NetworkData
+from qpgraph.network.errors import NegativeCycleError
+from qpgraph.network.rows import Edit
+from qpgraph.network.tables import Tables
+from qpgraph.network.values import shown
+
+
+class _Copy(NamedTuple):
+    tables: Tables
+    engine: Engine
+
+
+@dataclass(slots=True, weakref_slot=True, eq=False)
+class View:
+    """One version of a network. Its tables and engine stay as they are while the view is referred to.
+
+    So whoever reads them holds the view meanwhile, and never keeps just a part of it. `derived` is for what
+    has been worked out from this version, and goes with it.
+    """
+
+    version: int
+    tables: Tables
+    engine: Engine
+    derived: dict[str, Any] = field(default_factory=dict)
+    _unclaimed: list[_Copy] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._unclaimed = [_Copy(self.tables, self.engine)]
+
+
+class Spare(NamedTuple):
+    """The copy under a replaced view, one `edit` behind. Of the networks that shared it, one gets it."""
+
+    view: "weakref.ref[View]"
+    unclaimed: list[_Copy]
+    edit: Edit
+
+
+def first_view(data: NetworkData, version: int, ordering: Method) -> View:
+    """A view of `data`, which is copied."""
+    tables = Tables(data)
+    try:
+        return View(version, tables, Engine(tables.links, tables.transit, ordering))
+    except CycleError as cycle:
+        raise _named(cycle, tables) from None
+
+
+def next_view(live: View, spare: Spare | None, edit: Edit, version: int) -> tuple[View, Spare | None]:
+    """A view of `live` after `edit`, and the spare for the step after that. `live` is only read."""
+    tables, engine = _writable_copy(live, spare)
+    try:
+        _write(tables, engine, edit)
+    except CycleError as cycle:
+        raise _named(cycle, tables) from None
+    if tables.is_mostly_removed():
+        view = first_view(tables.data(), version, engine.ordering)
+        view.engine.index("time")
+        return view, None
+    return View(version, tables, engine), Spare(weakref.ref(live), live._unclaimed, edit)
+
+
+def _writable_copy(live: View, spare: Spare | None) -> _Copy:
+    """The spare brought up to date or else, if a reader still has it, a new copy. Nobody waits either way."""
+    if spare and spare.view() is None:
+        try:
+            tables, engine = spare.unclaimed.pop()
+        except IndexError:
+            pass
+        else:
+            if engine.shares_layout(live.engine):
+                _write(tables, engine, spare.edit)
+                engine.copy_weights(live.engine)
+                return _Copy(tables, engine)
+    return _Copy(live.tables.copy(), live.engine.copy())
+
+
+def _write(tables: Tables, engine: Engine, edit: Edit) -> None:
+    links, nodes = tables.write(edit)
+    engine.update(tables.links, tables.transit, links, nodes)
+
+
+def _named(cycle: CycleError, tables: Tables) -> NegativeCycleError:
+    links, columns = tables.link_id[cycle.links].tolist(), tables.links
+    total = math.fsum(
+        columns.lead[at] if math.isnan(columns.cost[at]) else columns.cost[at] for at in cycle.links
+    )
+    listed = ", ".join(map(shown, links[:20])) + (f" and {len(links) - 20} more" if len(links) > 20 else "")
+    back = (
+        " A duplex link with a negative cost is such a cycle by itself."
+        if len(set(links)) < len(links)
+        else ""
+    )
+    return NegativeCycleError(
+        f"The links {listed} form a negative cycle: their costs add up to {total:.12g}.{back} "
+        "Raise one of their costs, or close one of them.",
+        links=links,
+        total=total,
+    )
