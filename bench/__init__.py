@@ -1,0 +1,1 @@
+"""Benchmarks: each times qpgraph beside a peer in the same run, and checks that the answers agree."""
