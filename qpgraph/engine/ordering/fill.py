@@ -8,9 +8,10 @@ from qpgraph.engine.arrays import NONE, Floats, Ints
 from qpgraph.engine.jit import hot_kernel
 from qpgraph.engine.topology import Topology
 
-# Any network may spend the flat allowance; a large one may spend in proportion to its nodes and edges.
+# Any network may spend the flat allowance, and more in proportion to its size. Edges earn no triangles:
+# a dense network is searched faster than it is weighed.
 _ARC_ALLOWANCE, _ARCS_PER_ITEM = 1_000_000, 20
-_TRIANGLE_ALLOWANCE, _TRIANGLES_PER_ITEM = 100_000_000, 1_000
+_TRIANGLE_ALLOWANCE, _TRIANGLES_PER_NODE = 20_000_000, 3_000
 
 
 class Estimate(NamedTuple):
@@ -31,28 +32,56 @@ def estimate(topology: Topology, nodes: Ints) -> Estimate:
     count = len(nodes)
     if count == 0:
         return Estimate(0, 0, 0, 0.0)
-    rank = np.empty(count, np.int32)
-    rank[nodes] = np.arange(count, dtype=np.int32)
-    parent, link, last, size, visit = np.full((5, count), NONE, np.int32)
-    _grow_tree(topology, nodes, rank, parent, link)
-    _list_in_postorder(parent, size, link, visit)
+    nodes, parent, size = in_postorder(topology, nodes)
+    merged, last = np.full((2, count), NONE, np.int32)
     degree = np.zeros(count)
-    _count_arcs(topology, nodes, rank, parent, visit, link, last, degree)
+    _count_arcs(topology, nodes, _ranks(nodes), parent, merged, last, degree)
     return Estimate(
         arcs=int(degree.sum()),
         triangles=int((degree * (degree - 1)).sum()) // 2,
-        height=_height(parent, link),
+        height=_height(parent, last),
         walk=float((degree * size).sum()) / count,
     )
 
 
+def least_possible(topology: Topology) -> Estimate:
+    """What no order can beat: no shortcuts, and the edges spread evenly over the nodes."""
+    edges = len(topology.neighbour) // 2
+    each = edges / max(len(topology.first) - 1, 1)
+    return Estimate(arcs=edges, triangles=int(edges * max(each - 1, 0) / 2), height=int(each), walk=each)
+
+
 def affordable(estimate: Estimate, topology: Topology) -> bool:
     """Whether a hierarchy of this size is worth its memory and the time to weigh it."""
-    items = len(topology.first) - 1 + len(topology.neighbour) // 2
+    nodes, edges = len(topology.first) - 1, len(topology.neighbour) // 2
     return (
-        estimate.arcs <= _ARC_ALLOWANCE + _ARCS_PER_ITEM * items
-        and estimate.triangles <= _TRIANGLE_ALLOWANCE + _TRIANGLES_PER_ITEM * items
+        estimate.arcs <= _ARC_ALLOWANCE + _ARCS_PER_ITEM * (nodes + edges)
+        and estimate.triangles <= _TRIANGLE_ALLOWANCE + _TRIANGLES_PER_NODE * nodes
     )
+
+
+def in_postorder(topology: Topology, nodes: Ints) -> tuple[Ints, Ints, Ints]:
+    """An order with the same arcs as `nodes`, in which each subtree of the elimination tree is one run.
+
+    Returns the nodes, and by rank in that order each one's parent and the size of its subtree.
+    """
+    parent, ancestor = np.full((2, len(nodes)), NONE, np.int32)
+    _grow_tree(topology, nodes, _ranks(nodes), parent, ancestor)
+    visit, size = postorder(parent)
+    return nodes[visit], np.append(_ranks(visit), np.int32(NONE))[parent[visit]], size[visit]
+
+
+def postorder(parent: Ints) -> tuple[Ints, Ints]:
+    """A forest's nodes in postorder, and the size of each one's subtree. Parents follow their children."""
+    size, free, visit = np.empty((3, len(parent)), np.int32)
+    _list_in_postorder(parent, size, free, visit)
+    return visit, size
+
+
+def _ranks(nodes: Ints) -> Ints:
+    rank = np.empty(len(nodes), np.int32)
+    rank[nodes] = np.arange(len(nodes), dtype=np.int32)
+    return rank
 
 
 @hot_kernel
@@ -71,7 +100,6 @@ def _grow_tree(topology: Topology, nodes: Ints, rank: Ints, parent: Ints, ancest
 
 @hot_kernel
 def _list_in_postorder(parent: Ints, size: Ints, free: Ints, visit: Ints) -> None:
-    """Fill `size` with subtree sizes, and `visit` with a postorder. Parents outrank their children."""
     for node in range(len(parent)):
         size[node] = 1
     for node in range(len(parent)):
@@ -90,23 +118,16 @@ def _list_in_postorder(parent: Ints, size: Ints, free: Ints, visit: Ints) -> Non
 
 @hot_kernel
 def _count_arcs(
-    topology: Topology,
-    nodes: Ints,
-    rank: Ints,
-    parent: Ints,
-    visit: Ints,
-    merged: Ints,
-    last: Ints,
-    degree: Floats,
+    topology: Topology, nodes: Ints, rank: Ints, parent: Ints, merged: Ints, last: Ints, degree: Floats
 ) -> None:
-    """Each node's upward arcs, after Gilbert, Ng and Peyton.
+    """Each node's upward arcs, after Gilbert, Ng and Peyton. `nodes` are in postorder.
 
     The nodes with an arc up to `high` are those on the tree paths to it from its lower neighbours. Mark +1
     where a path starts and -1 where it meets the one before, and a node's count is its subtree's sum.
     """
     for node in range(len(nodes)):
         merged[node] = node
-    for low in visit:
+    for low in range(len(nodes)):
         for slot in range(topology.first[nodes[low]], topology.first[nodes[low] + 1]):
             high = rank[topology.neighbour[slot]]
             if high > low:

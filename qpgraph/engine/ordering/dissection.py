@@ -1,0 +1,74 @@
+"""Nested dissection: a small separator goes last, and the pieces that it leaves are ordered likewise."""
+
+from functools import partial
+
+import numpy as np
+import pymetis
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from qpgraph.engine.arrays import Floats, Ints
+from qpgraph.engine.ordering.fill import Estimate
+from qpgraph.engine.ordering.flow_cutter import Pieces, find_separators
+from qpgraph.engine.ordering.graphs import components, induced, matrix_of
+from qpgraph.engine.threads import core_count, run_all
+from qpgraph.engine.topology import Topology, first_of
+
+_MOST_ROUNDS = 64
+"""Balanced cuts need far fewer. What is left after them only ever sheds crumbs, and goes to METIS."""
+
+_MOST_TRIALS, _LEAST_TRIALS = 8, 2
+_SHORT_WALK = 200
+"""Queries this cheap gain nothing that would repay compiling the flow kernels."""
+_SCANS_PER_EDGE, _SCANS_IN_ALL = 1_800, 800_000_000
+
+
+def trials_worth_making(topology: Topology, by_metis: Estimate) -> int:
+    """The effort for `dissect_by_flows`, or 0 for none. A trial scans each edge about once per tree level."""
+    edges = len(topology.neighbour) // 2
+    if by_metis.walk < _SHORT_WALK or edges == 0:
+        return 0
+    trials = min(_SCANS_PER_EDGE, _SCANS_IN_ALL // edges) // by_metis.height
+    return min(trials, _MOST_TRIALS) if trials >= _LEAST_TRIALS else 0
+
+
+def dissect_by_metis(topology: Topology) -> Ints:
+    """A fair order, quickly, on any network."""
+    if len(topology.neighbour) == 0:
+        return np.arange(len(topology.first) - 1, dtype=np.int32)
+    return np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(*topology))[0], np.int32)
+
+
+def dissect_by_flows(topology: Topology, weight: Floats, trials: int) -> Ints:
+    """A better order, in time proportional to `trials` times the edges times the height.
+
+    Each round cuts all pieces. The cores share out the trials, and their number does not affect the result.
+    """
+    matrix = matrix_of(topology)
+    random = np.random.default_rng(0)
+    # Searches run faster when neighbours lie close together in memory.
+    nodes = np.asarray(reverse_cuthill_mckee(matrix, symmetric_mode=True), np.int32)
+    rest = induced(topology, nodes)
+    placed = np.empty(0, np.int32)
+    for _ in range(_MOST_ROUNDS):
+        if len(nodes) == 0:
+            break
+        piece = components(rest)
+        together = np.argsort(piece, kind="stable").astype(np.int32)
+        nodes, piece, rest = nodes[together], piece[together], induced(rest, together)
+        border = _border(matrix[nodes][:, placed], piece)
+        pieces = Pieces(rest, first_of(piece, piece[-1] + 1), weight[nodes], border)
+        draws = np.array_split(random.random((trials, 3)), min(trials, core_count()))
+        costs, choices = zip(*run_all(partial(find_separators, pieces), draws), strict=True)
+        chosen = np.array(choices)[np.argmin(costs, axis=0)[piece], np.arange(len(nodes))]
+        placed = np.concatenate((nodes[chosen], placed))
+        nodes, rest = nodes[~chosen], induced(rest, np.flatnonzero(~chosen).astype(np.int32))
+    return np.concatenate((nodes[dissect_by_metis(rest)], placed))
+
+
+def _border(to_placed: csr_array, piece: Ints) -> Floats:
+    """Each node's share of the placed nodes that border on its piece."""
+    node, above = to_placed.nonzero()
+    contacts = above.astype(np.int64) * len(piece) + piece[node]
+    _, contact, sharers = np.unique(contacts, return_inverse=True, return_counts=True)
+    return np.bincount(node, 1 / sharers[contact], len(piece)).astype(np.float64)
