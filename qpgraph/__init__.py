@@ -9,12 +9,22 @@ from typing import TYPE_CHECKING, Any
 from qpgraph.network.errors import InputError, LimitError, NegativeCycleError, QpgraphError, UnknownIdError
 
 if TYPE_CHECKING:
+    from qpgraph.formats import read, write
     from qpgraph.network.network import Network
 
-__all__ = ["InputError", "LimitError", "NegativeCycleError", "Network", "QpgraphError", "UnknownIdError"]
+__all__ = [
+    "InputError",
+    "LimitError",
+    "NegativeCycleError",
+    "Network",
+    "QpgraphError",
+    "UnknownIdError",
+    "read",
+    "write",
+]
 
 # These load on first use, so that the command line starts without Numba and pandas.
-_HOMES = {"Network": "qpgraph.network.network"}
+_HOMES = {"Network": "qpgraph.network.network", "read": "qpgraph.formats", "write": "qpgraph.formats"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,8 @@
 """What CSV files and sheets share: a header somewhere near the top, and empty rows anywhere."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import zip_longest
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from qpgraph.network.intake.headers import candidates, positions
 from qpgraph.network.intake.options import NODE_FIELDS
 from qpgraph.network.intake.report import Problems, listed
 from qpgraph.network.intake.table import MOST_CELLS, MOST_COLUMNS, SHORT_TEXT, Cells, Table, cells, coded
+from qpgraph.network.units import find_unit
 
 Kind = Literal["links", "nodes"]
 Row = Sequence[object]
@@ -33,6 +36,10 @@ def find_header(rows: Sequence[Row], kind: Kind, options: ReadOptions) -> Header
     filled = [(at, names) for at, row in enumerate(rows) if (names := _names(row))][:HEADER_WITHIN]
     for at, names in filled:
         if _heads(names, kind, options) and (len(names) > 1 or all(len(other) == 1 for _, other in filled)):
+            below = _names(rows[at + 1]) if at + 1 < len(rows) else []
+            if _is_row_of_units(below):
+                pairs = zip_longest(names, below[: len(names)], fillvalue="")
+                return Header([_with_unit(name, unit) for name, unit in pairs], at + 2)
             return Header(names, at + 1)
     ends = [options.columns.get(field) or "" for field in ("source", "target")]
     if kind == "links" and all(map(str.isdigit, ends)) and filled and len(filled[0][1]) > 1:
@@ -110,6 +117,21 @@ def _names(row: Row) -> list[str]:
     while names and not names[-1]:
         names.pop()
     return names
+
+
+def _is_row_of_units(row: list[str]) -> bool:
+    """Whether a row has units of time or rate, an empty first cell, and no number."""
+    return bool(row) and not row[0].strip("-") and any(map(_unit, row)) and not re.search(r"\d", "".join(row))
+
+
+def _with_unit(name: str, cell: str) -> str:
+    unit = _unit(cell)
+    return f"{name} ({unit})" if unit and not name.endswith(f"({unit})") else name
+
+
+def _unit(cell: str) -> str:
+    name = cell.strip("()[]")
+    return name if len(name) < 20 and (find_unit(name, "time") or find_unit(name, "rate")) else ""
 
 
 def _heads(names: list[str], kind: Kind, options: ReadOptions) -> bool:

@@ -23,6 +23,7 @@ from qpgraph.network.intake.table import Draft
 from qpgraph.network.values import shown
 
 if TYPE_CHECKING:
+    from qpgraph.engine.ordering.choice import Method
     from qpgraph.network.network import Network
 
 FilePath = str | os.PathLike[str]
@@ -58,7 +59,7 @@ _NOT_READ = {
 
 
 def read(
-    path: FilePath, *, nodes: FilePath | None = None, ordering: str = "auto", **options: object
+    path: FilePath, *, nodes: FilePath | None = None, ordering: "Method" = "auto", **options: object
 ) -> "Network":
     """Read a network from a file: CSV, xlsx, JSON, GraphML, GML, TNTP, REPETITA or DIMACS, compressed or not.
 
@@ -69,10 +70,7 @@ def read(
     """
     from qpgraph.network.network import Network  # Converting or uploading a file needs no engine.
 
-    data, report = read_path(path, ReadOptions.of(options), nodes=nodes)
-    network = Network(data, ordering=ordering)
-    network.report = report
-    return network
+    return Network._loaded(*read_path(path, ReadOptions.of(options), nodes=nodes), ordering)
 
 
 def read_path(

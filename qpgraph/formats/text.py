@@ -36,8 +36,9 @@ def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
         text = _decode(content, encoding) if encoding else _utf8_or_western(content, notes)
         content = text.lstrip("\ufeff").encode(errors="replace")
     if b"\0" in content:
+        line = content.count(b"\n", 0, content.index(0)) + 1
         raise InputError(
-            "The file is not text, nor in any format that can be read. Save it as CSV or xlsx, "
+            f"Line {line} holds a NUL byte, so the file is not plain text. Save it as CSV or xlsx, "
             "or name its encoding with the `encoding` option."
         )
     return content.removesuffix(b"\x1a")

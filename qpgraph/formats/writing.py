@@ -19,7 +19,7 @@ import pandas as pd
 
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
-from qpgraph.network.intake.labels import guarded
+from qpgraph.network.intake.cell_text import to_cell
 from qpgraph.network.intake.table import interleaved
 from qpgraph.network.rows import LinkRow, NodeRow
 from qpgraph.network.units import Units, find_unit
@@ -44,7 +44,8 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def write(network: "Network", path: str | os.PathLike[str], *, format: str | None = None) -> None:
     """Write a network as CSV, JSON or GraphML, by `format` or the file's name. `.gz` compresses it."""
-    save(to_bytes(network._view.tables.data(), format or format_for(path)), path)
+    view = network._view
+    save(to_bytes(view.tables.data(), format or format_for(path)), path)
 
 
 def format_for(path: str | os.PathLike[str]) -> str:
@@ -115,7 +116,7 @@ def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
 def _csv_cell(value: object) -> object:
     if isinstance(value, bool):
         return "true" if value else "false"
-    return guarded(value) if isinstance(value, str) else value
+    return to_cell(value) if isinstance(value, str) else value
 
 
 def _csv(data: NetworkData) -> bytes:

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Iterable
-from typing import Self, get_args
+from typing import Any, Self, get_args
 
 import pandas as pd
 
@@ -12,6 +12,8 @@ from qpgraph.network import quickest, shortest, trees
 from qpgraph.network.changes import Change, edit_of
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
+from qpgraph.network.intake import LoadReport, ReadOptions, from_frames
+from qpgraph.network.intake.networkx_graphs import from_networkx, to_networkx
 from qpgraph.network.questions import Ids, Model, avoided, floor_of, is_discrete, size_of, threads_of
 from qpgraph.network.results import Applied, CostMatrix, Matrix, Profile, Quickest, Shortest, Structure, Tree
 from qpgraph.network.rows import Edit
@@ -29,6 +31,9 @@ class Network:
     Amounts are numbers in the network's units, or text such as "5 TB".
     """
 
+    report: LoadReport | None = None
+    """What was understood, derived and defaulted when the network was read."""
+
     def __init__(self, data: NetworkData, *, version: int = 1, ordering: Method = "auto") -> None:
         if ordering not in get_args(Method):
             choices = ", ".join(get_args(Method))
@@ -38,6 +43,34 @@ class Network:
             self._view.engine.layout()
             if refusal := self._view.engine.refusal:
                 raise InputError(refusal, field="ordering")
+
+    @classmethod
+    def from_pandas(
+        cls,
+        links: pd.DataFrame,
+        nodes: pd.DataFrame | None = None,
+        *,
+        ordering: Method = "auto",
+        **options: object,
+    ) -> Self:
+        """A network from a row per link, and optionally one per node. The options are those of `read`."""
+        return cls._loaded(*from_frames(links, nodes, ReadOptions.of(options)), ordering)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, ordering: Method = "auto", **options: object) -> Self:
+        """A network from a NetworkX graph, duplex if that is undirected. The options are those of `read`."""
+        return cls._loaded(*from_networkx(graph, ReadOptions.of(options)), ordering)
+
+    def to_networkx(self) -> Any:
+        """A MultiDiGraph keyed by link id. A duplex link has a second edge, marked `way_back`."""
+        view = self._view
+        return to_networkx(view.tables.data())
+
+    @classmethod
+    def _loaded(cls, data: NetworkData, report: LoadReport, ordering: Method) -> Self:
+        network = cls(data, ordering=ordering)
+        network.report = report
+        return network
 
     @classmethod
     def _restored(cls, data: NetworkData, version: int, ordering: Method) -> Self:

@@ -7,7 +7,8 @@ from qpgraph.network.data import LinkColumns, NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.amounts import Measure, check_costs, column_unit, finish, settle_units
 from qpgraph.network.intake.headers import Match, match_links, match_nodes
-from qpgraph.network.intake.labels import name_links, read_flags, read_labels, repeated_rows
+from qpgraph.network.intake.labels import read_flags, read_labels, repeated_rows
+from qpgraph.network.intake.link_ids import name_links
 from qpgraph.network.intake.nodes import (
     FIBRE_KM_PER_SECOND,
     Ends,

@@ -1,6 +1,7 @@
 """Tells from a table's headers which column holds which field, and in what unit."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -199,7 +200,7 @@ def _describe(headers: Sequence[str], at: int, field: str, chosen: bool) -> Matc
 
 def _split(header: str, field: str) -> tuple[str, str]:
     """A header's name and unit: `Latency (ms)`, `latency_ms`, `LatencyMs`, `latency in ms`, `latency/ms`."""
-    header = header.strip()
+    header = unicodedata.normalize("NFKC", header).strip()
     if len(header) > _LONGEST_HEADER:
         return header, ""
     if match := _BRACKETED.fullmatch(header):

@@ -1,15 +1,14 @@
 """Reads the columns that are not amounts: ids, names and flags."""
 
-import re
-from collections.abc import Sequence
+import unicodedata
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.arrays import Flags, Ints
-from qpgraph.network.data import free_link_id
+from qpgraph.engine.arrays import Flags
 from qpgraph.network.errors import InputError
+from qpgraph.network.intake.cell_text import from_cell
 from qpgraph.network.intake.headers import Match, plain
 from qpgraph.network.intake.report import Problems
 from qpgraph.network.intake.table import Cells, Coded, Rows, cells, coded, rows_where
@@ -25,16 +24,6 @@ _STATE_WORDS = {
     "up": dict.fromkeys(("up", "active", "enabled", "open"), True)
     | dict.fromkeys(("down", "inactive", "disabled", "closed"), False),
 }
-
-
-# An apostrophe keeps a spreadsheet from running text as a formula, and keeps spaces at either end.
-_NEEDS_GUARD = re.compile(r"\A(?='*[-=+@\s\ufeff\u200b])|(?<=[\s\ufeff\u200b])(?='*\Z)")
-_GUARD = re.compile(r"\A'(?='*[-=+@\s\ufeff\u200b])|(?<=[\s\ufeff\u200b])'(?='*\Z)")
-
-
-def guarded(text: str) -> str:
-    """`text` as a CSV cell that a spreadsheet shows as text, and that is read back as it was."""
-    return _NEEDS_GUARD.sub("'", text)
 
 
 def read_labels(column: Cells, field: str, padded: bool, problems: Problems) -> Coded:
@@ -58,7 +47,7 @@ def read_labels(column: Cells, field: str, padded: bool, problems: Problems) -> 
 
 def blank_rows(labels: Coded) -> Rows:
     """The rows that have no label."""
-    if None not in labels.values:
+    if all(labels.values):
         return np.empty(0, np.intp)
     return np.flatnonzero(labels.codes == labels.values.index(None))
 
@@ -89,44 +78,29 @@ def read_flags(column: Cells, match: Match, field: str, default: bool, problems:
     return np.array(flags, bool)[codes]
 
 
-def name_links(given: Coded | None, source: Ints, target: Ints, node_ids: Sequence[str]) -> list[str]:
-    """Every link's id: its own, or else the one that `free_link_id` gives it after the rows before."""
-    ids = spelt_out(given) if given else [""] * len(source)
-    unnamed = blank_rows(given) if given else np.arange(len(source))
-    taken = set(given.values) if given else set()
-    # Resuming each stem's count keeps thousands of parallel links from taking quadratic time.
-    counts: dict[str, int] = {}
-    for row, start, end in zip(
-        unnamed.tolist(), source[unnamed].tolist(), target[unnamed].tolist(), strict=True
-    ):
-        stem = candidate = free_link_id(node_ids[start], node_ids[end], ())
-        while candidate in taken:
-            counts[stem] = counts.get(stem, 1) + 1
-            candidate = f"{stem}~{counts[stem]}"
-        taken.add(candidate)
-        ids[row] = candidate
-    return ids
+def longest(texts: list[str]) -> int:
+    """The greatest length among `texts`."""
+    return max(map(len, texts), default=0)
 
 
 def _all_tidy(values: list[str], padded: bool) -> bool:
     """Whether these are valid ids as they stand, found without a step of Python for each."""
     try:
         text = "\0".join(["", *values, ""])
-        longest = max(map(len, values), default=0)
     except TypeError:
         return False
     return (
         text.replace("\0", "").isprintable()
         and text.count("\0") == len(values) + 1
         and not any(flaw in text for flaw in (("\0\0", "\0 ", " \0", "\0'", " '") if padded else ("\0\0",)))
-        and longest <= LONGEST_ID
+        and unicodedata.is_normalized("NFC", text)
+        and longest(values) <= LONGEST_ID
     )
 
 
 def _label(value: object, field: str, padded: bool) -> str | None:
     if isinstance(value, str):
-        if padded:
-            value = _GUARD.sub("", value.strip().strip("\ufeff\u200b"))
+        value = from_cell(value) if padded else value
         return to_id(value, field) if value else None
     if isinstance(value, float | np.floating) and float(value).is_integer():
         # One blank cell turns a column of integers into floats.

@@ -25,7 +25,7 @@ DECIMAL_COMMA = "Numbers were read with a decimal comma."
 MARK_NAMES = {".": "point", ",": "comma"}
 
 _GAPS = " '\u2019\u00a0\u202f\u2009"
-_AMOUNT = re.compile(rf"([-+\u2212]?[0-9.,](?:[0-9.,{_GAPS}]*[0-9.,])?(?:[eE][-+]?[0-9]+)?)\s*([^\W\d].*)?")
+_AMOUNT = re.compile(rf"([-+]?[0-9.,](?:[0-9.,{_GAPS}]*[0-9.,])?(?:[eE][-+]?[0-9]+)?)\s*([^\W\d].*)?")
 _WRITTEN_WITH = {
     mark: re.compile(
         rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}{_GAPS}][0-9]{{3}})+|{lakhs})(?:[{mark}][0-9]*)?"
@@ -37,6 +37,7 @@ _TO_PYTHON = {
     ".": str.maketrans("", "", "," + _GAPS),
     ",": str.maketrans(",", ".", "." + _GAPS),
 }
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 _LONGEST_NUMBER = 400
 
 
@@ -179,5 +180,5 @@ def _read_value(cell: object, field: str, quantity: Quantity | None) -> tuple[fl
 
 def _split(text: str) -> tuple[str, str | None] | None:
     """The digits of `text` with their separators, and the unit after them."""
-    match = _AMOUNT.fullmatch(text.strip()) if len(text) <= _LONGEST_NUMBER else None
-    return (match[1].replace("\u2212", "-"), match[2]) if match else None
+    match = _AMOUNT.fullmatch(text.translate(_FULL_WIDTH).strip()) if len(text) <= _LONGEST_NUMBER else None
+    return (match[1], match[2]) if match else None

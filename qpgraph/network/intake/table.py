@@ -35,7 +35,7 @@ class Table:
     """Columns of equal length. `place` says where a row is to be found: `line 12`, `links[3]`.
 
     `known` maps fields to headers where the format settles that, or to None where no column may serve.
-    `padded` text may have stray spaces, and the marks of `guarded`.
+    `padded` text may have stray spaces, and the apostrophes of `to_cell`.
     `decimal` is the decimal mark where the format fixes one;
     failing that and any evidence, `1.000` is one unless `foreign` marks, such as semicolons, raise a doubt.
     """

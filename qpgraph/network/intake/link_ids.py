@@ -1,0 +1,55 @@
+"""Names the links that have no id, a million at a time, exactly as `free_link_id` would one by one."""
+
+import numpy as np
+import pandas as pd
+
+from qpgraph.engine.arrays import Ints
+from qpgraph.network.data import free_link_id
+from qpgraph.network.intake.labels import blank_rows, longest, spelt_out
+from qpgraph.network.intake.table import Coded, Rows, cells
+
+_SAFE_LENGTH = 400  # Two such node ids make a link id that needs no cutting.
+
+
+def name_links(given: Coded | None, source: Ints, target: Ints, node_ids: list[str]) -> list[str]:
+    """Every link's id: its own, or else the first that is free after those and the rows before it."""
+    every_node = "".join(node_ids)
+    if given is None and "~" not in every_node and longest(node_ids) <= _SAFE_LENGTH:
+        return _name_all(source, target, node_ids, hyphens="-" in every_node)
+    ids = spelt_out(given) if given else [""] * len(source)
+    unnamed = blank_rows(given) if given else np.arange(len(source))
+    taken = set(ids) if len(unnamed) else set()
+    # Resuming each stem's count keeps thousands of parallel links from taking quadratic time.
+    counts: dict[str, int] = {}
+    for row in unnamed.tolist():
+        stem = candidate = free_link_id(node_ids[source[row]], node_ids[target[row]], ())
+        while candidate in taken:
+            counts[stem] = counts.get(stem, 1) + 1
+            candidate = f"{stem}~{counts[stem]}"
+        taken.add(candidate)
+        ids[row] = candidate
+    return ids
+
+
+def _name_all(source: Ints, target: Ints, node_ids: list[str], hyphens: bool) -> list[str]:
+    nodes = cells(node_ids)
+    ids = (nodes + "-")[source] + nodes[target]
+    # Without hyphens in node ids, only links with the same ends share a stem.
+    stems = pd.factorize(ids)[0] if hyphens else source.astype(np.int64) * len(nodes) + target
+    rows, counts = _repeats(stems)
+    ids[rows] += cells([f"~{count}" for count in range(counts.max(initial=0) + 1)])[counts]
+    texts: list[str] = ids.tolist()
+    return texts
+
+
+def _repeats(keys: Rows) -> tuple[Rows, Rows]:
+    """The rows whose key came before, and for each how often it has come, itself included."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits < 64:
+        # With the row in the low bits, a plain sort is stable, and several times as fast as argsort.
+        order = np.sort(keys << bits | np.arange(len(keys))) & ((1 << bits) - 1)
+    else:
+        order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
+    again = np.flatnonzero(ordered[1:] == ordered[:-1]) + 1
+    return order[again], again - np.searchsorted(ordered, ordered[again]) + 1
