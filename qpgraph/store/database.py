@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol, Self, TypeVar
 
 import neo4j
@@ -14,7 +14,12 @@ from neo4j import exceptions
 
 from qpgraph.network.errors import LimitError, QpgraphError
 from qpgraph.store.address import Address
-from qpgraph.store.errors import DatabaseError, DatabaseUnavailableError, UnknownOutcomeError
+from qpgraph.store.errors import (
+    DatabaseError,
+    DatabaseUnavailableError,
+    PassingError,
+    UnknownOutcomeError,
+)
 from qpgraph.store.statements import statement
 
 log = logging.getLogger(__name__)
@@ -25,7 +30,7 @@ Rows = list[dict[str, Any]]
 SILENCE_SECONDS = 5.0
 """A database that cannot answer the simplest statement in this time counts as down."""
 
-_ATTEMPTS = 5
+_ATTEMPTS = 6
 _LOST_CONTACT = (
     exceptions.ServiceUnavailable,
     exceptions.SessionExpired,
@@ -48,7 +53,7 @@ class Database:
     def __init__(self, address: Address) -> None:
         self.address = address
         self.available = True
-        """False from a loss of contact until the next answer."""
+        """False from the start of an outage until the next answer."""
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
             self._driver = neo4j.GraphDatabase.driver(
@@ -73,67 +78,45 @@ class Database:
 
     def read(self, name: str, /, **parameters: Any) -> Rows:
         """The rows of a statement that only reads."""
-        return self.read_text(statement(name), parameters, _rows)
+        return self.stream(statement(name), parameters, _rows)
 
-    def read_text(self, text: str, parameters: dict[str, Any], take: Callable[[neo4j.Result], T]) -> T:
-        """What `take` makes of the rows as they stream in. The server refuses any write in `text`."""
+    def stream(
+        self, text: str, parameters: dict[str, Any], take: Callable[[neo4j.Result], T], *, at_once: int = 1000
+    ) -> T:
+        """What `take`, which must be repeatable, makes of the records, fetched so many `at_once`.
 
-        def attempt(_: threading.Event) -> T:
-            with self.session(neo4j.READ_ACCESS) as session:
+        The server refuses any write in `text`.
+        """
+
+        def attempt() -> T:
+            with self.session(default_access_mode=neo4j.READ_ACCESS, fetch_size=at_once) as session:
                 return take(session.run(text, parameters))
 
-        return self._watched(attempt)
+        return retried(lambda: self.watch(aside(attempt)))
 
     def write(self, name: str, /, **parameters: Any) -> Rows:
         """The rows of a statement run in a transaction of its own."""
         return self.transact(lambda run: run(name, **parameters))
 
     def transact(self, work: Callable[[Run], T], *, timeout: float = 600) -> T:
-        """Commit what `work` does, or nothing if it raises. It may be called more than once.
+        """Commit what `work`, which must be repeatable, does; or nothing if it raises."""
 
-        The server ends the transaction after `timeout` seconds, so a vanished client cannot keep its locks.
-        """
-        committing = threading.Event()
+        def attempt() -> T:
+            with Transaction(self, timeout) as transaction:
+                result = work(transaction.run)
+                transaction.commit()
+            return result
 
-        def attempt(given_up: threading.Event) -> T:
-            with self.session() as session, session.begin_transaction(timeout=timeout) as transaction:
-                result = work(lambda name, /, **values: _rows(transaction.run(statement(name), values)))
-                committing.set()
-                if given_up.is_set():
-                    raise self.unavailable()
-                try:
-                    transaction.commit()
-                except (exceptions.DatabaseError, *_LOST_CONTACT) as error:
-                    raise self.unavailable() from error
-                except exceptions.Neo4jError:
-                    committing.clear()
-                    raise
-                return result
-
-        try:
-            return self._watched(attempt)
-        except DatabaseUnavailableError as error:
-            if committing.is_set():
-                raise UnknownOutcomeError(
-                    "Contact with Neo4j was lost during the commit, which happened either whole or not at "
-                    "all. Repeat the request with the same idempotency key, or check the version."
-                ) from error
-            raise
+        return retried(attempt)
 
     def progress_mark(self) -> frozenset[str]:
         """A value that changes when anyone commits anything. Neo4j does not promise this: it is a hint."""
+        return self.watch(aside(self._ping))
 
-        def attempt(_: threading.Event) -> frozenset[str]:
-            with self._driver.session(database=self.address.database) as session:
-                session.run(statement("store/ping")).consume()
-                return session.last_bookmarks().raw_values
-
-        return self._watched(attempt)
-
-    def session(self, access: str = neo4j.WRITE_ACCESS) -> neo4j.Session:
-        """A driver session, for the few callers in this package that need one."""
+    def session(self, **options: Any) -> neo4j.Session:
+        """A bare driver session, for the few callers in this package that need one."""
         return self._driver.session(
-            database=self.address.database, default_access_mode=access, bookmark_manager=self._bookmarks
+            database=self.address.database, bookmark_manager=self._bookmarks, **options
         )
 
     def unavailable(self) -> DatabaseUnavailableError:
@@ -141,6 +124,23 @@ class Database:
         return DatabaseUnavailableError(
             f"Neo4j at {self.address.uri} does not answer, so nothing was changed. Try again when it is back."
         )
+
+    def watch(self, call: Future[T]) -> T:
+        """The result of a driver call that runs aside, or our error for it.
+
+        A frozen server or a dropped route blocks a socket for minutes, and a slow statement looks the same.
+        So the call is given up when a second connection gets no answer either.
+        """
+        while wait([call], timeout=1).not_done:
+            probe: Future[Any] = aside(self._ping)
+            if not wait([call, probe], timeout=SILENCE_SECONDS, return_when="FIRST_COMPLETED").done:
+                raise self._outage()
+        with self.translated_errors():
+            result = call.result()
+        if not self.available:
+            self.available = True
+            log.warning("Neo4j at %s is back.", self.address.uri)
+        return result
 
     @contextmanager
     def translated_errors(self) -> Iterator[None]:
@@ -150,58 +150,35 @@ class Database:
         except _FAILURES as error:
             raise self._translate(error) from error
 
-    def _watched(self, attempt: Callable[[threading.Event], T]) -> T:
-        # A frozen server or a dropped route blocks a socket for minutes, and a slow statement looks the
-        # same. So the call runs aside, and is given up when a second connection gets no answer either.
-        given_up = threading.Event()
-        outcome = _aside(lambda: self._retried(attempt, given_up))
-        try:
-            while wait([outcome], timeout=1).not_done:
-                probe: Future[Any] = _aside(self._ping)
-                wait([outcome, probe], timeout=SILENCE_SECONDS, return_when="FIRST_COMPLETED")
-                if not outcome.done() and not probe.done():
-                    self._set_available(False)
-                    raise self.unavailable()
-        finally:
-            given_up.set()
-        result = outcome.result()
-        self._set_available(True)
-        return result
-
-    def _retried(self, attempt: Callable[[threading.Event], T], given_up: threading.Event) -> T:
-        with self.translated_errors():
-            for count in range(_ATTEMPTS - 1):
-                try:
-                    return attempt(given_up)
-                except (exceptions.TransientError, *_LOST_CONTACT) as error:
-                    # A pooled connection may be stale, but a second loss in a row is an outage.
-                    lost_again = count > 0 and isinstance(error, _LOST_CONTACT)
-                    if lost_again or given_up.is_set() or _is_out_of_memory(error):
-                        raise
-                time.sleep(random.uniform(0, 0.05 * count))
-            return attempt(given_up)
-
-    def _ping(self) -> None:
+    def _ping(self) -> frozenset[str]:
         with self._driver.session(database=self.address.database) as session:
             session.run(statement("store/ping")).consume()
+            return session.last_bookmarks().raw_values
 
-    def _set_available(self, available: bool) -> None:
-        if available != self.available:
-            self.available = available
-            log.warning("Neo4j at %s %s.", self.address.uri, "is back" if available else "does not answer")
+    def _outage(self) -> DatabaseUnavailableError:
+        if self.available:
+            self.available = False
+            log.warning("Neo4j at %s does not answer.", self.address.uri)
+        return self.unavailable()
 
     def _translate(self, error: Exception) -> QpgraphError:
         code, message = getattr(error, "code", None) or "", getattr(error, "message", None) or error
         if isinstance(error, _LOST_CONTACT):
-            self._set_available(False)
-            return self.unavailable()
-        if _is_out_of_memory(error):
+            # One connection may be stale or cut while the server is well.
+            with suppress(*_FAILURES):
+                aside(self._ping).result(SILENCE_SECONDS)
+                return PassingError("The connection to Neo4j broke, so nothing was changed. Try again.")
+            return self._outage()
+        if "Memory" in code:
             return LimitError(
                 "Neo4j has too little memory for this, so nothing was changed. "
                 "Give it a larger heap (QPGRAPH_NEO4J_HEAP for the local server)."
             )
-        if isinstance(error, exceptions.TransientError) or ".Transaction." in code:
-            return DatabaseUnavailableError(f"Neo4j is busy, so nothing was changed. Try again. ({message})")
+        busy = f"Neo4j is busy, so nothing was changed. Try again. ({message})"
+        if isinstance(error, exceptions.TransientError) or code.endswith("EntityNotFound"):
+            return PassingError(busy)
+        if ".Transaction." in code:
+            return DatabaseUnavailableError(busy)
         if ".Security." in code:
             return DatabaseError(f"Neo4j refused access: {message} Check NEO4J_USERNAME and NEO4J_PASSWORD.")
         if code.endswith("DatabaseNotFound"):
@@ -209,15 +186,69 @@ class Database:
         return DatabaseError(f"Neo4j refused a statement: {message}")
 
 
-def _rows(result: neo4j.Result) -> Rows:
-    return [dict(row) for row in result]
+class Transaction:
+    """A write transaction, begun by its first statement and rolled back unless committed.
+
+    The server ends it after `timeout` seconds, so a client that has vanished cannot keep its locks.
+    """
+
+    def __init__(self, database: Database, timeout: float) -> None:
+        self._database = database
+        self._timeout = timeout
+        self._session = database.session()
+        self._open: neo4j.Transaction | None = None
+        self._call: Future[Any] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._open is None and self._call is None:
+            self._session.close()
+        elif self._call and not self._call.done():
+            self._call.add_done_callback(lambda _: aside(self._session.close))
+        else:
+            wait([aside(self._session.close)], timeout=1)
+
+    def run(self, name: str, /, **parameters: Any) -> Rows:
+        """The rows of the named statement."""
+
+        def call() -> Rows:
+            self._open = self._open or self._session.begin_transaction(timeout=self._timeout)
+            return _rows(self._open.run(statement(name), parameters))
+
+        self._call = rows = aside(call)
+        return self._database.watch(rows)
+
+    def commit(self) -> None:
+        """Commit. Any error but `UnknownOutcomeError` means that nothing was written."""
+        if self._open is None:
+            return
+        self._call = aside(self._open.commit)
+        try:
+            self._database.watch(self._call)
+        except DatabaseError as error:
+            cause = error.__cause__
+            refused = isinstance(cause, exceptions.ClientError) or "Deadlock" in str(cause)
+            if refused:
+                raise
+            raise UnknownOutcomeError(
+                "Contact with Neo4j was lost during the commit, which happened either whole or not at all. "
+                "Repeat the request with the same idempotency key, or check the version."
+            ) from error
+        self._open = self._call = None
 
 
-def _is_out_of_memory(error: Exception) -> bool:
-    return "Memory" in (getattr(error, "code", None) or "")
+def retried(attempt: Callable[[], T]) -> T:
+    """Repeat `attempt` a few times while it fails for a passing reason, such as a deadlock."""
+    for count in range(_ATTEMPTS - 1):
+        with suppress(PassingError):
+            return attempt()
+        time.sleep(random.uniform(0, 0.05 * count))
+    return attempt()
 
 
-def _aside(call: Callable[[], T]) -> Future[T]:
+def aside(call: Callable[[], T]) -> Future[T]:
     """Run `call` on a daemon thread, which unlike a pool's cannot hold up the exit."""
     future: Future[T] = Future()
 
@@ -229,3 +260,7 @@ def _aside(call: Callable[[], T]) -> Future[T]:
 
     threading.Thread(target=run, name="neo4j-call", daemon=True).start()
     return future
+
+
+def _rows(result: neo4j.Result) -> Rows:
+    return [dict(row) for row in result]

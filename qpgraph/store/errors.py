@@ -11,6 +11,10 @@ class DatabaseUnavailableError(DatabaseError):
     """Neo4j does not answer, or is too busy. The same call may succeed later."""
 
 
+class PassingError(DatabaseUnavailableError):
+    """Nothing was written, for a reason such as a deadlock or one broken connection. Worth repeating now."""
+
+
 class UnknownOutcomeError(DatabaseUnavailableError):
     """Contact was lost during a commit, which has either happened whole or not at all."""
 

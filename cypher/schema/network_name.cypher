@@ -1,0 +1,1 @@
+CREATE CONSTRAINT qp_network_name IF NOT EXISTS FOR (n:QpNetwork) REQUIRE n.name IS UNIQUE

@@ -1,0 +1,1 @@
+CREATE (:QpLoad {id: $load, format: $format, abandoned: $abandoned, seen: datetime.realtime()})

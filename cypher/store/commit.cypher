@@ -1,0 +1,32 @@
+// Makes the next version, and returns no row if the network is no longer at the one before.
+MATCH (n:QpNetwork {name: $network})
+SET n.name = n.name
+WITH n
+WHERE n.commit = $entry.parent AND n.version = $entry.version - 1 AND coalesce(n.format, 1) <= $format
+SET n.version = $entry.version, n.commit = $entry.commit
+CREATE (c:QpChange $entry)
+SET c.at = datetime()
+FOREACH (receipt IN $receipts | CREATE (r:QpReceipt) SET r = receipt, r.at = datetime())
+
+// Each row is locked, then returned as it was, so that the caller can roll back rather than overwrite a
+// direct edit. A row with nothing but its key has just been created.
+WITH n
+CALL () {
+  UNWIND $nodes AS write
+  MERGE (node:QpNode {network: $network, id: write.id})
+  SET node.id = node.id
+  WITH write, node, properties(node) AS was
+  SET node += CASE size(keys(was)) WHEN 2 THEN write.row ELSE write.fields END
+  RETURN collect(was) AS nodes
+}
+CALL () {
+  UNWIND $links AS write
+  MATCH (source:QpNode {network: $network, id: write.source})
+  MATCH (target:QpNode {network: $network, id: write.target})
+  MERGE (source)-[link:LINK {id: write.id}]->(target)
+  SET link.id = link.id
+  WITH write, link, properties(link) AS was
+  SET link += CASE size(keys(was)) WHEN 1 THEN write.row ELSE write.fields END
+  RETURN collect(was) AS links
+}
+RETURN nodes, links

@@ -1,0 +1,2 @@
+MATCH (load:QpLoad {id: $load})
+DELETE load

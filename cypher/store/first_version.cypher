@@ -1,0 +1,3 @@
+MATCH (c:QpChange {network: $network})
+WHERE c.version > 0
+RETURN min(c.version) AS version

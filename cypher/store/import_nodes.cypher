@@ -1,0 +1,3 @@
+MATCH (node:$(label))
+RETURN [key IN $keys | node[key]] AS row
+ORDER BY row

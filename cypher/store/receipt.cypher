@@ -1,0 +1,2 @@
+MATCH (r:QpReceipt {network: $network, key: $key})
+RETURN r {.key, .request, .version, .created, .added_links, .added_nodes} AS receipt

@@ -1,0 +1,8 @@
+UNWIND $links AS removal
+MATCH (source:QpNode {network: $network, id: removal.source})
+MATCH (target:QpNode {network: $network, id: removal.target})
+MATCH (source)-[link:LINK {id: removal.id}]->(target)
+SET link.id = link.id
+WITH link, properties(link) AS was
+DELETE link
+RETURN collect(was) AS links

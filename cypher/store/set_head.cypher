@@ -1,0 +1,2 @@
+MATCH (n:QpNetwork {name: $network})
+SET n += $properties

@@ -1,0 +1,2 @@
+MATCH (part:QpSnapshot {network: $network, version: $version})
+RETURN properties(part) AS part

@@ -1,0 +1,3 @@
+SHOW INDEXES YIELD name, state
+WHERE name STARTS WITH 'qp_' AND state = 'POPULATING'
+RETURN name

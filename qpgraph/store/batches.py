@@ -1,0 +1,80 @@
+"""Writes one version: its log entry, its receipt and its rows."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple
+
+from qpgraph.network.rows import LinkRow, NodeRow, Row
+from qpgraph.store.database import Run
+from qpgraph.store.graph import holds
+from qpgraph.store.heads import FORMAT
+from qpgraph.store.log import Entry, Receipt, record_parameters
+
+
+class OvertakenError(Exception):
+    """Another server has made the next version."""
+
+
+class EditedError(Exception):
+    """A row that the batch touches has been edited directly."""
+
+
+class Write(NamedTuple, Generic[Row]):
+    """Set these `fields` to their values in `row`. The graph is expected to hold `before`."""
+
+    before: Row | None
+    row: Row
+    fields: Collection[str]
+
+
+@dataclass(slots=True)
+class Writes:
+    """What a version changes in the graph. With `force`, rows that were edited directly do not stop it."""
+
+    nodes: list[Write[NodeRow]] = field(default_factory=list)
+    links: list[Write[LinkRow]] = field(default_factory=list)
+    removed_nodes: list[NodeRow] = field(default_factory=list)
+    removed_links: list[LinkRow] = field(default_factory=list)
+    force: bool = False
+
+
+def write_version(run: Run, network: str, entry: Entry, writes: Writes, receipt: Receipt | None) -> None:
+    """Write all of it, or raise; the transaction must then be rolled back."""
+    rows = run(
+        "store/commit",
+        network=network,
+        format=FORMAT,
+        nodes=[_parameters(write, keys=1) for write in writes.nodes],
+        links=[_parameters(write, keys=3) for write in writes.links],
+        **record_parameters(network, entry, receipt),
+    )
+    if not rows:
+        raise OvertakenError
+    expected = [
+        _as_expected(rows[0]["nodes"], {write.row.id: write.before for write in writes.nodes}),
+        _as_expected(rows[0]["links"], {write.row.id: write.before for write in writes.links}),
+    ]
+    if links := writes.removed_links:
+        [was] = run("store/remove_links", network=network, links=[link._asdict() for link in links])
+        expected.append(_as_expected(was["links"], {link.id: link for link in links}))
+    if nodes := writes.removed_nodes:
+        [was] = run("store/remove_nodes", network=network, nodes=[node.id for node in nodes])
+        expected.append(_as_expected(was["nodes"], {node.id: node for node in nodes}))
+        if was["unknown_links"]:
+            raise EditedError
+    if not writes.force and not all(expected):
+        raise EditedError
+
+
+def _parameters(write: Write[Row], keys: int) -> dict[str, Any]:
+    """The first `keys` fields of a row say which it is."""
+    values = write.row._asdict()
+    key = {name: values.pop(name) for name in write.row._fields[:keys]}
+    return key | {"row": values, "fields": {name: values[name] for name in write.fields}}
+
+
+def _as_expected(found: list[dict[str, Any]], expected: dict[str, Row | None]) -> bool:
+    return len(found) == len(expected) and all(
+        holds(was, before) if (before := expected[was["id"]]) else was.keys() <= {"id", "network"}
+        for was in found
+    )

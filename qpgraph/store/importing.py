@@ -1,0 +1,110 @@
+"""Reads a graph of the user's own into a network."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import pandas as pd
+
+from qpgraph.network.data import NetworkData
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake import LoadReport, ReadOptions, from_frames
+from qpgraph.network.suggestions import unknown
+from qpgraph.network.values import shown, to_id
+from qpgraph.store.database import Database
+from qpgraph.store.statements import statement
+
+_NODE_FIELDS = ("node_id", "name", "x", "y", "transit")
+_LINK_FIELDS = ("link_id", "lead", "capacity", "cost", "duplex", "up")
+
+
+@dataclass(frozen=True, slots=True)
+class GraphSource:
+    """The nodes with a `label`, the relationships of one type between them, and the property for each field.
+
+    A field that is not given is read from the property of its own name (`id` for both ids), if there is one.
+    """
+
+    label: str
+    relationship: str
+    node_id: str | None = None
+    name: str | None = None
+    x: str | None = None
+    y: str | None = None
+    transit: str | None = None
+    link_id: str | None = None
+    lead: str | None = None
+    capacity: str | None = None
+    cost: str | None = None
+    duplex: str | None = None
+    up: str | None = None
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if (value := getattr(self, field.name)) is not None or field.default is not None:
+                object.__setattr__(self, field.name, to_id(value, field.name))
+
+    def property_of(self, field: str) -> str:
+        return getattr(self, field) or ("id" if field.endswith("_id") else field)
+
+
+def read_graph(
+    database: Database, source: GraphSource, options: ReadOptions | None, check_count: Callable[[int], None]
+) -> tuple[NetworkData, LoadReport]:
+    """The graph as a checked network, in the order of its ids. `check_count` may refuse it by its size."""
+
+    def read(name: str, **parameters: Any) -> list[Any]:
+        # Neo4j 5 finds nodes by a label that is a parameter only by looking at every node.
+        names = {"$(label)": _quoted(source.label), "$(type)": _quoted(source.relationship)}
+        text = re.sub(r"\$\((label|type)\)", lambda found: names[found[0]], statement(f"store/{name}"))
+        return database.stream(text, parameters, lambda records: [record[0] for record in records])
+
+    [found] = read("import_survey")
+    if not found["nodes"]:
+        raise unknown("label", source.label, "label", read("labels"))
+    if not found["links"]:
+        raise InputError(
+            f"No {shown(source.relationship)} relationship joins two {shown(source.label)} nodes. "
+            "Check the relationship's type, and its letter case.",
+            field="relationship",
+        )
+    check_count(max(found["nodes"], found["links"]))
+    node_fields = _present(source, _NODE_FIELDS, found["node_keys"], "node", needed="node_id")
+    link_fields = _present(source, _LINK_FIELDS, found["link_keys"], "relationship")
+    node_keys, link_keys = ([*map(source.property_of, names)] for names in (node_fields, link_fields))
+    nodes = _frame(read("import_nodes", keys=node_keys), node_fields)
+    links = _frame(read("import_links", id=node_keys[0], keys=link_keys), ["source", "target", *link_fields])
+    # Problems then name a row by its ids, since it has no line.
+    nodes.index = pd.Index([shown(node) for node in nodes["id"]])
+    links.index = pd.Index(
+        [f"{shown(a)} -> {shown(b)}" for a, b in zip(links.source, links.target, strict=True)]
+    )
+    data, report = from_frames(links, nodes, options)
+    return data, replace(report, format="neo4j")
+
+
+def _present(
+    source: GraphSource, names: Sequence[str], keys: list[str], kind: str, needed: str = ""
+) -> list[str]:
+    """The fields whose property occurs. One that was asked for must."""
+    for field in names:
+        if (key := source.property_of(field)) not in keys and (getattr(source, field) or field == needed):
+            raise InputError(
+                f"No such {kind} has the property {shown(key)}. Set {field} to one of: "
+                f"{', '.join(sorted(keys)[:30]) or 'there are none'}.",
+                field=field,
+            )
+    return [field for field in names if source.property_of(field) in keys]
+
+
+def _frame(rows: Iterable[list[Any]], names: list[str]) -> pd.DataFrame:
+    # As objects, so that an integer id beside a null does not become a float.
+    columns = ["id" if name.endswith("_id") else name for name in names]
+    plain = [[v if v is None or isinstance(v, str | int | float) else str(v) for v in row] for row in rows]
+    return pd.DataFrame(plain, columns=columns, dtype=object)
+
+
+def _quoted(name: str) -> str:
+    """`name` as a Cypher identifier. Cypher reads \\u0060 as a backtick, so backslashes are escaped too."""
+    return "`" + name.replace("\\", "\\u005C").replace("`", "``") + "`"

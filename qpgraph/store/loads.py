@@ -1,0 +1,159 @@
+"""Writes and removes whole networks, which are too large for one transaction.
+
+Rows are written in steps as `QpStaged`, where no query for the network finds them. One transaction then
+swaps the labels of the old nodes and the new, and the old are cleared in steps.
+"""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+from qpgraph.network.data import NetworkData
+from qpgraph.network.rows import Edit
+from qpgraph.store.database import Database, Run
+from qpgraph.store.errors import DatabaseError, DatabaseUnavailableError, UnknownOutcomeError
+from qpgraph.store.heads import FORMAT, Head
+from qpgraph.store.log import Entry, Kind, Receipt, new_token, record_parameters
+from qpgraph.store.snapshots import to_parts
+
+STEP_ROWS = 10_000
+
+LEASE_SECONDS = 15
+"""A load that has made no step for this long is taken for dead, by any server."""
+
+
+class Load:
+    """Staged rows, under a `QpLoad` node that shows their writer to be alive."""
+
+    def __init__(self, database: Database, network: str) -> None:
+        self._database = database
+        self._network = network
+        self._has_graph = False
+        self.id = new_token()
+
+    def stage_graph(self, data: NetworkData) -> None:
+        self._has_graph = True
+        for part in _steps(len(data.nodes.id)):
+            self._step("store/stage_nodes", nodes=[row._asdict() for row in data.node_rows(part)])
+        for part in _steps(len(data.links.id)):
+            self._step("store/stage_links", links=[row._asdict() for row in data.link_rows(part)])
+
+    def stage_snapshot(self, data: NetworkData) -> None:
+        for part in to_parts(data):
+            self._step("store/stage_part", part=part)
+
+    def publish(self, run: Run, version: int, commit: str) -> None:
+        """Put what is staged in the place of what was there. The caller holds the network's lock."""
+        self._renew(run)
+        names = {"network": self._network, "load": self.id}
+        if self._has_graph:
+            run("store/keep_nodes", **names)
+        _retire(run, self._network, nodes=self._has_graph)
+        if self._has_graph:
+            run("store/publish_nodes", **names)
+        run("store/publish_snapshot", **names, version=version, commit=commit)
+        run("store/set_head", network=self._network, properties={"snapshot": version})
+        run("store/end_load", load=self.id)
+
+    def publish_version(
+        self, run: Run, head: Head, data: NetworkData, ordering: str, receipt: Receipt | None = None
+    ) -> Entry:
+        """Publish what is staged as the version after `head`."""
+        entry = _next_entry(run, head, "load")
+        self.publish(run, entry.version, entry.commit)
+        properties = {
+            "format": FORMAT,
+            "version": entry.version,
+            "commit": entry.commit,
+            "loaded": entry.version,
+            "time_unit": data.units and data.units.time,
+            "data_unit": data.units and data.units.data,
+            "ordering": ordering,
+        }
+        run("store/set_head", network=self._network, properties=properties)
+        run("store/record", **record_parameters(self._network, entry, receipt))
+        return entry
+
+    def _step(self, name: str, **parameters: Any) -> None:
+        def work(run: Run) -> None:
+            self._renew(run)
+            run(name, load=self.id, **parameters)
+            self._renew(run)
+
+        with _certain():
+            self._database.transact(work)
+
+    def _renew(self, run: Run) -> None:
+        if not run("store/renew_load", load=self.id):
+            raise DatabaseUnavailableError(
+                "The load stalled for so long that it was given up, so nothing was changed. Try again."
+            )
+
+
+@contextmanager
+def loading(database: Database, network: str) -> Iterator[Load]:
+    """A load, whose remains are marked for clearing unless the block publishes it."""
+    load = Load(database, network)
+    with _certain():
+        database.write("store/begin_load", load=load.id, format=FORMAT, abandoned=False)
+    try:
+        yield load
+    finally:
+        # A published load is no longer there. If Neo4j cannot be told, the lease runs out.
+        if database.available:
+            with suppress(DatabaseError):
+                database.write("store/abandon_load", load=load.id)
+
+
+def delete_network(run: Run, head: Head) -> Entry:
+    """Take away all of a locked network but one log entry, from which its versions will go on."""
+    entry = _next_entry(run, head, "delete")
+    _retire(run, head.name, nodes=True)
+    run("store/delete_head", network=head.name)
+    run("store/record", **record_parameters(head.name, entry, None))
+    return entry
+
+
+def clear_remains(database: Database, stop: threading.Event) -> None:
+    """Delete what was replaced or deleted, and what dead loads have left."""
+    for load in database.write("store/dead_loads", format=FORMAT, seconds=LEASE_SECONDS):
+        while not stop.is_set() and database.transact(partial(_clear_some, load=load["id"])):
+            pass
+
+
+def _clear_some(run: Run, load: str) -> bool:
+    run("store/abandon_load", load=load)  # Its lock makes servers take turns.
+    if run("store/clear", load=load, nodes=STEP_ROWS // 4, relationships=STEP_ROWS)[0]["found"]:
+        return True
+    run("store/end_load", load=load)
+    return False
+
+
+def _retire(run: Run, network: str, *, nodes: bool) -> None:
+    remains = new_token()
+    run("store/begin_load", load=remains, format=FORMAT, abandoned=True)
+    run("store/retire_snapshot", network=network, load=remains)
+    if nodes:
+        run("store/retire_nodes", network=network, load=remains)
+
+
+def _next_entry(run: Run, head: Head, kind: Kind) -> Entry:
+    last = max(head.version, run("store/last_version", network=head.name)[0]["version"])
+    return Entry.of(Edit(), last + 1, kind, head.commit)
+
+
+def _steps(count: int) -> Iterator[slice]:
+    return (slice(start, start + STEP_ROWS) for start in range(0, count, STEP_ROWS))
+
+
+@contextmanager
+def _certain() -> Iterator[None]:
+    """Whatever became of a staging step, the network is as it was."""
+    try:
+        yield
+    except UnknownOutcomeError as error:
+        raise DatabaseUnavailableError(
+            "Contact with Neo4j was lost during the load, so nothing was changed. Try again."
+        ) from error

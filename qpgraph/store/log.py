@@ -1,0 +1,192 @@
+"""The change log, with an entry for each version, and the receipts of idempotent requests."""
+
+import math
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from qpgraph.network.rows import Edit, LinkRow, NodeRow, Row
+from qpgraph.store.database import Database, Transaction
+from qpgraph.store.heads import FORMAT, lock_head
+from qpgraph.store.statements import statement
+
+Kind = Literal["load", "batch", "sync", "delete"]
+
+RECEIPT_HOURS = 24
+_PAGE_ROWS = 100_000
+
+# Lists in Neo4j hold no nulls, so each optional field has a value that stands for one.
+_NULLS: dict[str, Any] = {"name": "", "x": math.nan, "y": math.nan, "capacity": math.inf, "cost": math.nan}
+_ID_LISTS = ("added_nodes", "removed_nodes", "added_links", "removed_links")
+
+
+class Entry(NamedTuple):
+    """What made one version out of its `parent` commit. A load or a delete lists no rows.
+
+    `nodes` and `links` are the added and changed rows as they became. A link whose ends changed is among
+    both the removed and the added.
+    """
+
+    version: int
+    kind: Kind
+    commit: str
+    parent: str
+    nodes: tuple[NodeRow, ...] = ()
+    links: tuple[LinkRow, ...] = ()
+    added_nodes: tuple[str, ...] = ()
+    removed_nodes: tuple[str, ...] = ()
+    added_links: tuple[str, ...] = ()
+    removed_links: tuple[str, ...] = ()
+    at: datetime | None = None
+
+    @classmethod
+    def of(cls, edit: Edit, version: int, kind: Kind, parent: str) -> "Entry":
+        """A new entry, with a commit token of its own."""
+        moved = [link for link in edit.links if not same_ends(link.before, link.after)]
+        return cls(
+            version,
+            kind,
+            new_token(),
+            parent,
+            tuple(node.after for node in edit.nodes if node.after),
+            tuple(link.after for link in edit.links if link.after),
+            tuple(node.id for node in edit.nodes if not node.before),
+            tuple(node.id for node in edit.nodes if not node.after),
+            tuple(link.id for link in moved if link.after),
+            tuple(link.id for link in moved if link.before),
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes) + len(self.links) + len(self.removed_nodes) + len(self.removed_links)
+
+    def properties(self, network: str) -> dict[str, Any]:
+        """The entry as a `QpChange` holds it."""
+        return {
+            "network": network,
+            **{key: getattr(self, key) for key in ("version", "kind", "commit", "parent")},
+            **{key: ids for key in _ID_LISTS if (ids := getattr(self, key))},
+            **_to_columns("node", NodeRow, self.nodes),
+            **_to_columns("link", LinkRow, self.links),
+        }
+
+
+class Receipt(NamedTuple):
+    """What the request with this idempotency `key` came to. `request` is a digest of what was asked."""
+
+    key: str
+    request: str
+    version: int = 0
+    created: bool = False
+    added_links: Iterable[str] = ()
+    added_nodes: Iterable[str] = ()
+
+
+def new_token() -> str:
+    return uuid.uuid4().hex
+
+
+def same_ends(before: LinkRow | None, after: LinkRow | None) -> bool:
+    """Whether one relationship can stand for both rows."""
+    return bool(before and after and (before.source, before.target) == (after.source, after.target))
+
+
+def record_parameters(network: str, entry: Entry, receipt: Receipt | None) -> dict[str, Any]:
+    """The parameters from which a statement creates an entry and its receipt."""
+    receipts = [receipt._asdict() | {"network": network, "version": entry.version}] if receipt else []
+    return {"entry": entry.properties(network), "receipts": receipts}
+
+
+def read_entries(database: Database, network: str, since: int, until: int) -> list[Entry]:
+    """The kept entries after version `since`, up to `until`; only the first few if they are very large."""
+
+    def take(records: Iterable[Mapping[str, Any]]) -> list[Entry]:
+        entries, rows = [], 0
+        for record in records:
+            entries.append(_to_entry(record["entry"]))
+            if (rows := rows + entries[-1].size) > _PAGE_ROWS:
+                break
+        return entries
+
+    return database.stream(
+        statement("store/entries"), {"network": network, "since": since, "until": until}, take
+    )
+
+
+def entries_after(database: Database, network: str, version: int, commit: str, until: int) -> Iterator[Entry]:
+    """The entries that follow on from a commit, as far as `until` or the first gap or load."""
+    while version < until:
+        entries = read_entries(database, network, version, min(until, version + 1000))
+        if not entries:
+            return
+        for entry in entries:
+            if (entry.version, entry.parent) != (version + 1, commit) or entry.kind in ("load", "delete"):
+                return
+            yield entry
+            version, commit = entry.version, entry.commit
+
+
+def first_version(database: Database, network: str) -> int | None:
+    """The oldest version that the log still has."""
+    version: int | None = database.read("store/first_version", network=network)[0]["version"]
+    return version
+
+
+def read_receipt(database: Database, network: str, key: str) -> Receipt | None:
+    rows = database.read("store/receipt", network=network, key=key)
+    return Receipt(**rows[0]["receipt"]) if rows else None
+
+
+def was_committed(database: Database, network: str, entry: Entry) -> bool:
+    """Settle a commit of unknown outcome. It held the network's lock, so after that lock it is over."""
+    with Transaction(database, timeout=5) as transaction:
+        lock_head(transaction.run, network, create=True)  # A first load has no head to be seen yet.
+        return bool(
+            transaction.run("store/find_commit", network=network, version=entry.version, commit=entry.commit)
+        )
+
+
+def prune(database: Database, network: str, keep: int) -> None:
+    """Drop old receipts, and the entries that are neither among the last `keep` nor after the snapshot."""
+    options = {"network": network, "format": FORMAT, "keep": keep, "hours": RECEIPT_HOURS, "rows": 5000}
+    while any(row["deleted"] for row in database.write("store/prune", **options)):
+        pass
+
+
+def _to_columns(prefix: str, kind: type[Row], rows: tuple[Row, ...]) -> dict[str, list[Any]]:
+    return {
+        f"{prefix}_{field}": [_NULLS[field] if value is None else value for value in column]
+        for field, column in zip(kind._fields, zip(*rows, strict=True), strict=False)
+    }
+
+
+def _to_rows(prefix: str, kind: type[Row], properties: dict[str, Any]) -> tuple[Row, ...]:
+    columns = (
+        [None if _is_null(value) else value for value in properties.get(f"{prefix}_{field}", ())]
+        for field in kind._fields
+    )
+    return tuple(map(kind, *columns))
+
+
+def _is_null(value: Any) -> bool:
+    return not math.isfinite(value) if isinstance(value, float) else value == ""
+
+
+def _to_entry(properties: dict[str, Any]) -> Entry:
+    added_nodes, removed_nodes, added_links, removed_links = (
+        tuple(properties.get(key, ())) for key in _ID_LISTS
+    )
+    return Entry(
+        properties["version"],
+        properties["kind"],
+        properties["commit"],
+        properties["parent"],
+        _to_rows("node", NodeRow, properties),
+        _to_rows("link", LinkRow, properties),
+        added_nodes,
+        removed_nodes,
+        added_links,
+        removed_links,
+        properties["at"].to_native(),
+    )

@@ -1,0 +1,87 @@
+"""Takes edits made with plain Cypher into the network, as a version of their own."""
+
+import logging
+from datetime import UTC, datetime
+from functools import partial
+
+from qpgraph.network.errors import LimitError, NegativeCycleError
+from qpgraph.network.rows import Edit
+from qpgraph.network.versions import View
+from qpgraph.store.batches import Writes
+from qpgraph.store.database import retried
+from qpgraph.store.errors import PassingError
+from qpgraph.store.graph import scan
+from qpgraph.store.log import Entry
+from qpgraph.sync.committing import Proposal, commit_version
+from qpgraph.sync.drift import Drift, find_drift
+from qpgraph.sync.rebuilding import invalid_edits, steady_drift
+from qpgraph.sync.replica import Replica
+
+log = logging.getLogger(__name__)
+
+
+def check(replica: Replica) -> Entry | None:
+    """Commit the direct edits, if there are any. If one is invalid, take none and raise.
+
+    Batches go on during the scan. The rows that they touch are left out: each batch has compared its own.
+    """
+    with replica.holding(replica.checking):
+        try:
+            return retried(lambda: _Check(replica).run())
+        finally:
+            replica.touched = None
+
+
+class _Check:
+    def __init__(self, replica: Replica) -> None:
+        self.replica = replica
+        with replica.holding(replica.lock):
+            replica.follow()
+            self.mirror = replica.required()
+            self.view: View = self.mirror.view
+            self.touched = replica.touched = list[Edit]()
+
+    def run(self) -> Entry | None:
+        replica, entry = self.replica, None
+        drift = steady_drift(replica.database, replica.name, self._look)
+        problems = drift.problems
+        if drift.findings and not problems:
+            try:
+                with replica.holding(replica.lock):
+                    entry = commit_version(replica, "sync", partial(self._propose, drift))
+            except (NegativeCycleError, LimitError) as error:
+                problems = [error.message]
+        replica.checked_at = datetime.now(UTC)
+        replica.strays = drift.strays if problems else {}
+        if problems:
+            invalid = invalid_edits(replica.name, problems)
+            replica.report(invalid.problems)
+            raise invalid
+        replica.report([])
+        if entry:
+            log.info("Took direct edits of %r in as version %d.", replica.name, entry.version)
+        return entry
+
+    def _look(self) -> Drift:
+        replica = self.replica
+        drift = scan(replica.database, replica.name, partial(find_drift, self.view))
+        if drift.findings:
+            with replica.holding(replica.lock):
+                replica.follow()
+                self._leave_out_touched(drift)
+        return drift
+
+    def _leave_out_touched(self, drift: Drift) -> None:
+        if self.replica.required() is not self.mirror:
+            raise PassingError(f"The network {self.replica.name!r} was replaced meanwhile. Try again.")
+        for edit in self.touched:
+            drift.nodes.ignore(node.id for node in edit.nodes)
+            drift.links.ignore(link.id for link in edit.links)
+
+    def _propose(self, drift: Drift, view: View) -> Proposal | None:
+        self._leave_out_touched(drift)
+        if not drift.findings:
+            return None
+        if (edit := drift.edit(view.tables)) is None:
+            raise PassingError(f"The graph of {self.replica.name!r} changed while it was read. Try again.")
+        return Proposal(edit, Writes())

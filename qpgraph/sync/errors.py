@@ -1,0 +1,53 @@
+"""Why the sync layer refuses a request."""
+
+from qpgraph.network.errors import InputError, QpgraphError
+from qpgraph.store.errors import (
+    DatabaseError,
+    DatabaseUnavailableError,
+    NewerFormatError,
+    UnknownOutcomeError,
+)
+
+__all__ = [
+    "DatabaseError",
+    "DatabaseUnavailableError",
+    "InvalidEditError",
+    "KeyReusedError",
+    "NewerFormatError",
+    "StaleVersionError",
+    "UnknownOutcomeError",
+    "VersionNotReachedError",
+]
+
+
+class StaleVersionError(QpgraphError):
+    """The network is not at the version that the writer expected, but at `version`; None if it is absent."""
+
+    def __init__(self, name: str, expected: int, version: int | None) -> None:
+        state = "does not exist" if version is None else f"is at version {version}"
+        super().__init__(
+            f"The network {name!r} {state}, while version {expected} was expected, so nothing was changed. "
+            "Read it again, and repeat the change if it still applies.",
+            field="If-Match",
+        )
+        self.version = version
+
+
+class KeyReusedError(InputError):
+    """An idempotency key came again with a different request."""
+
+
+class VersionNotReachedError(QpgraphError):
+    """A query's `min_version` did not come in time. The network is at `version`."""
+
+    def __init__(self, name: str, wanted: int, version: int) -> None:
+        super().__init__(
+            f"The network {name!r} is at version {version}, and did not reach {wanted} in time. "
+            "Check the version, or try again.",
+            field="min_version",
+        )
+        self.version = version
+
+
+class InvalidEditError(QpgraphError):
+    """The graph in Neo4j was edited into something invalid. `problems` names each link or node at fault."""
