@@ -14,12 +14,13 @@ from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import LoadReport, ReadOptions, from_frames
 from qpgraph.network.intake.networkx_graphs import from_networkx, to_networkx
+from qpgraph.network.offsets import Offsets, offsets
 from qpgraph.network.questions import Ids, Model, avoided, floor_of, is_discrete, size_of, threads_of
 from qpgraph.network.results import Applied, CostMatrix, Matrix, Profile, Quickest, Shortest, Structure, Tree
 from qpgraph.network.rows import Edit
 from qpgraph.network.structure import structure
 from qpgraph.network.units import Units
-from qpgraph.network.values import Amount, Id, shown, to_amount, to_number
+from qpgraph.network.values import Amount, Id, shown, to_amount, to_count, to_number
 from qpgraph.network.versions import Spare, View, first_view, next_view
 
 
@@ -210,16 +211,35 @@ class Network:
         source: Id,
         target: Id,
         offset: float = 0,
+        max_hops: int | None = None,
         *,
         min_capacity: Amount | None = None,
         avoid_link: Ids = (),
         avoid_node: Ids = (),
     ) -> Shortest:
-        """The path of least cost when `offset` is added to the cost of every link."""
+        """The path of least cost when `offset` is added to the cost of every link.
+
+        With `max_hops`, only paths of at most so many links count.
+        """
         view = self._view
         ends = view.tables.find_node(source, "source"), view.tables.find_node(target, "target")
         avoid = avoided(view, avoid_link, avoid_node, floor_of(view, min_capacity))
-        return shortest.shortest(view, *ends, to_amount(offset, "offset"), avoid)
+        hops = None if max_hops is None else to_count(max_hops, "max_hops")
+        return shortest.shortest(view, *ends, to_amount(offset, "offset"), hops, avoid)
+
+    def offsets(
+        self,
+        source: Id,
+        target: Id,
+        *,
+        min_capacity: Amount | None = None,
+        avoid_link: Ids = (),
+        avoid_node: Ids = (),
+    ) -> Offsets:
+        """The least-cost paths of a pair, and the interval of offsets on which each is cheapest."""
+        view = self._view
+        ends = view.tables.find_node(source, "source"), view.tables.find_node(target, "target")
+        return offsets(view, *ends, avoided(view, avoid_link, avoid_node, floor_of(view, min_capacity)))
 
     def shortest_many(self, sources: Ids, targets: Ids, *, threads: int | None = None) -> pd.DataFrame:
         """A row per pair, in order: source, target, reachable and cost."""

@@ -7,14 +7,26 @@ import pandas as pd
 
 from qpgraph.engine import by_cost
 from qpgraph.engine.arrays import Ints
+from qpgraph.engine.trail import Route
+from qpgraph.network.errors import LimitError
+from qpgraph.network.offsets import envelope
 from qpgraph.network.questions import Ids, nodes_of, row_count
 from qpgraph.network.results import CostMatrix, Shortest
 from qpgraph.network.versions import View
 
+SMALL_NETWORK = 150
+"""Up to this many nodes a root's table costs next to nothing. It then serves offset 0 too, so that ties
+break as in `offsets` and in the stored paths."""
 
-def shortest(view: View, source: int, target: int, offset: float, avoid: Ints | None) -> Shortest:
+# Past this many links, one search is so much quicker than a table that few roots would repay theirs.
+_LARGE_NETWORK = 250_000
+
+
+def shortest(
+    view: View, source: int, target: int, offset: float, max_hops: int | None, avoid: Ints | None
+) -> Shortest:
     """See `Network.shortest`."""
-    route = by_cost.cheapest(view.engine, source, target, offset, avoid)
+    route = _cheapest(view, source, target, offset, max_hops, avoid)
     if route is None:
         return Shortest(version=view.version, reachable=False, cost=math.inf, hops=0, nodes=[], links=[])
     nodes, links = (
@@ -50,3 +62,24 @@ def cost_matrix(view: View, sources: Ids, targets: Ids, offset: float, threads: 
         targets=ids[ends].tolist(),
         costs=costs.take(columns, 1),
     )
+
+
+def _cheapest(
+    view: View, source: int, target: int, offset: float, max_hops: int | None, avoid: Ints | None
+) -> Route | None:
+    """The path from a table where that pays or is needed, and else from the index or a search."""
+    engine, tables = view.engine, view.tables
+    pays = tables.link_count <= _LARGE_NETWORK if offset else tables.node_count <= SMALL_NETWORK
+    if max_hops is None and (avoid is not None or not pays):
+        return by_cost.cheapest(engine, source, target, offset, avoid)
+    try:
+        found = envelope(view, source, target, max_hops, avoid)
+    except LimitError:
+        route = by_cost.cheapest(engine, source, target, offset, avoid)
+        if route and max_hops is not None and len(route.links) > max_hops:
+            raise
+        return route
+    if found is None:
+        return None
+    route = found.route(engine, found.place_of(offset))
+    return route._replace(lead=route.lead + offset * len(route.links))
