@@ -1,0 +1,56 @@
+/** Axes: from values to pixels and back, with round ticks. */
+
+import { plain, rungOf } from "../units.js";
+
+/** An axis is `{ low, high, isLog, ladder }`. `start` and `end` are the pixels of its ends. */
+export function scaleOf(axis, start, end) {
+  const [bend, unbend] = axis.isLog ? [Math.log, Math.exp] : [Number, Number];
+  const [low, span] = [bend(axis.low), bend(axis.high) - bend(axis.low)];
+  const at = (value) => start + ((bend(value) - low) / span) * (end - start);
+  const within = (value) => Math.min(axis.high, Math.max(axis.low, value));
+  return {
+    ...axis,
+    start,
+    end,
+    at,
+    within,
+    valueAt: (pixel) => within(unbend(low + ((pixel - start) / (end - start)) * span)),
+    /** `{ pixel, label }` for round values at least `gap` pixels apart. */
+    ticks(gap) {
+      const ticks = [];
+      for (const value of axis.isLog ? roundValues(axis) : evenValues(axis, Math.abs(end - start) / gap)) {
+        const [name, one] = rungOf(axis.isLog ? value : axis.high, axis.ladder);
+        const tick = {
+          pixel: at(value),
+          label: `${plain(value / one, 6)} ${name.replace("us", "μs")}`.trim(),
+        };
+        if (ticks.every(({ pixel }) => Math.abs(pixel - tick.pixel) > gap - 1)) ticks.push(tick);
+      }
+      return ticks;
+    },
+  };
+}
+
+/** The roundest come first, and so win where there is no room for all. */
+function roundValues({ low, high, ladder }) {
+  const values = [];
+  for (const digit of [1, 3, 2, 5, 1.5, 4, 7]) {
+    for (const rung of ladder) {
+      for (let power = Math.floor(Math.log10(low / rung[1])); 10 ** power * rung[1] <= high; power++) {
+        const value = digit * 10 ** power * rung[1];
+        if (value >= low && value <= high && rungOf(value, ladder) === rung) values.push(value);
+        if (!Number.isFinite(power)) break;
+      }
+    }
+  }
+  return values;
+}
+
+function evenValues({ low, high, ladder }, most) {
+  const [, one] = rungOf(high, ladder);
+  const least = (high - low) / one / Math.max(most, 1);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = [1, 2, 5, 10].find((digit) => digit * power >= least) * power * one;
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step);
+}

@@ -1,0 +1,55 @@
+/** Follows the service: its networks, and the versions of the chosen one. */
+
+import { caughtUp, loadGraph, resolved } from "./graph.js";
+import { get, listNetworks, Problem } from "./service.js";
+import { state, update, watch } from "./state.js";
+import { suggestPair } from "./suggestion.js";
+
+const PERIOD_MS = 1500;
+
+let timer;
+let latest = 0;
+
+export function followService() {
+  watch(["network"], refresh);
+  document.addEventListener("visibilitychange", () => document.hidden || refresh());
+}
+
+/** Looks at the service now, and from then on periodically. A later look supersedes an earlier one. */
+export async function refresh() {
+  const turn = ++latest;
+  const show = (patch) => turn === latest && update(patch);
+  clearTimeout(timer);
+  try {
+    await look(show);
+  } catch (trouble) {
+    if (!(trouble instanceof Problem)) throw trouble;
+    show({ trouble });
+  } finally {
+    if (turn === latest && !document.hidden && state.trouble?.status !== 401) {
+      timer = setTimeout(refresh, PERIOD_MS);
+    }
+  }
+}
+
+async function look(show) {
+  const { network, graph: before } = state;
+  const summaries = await listNetworks();
+  const names = summaries.map(({ name }) => name);
+  if (JSON.stringify(names) !== JSON.stringify(state.names)) show({ names });
+  if (!names.includes(network)) {
+    const first = names.includes("example") ? "example" : (names[0] ?? "");
+    return show({ network: network || first, graph: null, stored: null, trouble: null });
+  }
+  const summary = summaries[names.indexOf(network)];
+  if (!before) {
+    const graph = await loadGraph(network, summary);
+    const asked = { source: resolved(graph, state.source), target: resolved(graph, state.target) };
+    show({ graph, stored: null, ...(asked.source || asked.target ? asked : await suggestPair(graph)) });
+  } else if (before.version !== summary.version) {
+    show({ graph: await caughtUp(before, summary) });
+  }
+  show({ trouble: null, faults: summary.problems.join(" ") });
+  // Queries go on while the database is down, so not knowing about stored paths is no trouble.
+  show({ stored: await get(network, "stored").catch(() => null) });
+}

@@ -1,0 +1,201 @@
+/** The map: keeps its layers in step with the state, and acts on gestures. */
+
+import { byId, fill, html } from "../dom.js";
+import { endsOf, valuesOf } from "../graph.js";
+import { ROUTE_COLOURS } from "../modes/parts.js";
+import { state, update, watch } from "../state.js";
+import { Backdrop, cleared } from "./backdrop.js";
+import { boxOf, clamp, fitted, panned, pointOf, zoomed } from "./camera.js";
+import { geometryOf } from "./geometry.js";
+import { listenForGestures } from "./gestures.js";
+import { showLayouts, showLegend } from "./legend.js";
+import { drawOverlay } from "./overlay.js";
+import { pickAt } from "./picking.js";
+import { placeNodes } from "./placing.js";
+import { layoutsFor } from "./positions.js";
+
+// A larger network is a blur as a whole, so the map turns to the routes.
+const SEEN_WHOLE = 1000;
+
+const map = byId("map");
+const backdrop = new Backdrop(byId("backdrop"));
+let drawn = null; // { graph, layout, places, geometry, box }
+let view = null;
+let framing = null; // gives the nodes to keep in view, until the user moves the map
+let palette = readPalette();
+let underPointer = null;
+let isDrawingDue = false;
+
+export function startMap() {
+  watch(["graph", "layout"], followGraph);
+  watch(["routes", "hovered", "picked", "source", "target", "avoid_link", "avoid_node"], redraw);
+  watch(["profile", "plan"], () => framing && state.routes.length && frameOn(framing));
+  listenForGestures(byId("surface"), { pan, zoom, fit: () => frameOn(allNodes), hover, pick });
+  byId("zoom-in").addEventListener("click", () => zoom(1.6));
+  byId("zoom-out").addEventListener("click", () => zoom(1 / 1.6));
+  byId("fit-network").addEventListener("click", () => frameOn(allNodes));
+  byId("fit-routes").addEventListener("click", () => frameOn(routeNodes));
+  byId("layout").addEventListener("change", ({ target }) => update({ layout: target.value }));
+  new ResizeObserver(() => {
+    if (framing) frameOn(framing);
+    else if (view) moveTo({ ...view, width: map.clientWidth, height: map.clientHeight });
+  }).observe(map);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
+    palette = readPalette();
+    redraw();
+  });
+}
+
+/** Brings the routes into view, as they come, after the pair was chosen away from the map. */
+export function turnToRoutes() {
+  if (drawn) framing = drawn.graph.nodes.length > SEEN_WHOLE ? routeNodes : allNodes;
+}
+
+/** Brings nodes into view, unless they are there and large enough to tell apart. */
+export function turnTo(ids) {
+  if (!drawn) return;
+  const nodes = positionsOf(ids, drawn.graph.nodeAt);
+  const isInView = ([x, y]) => x > 0 && y > 0 && x < view.width && y < view.height;
+  const isPlain = drawn.geometry.typical * view.scale > 20;
+  if (!isPlain || !nodes.every((node) => isInView(pointOf(drawn.geometry, view, node)))) {
+    moveTo(fitted(boxOf(drawn.geometry, nodes), view.width, view.height, drawn.geometry.typical * 8));
+  }
+}
+
+async function followGraph() {
+  const { graph } = state;
+  if (!graph) drawn = null;
+  map.dataset.state = drawn ? "drawn" : graph ? "placing" : "empty";
+  if (!graph) return;
+  const layouts = layoutsFor(graph.nodes);
+  const layout = layouts.includes(state.layout) ? state.layout : layouts[0];
+  showLayouts(layouts, layout);
+  const isPlaced = drawn?.graph.nodes === graph.nodes && drawn.layout === layout;
+  const places = isPlaced ? drawn.places : await placeNodes(graph, layout, drawn);
+  if (state.graph !== graph) return;
+  const isNew = drawn?.layout !== layout;
+  drawn = { graph, layout, places, geometry: geometryOf(graph, places), box: boxOf(places) };
+  map.dataset.state = "drawn";
+  showLegend(graph, drawn.geometry);
+  hover(null);
+  if (isNew) turnToRoutes();
+  if (framing) frameOn(framing);
+  redraw();
+}
+
+const positionsOf = (ids, positions) => ids.map((id) => positions.get(id)).filter((at) => at !== undefined);
+const allNodes = () => drawn.places.x.keys();
+
+function routeNodes() {
+  const nodes = positionsOf(
+    state.routes.flatMap((route) => route.path.nodes),
+    drawn.graph.nodeAt,
+  );
+  return nodes.length ? nodes : allNodes();
+}
+
+function frameOn(nodes) {
+  if (!drawn) return;
+  const next = fitted(boxOf(drawn.places, nodes()), map.clientWidth, map.clientHeight, drawn.places.typical);
+  moveTo(JSON.stringify(next) === JSON.stringify(view) ? view : next);
+  framing = nodes;
+}
+
+function moveTo(next) {
+  [view, framing] = [next, null];
+  redraw();
+}
+
+function pan(right, down) {
+  if (drawn) moveTo(panned(view, right, down));
+}
+
+function zoom(factor, point) {
+  if (!drawn) return;
+  const { scale: whole } = fitted(drawn.box, view.width, view.height, drawn.places.typical);
+  const scale = clamp(view.scale * factor, whole / 3, 5000 / drawn.places.typical);
+  moveTo(zoomed(view, scale, ...(point ?? [view.width / 2, view.height / 2])));
+}
+
+function thingAt(point, { forEnd }) {
+  const links = forEnd ? [] : state.routes.flatMap((route) => route.path.links);
+  return pickAt(drawn.geometry, view, point, new Set(positionsOf(links, drawn.graph.linkAt)));
+}
+
+/** The end that the next click on a node chooses, if one is still open. */
+const openEnd = () => ["source", "target"].find((end) => !state[end]);
+
+function hover(point) {
+  const before = underPointer;
+  underPointer = drawn && point && thingAt(point, { forEnd: openEnd() });
+  const tip = byId("tip");
+  tip.hidden = !underPointer;
+  map.classList.toggle("pointing", Boolean(underPointer));
+  if (before?.node !== underPointer?.node || before?.link !== underPointer?.link) redraw();
+  if (!underPointer) return;
+  const [node, link] = [drawn.graph.nodes[underPointer.node], drawn.graph.links[underPointer.link]];
+  if (node) fill(tip, html("strong", node.name || node.id));
+  else fill(tip, html("strong", endsOf(drawn.graph, link)), valuesOf(drawn.graph, link));
+  const left = Math.min(point[0] + 14, view.width - tip.offsetWidth - 8);
+  tip.style.translate = `${left}px ${Math.max(8, point[1] - tip.offsetHeight - 10)}px`;
+}
+
+function pick(point) {
+  const thing = drawn && thingAt(point, { forEnd: openEnd() });
+  hover(null);
+  if (!thing) return update({ picked: null });
+  if ("link" in thing) return update({ picked: { kind: "link", id: drawn.graph.links[thing.link].id } });
+  const { id } = drawn.graph.nodes[thing.node];
+  update(openEnd() ? { [openEnd()]: id } : { picked: { kind: "node", id } });
+}
+
+function redraw() {
+  if (isDrawingDue) return;
+  isDrawingDue = true;
+  requestAnimationFrame(() => {
+    isDrawingDue = false;
+    if (!drawn || !view.width || !view.height) return;
+    backdrop.show(drawn.geometry, view, palette);
+    drawOverlay(cleared(byId("surface"), view), scene());
+  });
+}
+
+function scene() {
+  const { graph, geometry } = drawn;
+  const { routes, hovered, picked } = state;
+  const boxOfControl = ({ offsetLeft: left, offsetTop: top, offsetWidth: width, offsetHeight: height }) => ({
+    left,
+    top,
+    width,
+    height,
+  });
+  return {
+    graph,
+    geometry,
+    view,
+    palette,
+    routes,
+    hovered,
+    ends: positionsOf([state.source, state.target], graph.nodeAt),
+    lit: [underPointer, picked && { [picked.kind]: graph[`${picked.kind}At`].get(picked.id) }].filter(
+      Boolean,
+    ),
+    avoided: {
+      links: positionsOf(state.avoid_link, graph.linkAt),
+      nodes: positionsOf(state.avoid_node, graph.nodeAt),
+    },
+    covered: [...map.querySelectorAll(".map-control")].map(boxOfControl),
+  };
+}
+
+/** The style sheet's colours, which a canvas cannot refer to by name. */
+function readPalette() {
+  const style = getComputedStyle(map);
+  const colour = (name) => style.getPropertyValue(`--${name}`);
+  return {
+    ...Object.fromEntries(["ground", "ink", "muted", "link", "danger"].map((name) => [name, colour(name)])),
+    fineLink: colour("fine-link"),
+    routes: Object.fromEntries(ROUTE_COLOURS.map((name) => [name, colour(`route-${name}`)])),
+    font: style.fontFamily,
+  };
+}

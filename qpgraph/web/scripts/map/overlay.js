@@ -1,0 +1,147 @@
+/** Draws what lies over the links: routes, nodes, marks and labels. */
+
+import { pointOf } from "./camera.js";
+import { chevron, courseOf, middleOf, roominess, trace } from "./geometry.js";
+import { drawLabels } from "./labels.js";
+
+const MOST_DOTS = 1200;
+const ARROW_SPACING = 70;
+
+export function drawOverlay(context, scene) {
+  const { geometry, view, palette } = scene;
+  const routes = scene.routes.map((route) => onScreen(route, scene));
+  const strong = routes.filter((route) => route.strong);
+  const dots = dotsIn(geometry, view);
+  Object.assign(context, { lineCap: "round", lineJoin: "round" });
+  for (const { link, node } of scene.lit) {
+    context.globalAlpha = 0.22;
+    if (link !== undefined) stroke(context, [courseOf(geometry, view, link)], 16, palette.ink);
+    if (node !== undefined) disc(context, pointOf(geometry, view, node), 14, palette.ink);
+    context.globalAlpha = 1;
+  }
+  for (const route of routes.filter((other) => !other.strong)) {
+    context.setLineDash([0.1, 5.5]);
+    stroke(context, [route.courses.flat()], 3, route.colour);
+    context.setLineDash([]);
+  }
+  drawStrongRoutes(context, strong, palette);
+  const hovered = routes.find((route) => route.path === scene.hovered);
+  if (hovered) drawStrongRoutes(context, [hovered], palette);
+
+  const radius = 1.5 + 2 * roominess(geometry, view);
+  const colours = new Map(strong.flatMap((route) => route.nodes.map((node) => [node, route.colour])));
+  for (const node of dots) {
+    const [point, colour] = [pointOf(geometry, view, node), colours.get(node)];
+    disc(context, point, radius + (colour ? 2.5 : 0.5), colour ?? palette.muted);
+    disc(context, point, radius - (colour ? 0 : 1), palette.ground);
+  }
+  for (const [at, node] of scene.ends.entries()) {
+    const point = pointOf(geometry, view, node);
+    disc(context, point, 10.5, palette.ground);
+    disc(context, point, 8.5, palette.ink);
+    disc(context, point, 5, palette.ground);
+    if (at === 1) disc(context, point, 3, palette.ink);
+  }
+  drawAvoided(context, scene);
+  const tagged = hovered ?? (strong.length === 1 ? strong[0] : null);
+  const bottleneck = tagged && markBottleneck(context, tagged.path, scene);
+  drawLabels(context, scene, { dots, routes, bottleneck });
+}
+
+/** A route with its nodes' positions, and its links' courses in the direction of travel. */
+function onScreen(route, { graph, geometry, view, palette }) {
+  const nodes = route.path.nodes.map((id) => graph.nodeAt.get(id));
+  const links = route.path.links.map((id) => graph.linkAt.get(id));
+  // An answer may be a version ahead of the map for a moment.
+  const courses = (links.includes(undefined) ? [] : links).map((link, at) => {
+    const course = courseOf(geometry, view, link);
+    return geometry.from[link] === nodes[at] ? course : course.reverse();
+  });
+  return { ...route, nodes, links, courses, colour: palette.routes[route.colour] };
+}
+
+/** The nodes in view, or none if there are too many to tell apart. */
+export function dotsIn({ x, y }, view) {
+  const dots = [];
+  for (let node = 0; node < x.length && dots.length <= MOST_DOTS; node++) {
+    const across = x[node] * view.scale + view.left;
+    const down = y[node] * view.scale + view.top;
+    if (across >= 0 && across <= view.width && down >= 0 && down <= view.height) dots.push(node);
+  }
+  return dots.length <= MOST_DOTS ? dots : [];
+}
+
+/** Where routes share a link, the earlier ones are wider, so that each shows as a stripe. */
+function drawStrongRoutes(context, routes, palette) {
+  const later = new Map();
+  const widths = routes.toReversed().map((route) =>
+    route.links.map((link) => {
+      later.set(link, (later.get(link) ?? -1) + 1);
+      return 5.5 + 3.5 * Math.min(later.get(link), 2);
+    }),
+  );
+  widths.reverse();
+  for (const route of routes) stroke(context, [route.courses.flat()], 9.5, palette.ground);
+  for (const [at, route] of routes.entries()) {
+    for (const width of new Set(widths[at])) {
+      const courses = route.courses.filter((_, step) => widths[at][step] === width);
+      stroke(context, courses, width, route.colour);
+    }
+  }
+  for (const route of routes) stroke(context, arrowsAlong(route.courses), 1.5, palette.ground);
+}
+
+function arrowsAlong(courses) {
+  let travelled = ARROW_SPACING / 2;
+  return courses.map(middleOf).flatMap((middle) => {
+    travelled += middle.length;
+    if (travelled < ARROW_SPACING) return [];
+    travelled = 0;
+    return [chevron(middle, 2.2)];
+  });
+}
+
+function markBottleneck(context, path, { graph, geometry, view, palette }) {
+  const link = graph.linkAt.get(path.bottleneck);
+  if (link === undefined) return null;
+  const { x, y } = middleOf(courseOf(geometry, view, link));
+  context.beginPath();
+  trace(context, [
+    [x - 7, y],
+    [x, y - 7],
+    [x + 7, y],
+    [x, y + 7],
+  ]);
+  context.closePath();
+  Object.assign(context, { fillStyle: palette.ink, strokeStyle: palette.ground, lineWidth: 3 });
+  context.stroke();
+  context.fill();
+  return { point: [x, y], text: `Bottleneck ${graph.units.rate(path.capacity)}` };
+}
+
+function drawAvoided(context, { avoided, geometry, view, palette }) {
+  const middles = avoided.links.map((link) => middleOf(courseOf(geometry, view, link)));
+  const points = avoided.nodes.map((node) => pointOf(geometry, view, node));
+  for (const [x, y] of [...points, ...middles.map((middle) => [middle.x, middle.y])]) {
+    disc(context, [x, y], 8, palette.danger);
+    const cross = [-3, 3].map((reach) => [
+      [x - 3, y - reach],
+      [x + 3, y + reach],
+    ]);
+    stroke(context, cross, 2, palette.ground);
+  }
+}
+
+function stroke(context, courses, width, colour) {
+  context.beginPath();
+  for (const course of courses) if (course.length) trace(context, course);
+  Object.assign(context, { lineWidth: width, strokeStyle: colour });
+  context.stroke();
+}
+
+function disc(context, [x, y], radius, colour) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+  context.fillStyle = colour;
+  context.fill();
+}

@@ -1,0 +1,76 @@
+/** Finds room for labels: never over another label or a node, and across as few lines as can be. */
+
+const CELL = 4;
+const TAKEN = 255;
+// Right, left, above, below, then the corners.
+const SIDES = [
+  [1, 0],
+  [-1, 0],
+  [0, -1],
+  [0, 1],
+  [1, -1],
+  [1, 1],
+  [-1, -1],
+  [-1, 1],
+];
+
+export class Spots {
+  constructor({ width, height }) {
+    this.columns = Math.floor(width / CELL);
+    this.rows = Math.floor(height / CELL);
+    this.costs = new Uint8Array(this.columns * this.rows);
+  }
+
+  /** Calls `visit` with each cell under a box, and says whether the box lies wholly on the screen. */
+  #cells({ left, top, width, height }, visit) {
+    const [west, east, north, south] = [left, left + width, top, top + height].map((at) =>
+      Math.floor(at / CELL),
+    );
+    for (let row = Math.max(north, 0); row <= Math.min(south, this.rows - 1); row++) {
+      for (let column = Math.max(west, 0); column <= Math.min(east, this.columns - 1); column++) {
+        visit(row * this.columns + column);
+      }
+    }
+    return west >= 0 && north >= 0 && east < this.columns && south < this.rows;
+  }
+
+  take(box, cost = TAKEN) {
+    this.#cells(box, (cell) => {
+      this.costs[cell] = Math.max(this.costs[cell], cost);
+    });
+  }
+
+  takeAround([x, y], radius, cost = TAKEN) {
+    this.take({ left: x - radius, top: y - radius, width: 2 * radius, height: 2 * radius }, cost);
+  }
+
+  /** Makes it cost something to cover a course. */
+  discourage(course, cost) {
+    for (let at = 1; at < course.length; at++) {
+      const [[ax, ay], [bx, by]] = [course[at - 1], course[at]];
+      const steps = Math.min(500, Math.ceil(Math.hypot(bx - ax, by - ay) / CELL)) || 1;
+      for (let step = 0; step <= steps; step++) {
+        this.takeAround([ax + ((bx - ax) * step) / steps, ay + ((by - ay) * step) / steps], 1, cost);
+      }
+    }
+  }
+
+  /** Takes the best free box at one of `gaps` from a point, and returns it; or null if none is free. */
+  claim([x, y], width, height, gaps) {
+    let best = null;
+    for (const gap of gaps) {
+      for (const [rank, [across, down]] of SIDES.entries()) {
+        const reach = across && down ? gap * 0.75 : gap;
+        const left = x + across * (reach + width / 2) - width / 2;
+        const top = y + down * (reach + height / 2) - height / 2;
+        const box = { left, top, width, height, cost: rank + gap * 4 };
+        const isOnScreen = this.#cells(box, (cell) => {
+          box.cost += this.costs[cell] === TAKEN ? Infinity : this.costs[cell];
+        });
+        if (isOnScreen && box.cost < (best?.cost ?? Infinity)) best = box;
+      }
+    }
+    if (best) this.take(best);
+    return best;
+  }
+}

@@ -1,0 +1,53 @@
+/** A transfer split over several paths: the quickest, or the cheapest that meets a deadline. */
+
+import { timelineChart } from "../charts/timeline.js";
+import { facts } from "../dom.js";
+import { sizedQuery } from "../question.js";
+import { state } from "../state.js";
+import { counted, plain } from "../units.js";
+import { headline, routeList, routeOf, viaOf } from "./parts.js";
+
+const request = () => [
+  "transfer",
+  sizedQuery() && { ...sizedQuery(), model: state.model, deadline: state.deadline },
+];
+
+export const split = {
+  reply: "plan",
+  caption: "Each part over time: on its way (dotted), then arriving (solid).",
+  request,
+  plan: request,
+  routes: ({ parts }) => parts.map((part, at) => routeOf(part, at)),
+
+  report(plan) {
+    const { units } = state.graph;
+    const proof = plan.meets_deadline ? "Cheapest" : "Quickest";
+    return [
+      headline(`Split over ${counted(plan.parts.length, "path")}`, units.time(plan.time), verdictOn(plan)),
+      facts(
+        ["One path", units.time(plan.single_time)],
+        ["Cost", plain(plan.cost, 4)],
+        plan.optimal ? [proof, "proved"] : ["No sooner than", units.time(plan.lower_bound)],
+      ),
+      routeList("Parts", state.routes, ({ path }) => ({
+        title: `${units.size(path.amount)} at ${units.rate(path.rate)}`,
+        figure: units.time(path.time),
+        detail: viaOf(path),
+      })),
+    ];
+  },
+
+  chart(plan, frame) {
+    // Far beyond the parts, the line would squeeze them into a corner.
+    const label = `One path: ${state.graph.units.time(plan.single_time)}`;
+    return timelineChart(frame, state.routes, plan.gain < 4 ? { time: plan.single_time, label } : null);
+  },
+};
+
+function verdictOn({ meets_deadline, gain, optimal }) {
+  if (meets_deadline) return `The cheapest plan ${optimal ? "" : "found "}that meets the deadline`;
+  if (meets_deadline === false) return "The deadline is not met. This is the earliest plan found";
+  return plain(gain) === "1"
+    ? "Splitting gains nothing at this size"
+    : `${plain(gain)} times as fast as one path`;
+}

@@ -1,0 +1,73 @@
+/** The answer in words, and the links of its route one by one. */
+
+import { byId, fill, html, problemNote } from "../dom.js";
+import { linkOf, nameOf, valuesOf } from "../graph.js";
+import { MODES } from "../modes/index.js";
+import { state, watch } from "../state.js";
+import { showOnMap } from "./form.js";
+
+let listed = [];
+
+export function startReport() {
+  watch(["graph", "routes", "source", "target"], () => {
+    fill(byId("report"), state.graph && report());
+    showSteps();
+  });
+  watch(["busy"], () => byId("report").setAttribute("aria-busy", state.busy));
+}
+
+function report() {
+  const mode = MODES[state.mode];
+  const reply = state[mode.reply];
+  const hint = (title, text) => html("div.hint", html("h2", title), html("p", text));
+  if (!state.source) return hint("Where from?", "Click a node on the map, or search for it above.");
+  if (!state.target) return hint("Where to?", "Click another node, or search for it above.");
+  if (reply?.problem) return problemNote(reply.problem);
+  if (state.routes.length) return mode.report(reply.answer);
+  if (reply?.answer.reachable === false) {
+    const [from, to] = [state.source, state.target].map((id) => nameOf(state.graph, id));
+    const isWhatIf = state.avoid_link.length + state.avoid_node.length > 0;
+    const remedy = isWhatIf
+      ? "Avoid less, or choose another pair."
+      : "Swap the ends, reopen a link, or choose another pair.";
+    return hint("No route", `Nothing leads from ${from} to ${to}. ${remedy}`);
+  }
+  if (byId("amount").ariaInvalid === "true")
+    return hint("No answer yet", "Mend the value beside the slider.");
+  return reply
+    ? hint("Nothing to send", "Choose two different nodes, and a size above 0.")
+    : html("p.hint", "Working…");
+}
+
+/** A long route has hundreds of steps, so they are rebuilt only when it changes. */
+function showSteps() {
+  const { graph } = state;
+  const routes = graph ? state.routes.filter((route) => route.strong && route.path.links.length) : [];
+  const subject = [graph, ...routes.map((route) => route.path)];
+  if (subject.length === listed.length && subject.every((part, at) => part === listed[at])) return;
+  listed = subject;
+  const stepsOf = (route) => {
+    const details = html("details", html("summary", `Links of route ${route.label}`));
+    const open = () =>
+      details.children.length > 1 || details.append(html("ol.steps", route.path.links.map(step(route))));
+    details.addEventListener("toggle", open);
+    details.open = routes.length === 1 && route.path.links.length <= 30;
+    if (details.open) open();
+    return details;
+  };
+  fill(byId("steps"), routes.map(stepsOf));
+}
+
+function step({ path }) {
+  const { graph } = state;
+  return (id, at) => {
+    const link = linkOf(graph, id);
+    const ends = `${nameOf(graph, path.nodes[at])} → ${nameOf(graph, path.nodes[at + 1])}`;
+    const mark = id === path.bottleneck && html("span.diamond", { role: "img", "aria-label": "bottleneck" });
+    const attributes = { type: "button", "data-key": id, onclick: () => showOnMap({ kind: "link", id }) };
+    return html(
+      "li",
+      html("button.row", attributes, html("span", ends, mark), link && html("small", valuesOf(graph, link))),
+    );
+  };
+}

@@ -1,0 +1,125 @@
+/** Loads a dropped or chosen file as a network, and shows what was understood or what is wrong. */
+
+import { byId, facts, fill, html, problemNote } from "../dom.js";
+import { refresh } from "../following.js";
+import { listNetworks, upload } from "../service.js";
+import { openNetwork, state } from "../state.js";
+import { counted } from "../units.js";
+import { tokenRemedy } from "./token.js";
+
+const [dialog, form, outcome, chooser] = ["upload-dialog", "upload-form", "upload-outcome", "files"].map(
+  byId,
+);
+const nameField = form.elements.network;
+let files = null;
+
+export function startUpload() {
+  byId("load").addEventListener("click", chooseFile);
+  chooser.addEventListener("change", () => chooser.files.length && take([...chooser.files]));
+  nameField.addEventListener("input", showAction);
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    load();
+  });
+  const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+  addEventListener("dragover", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    document.body.classList.add("dropping");
+  });
+  addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("dropping"));
+  addEventListener("drop", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    document.body.classList.remove("dropping");
+    take([...event.dataTransfer.files]);
+  });
+}
+
+export function chooseFile() {
+  chooser.value = "";
+  chooser.click();
+}
+
+/** Of two files, the one with `node` in its name holds the nodes, or else the smaller. */
+function take(given) {
+  const saysNodes = (file) => /node/i.test(file.name);
+  const [file, nodes] = given.toSorted((a, b) => saysNodes(a) - saysNodes(b) || b.size - a.size);
+  files = { file, nodes };
+  form.reset();
+  byId("upload-options").open = false;
+  nameField.value = nameFor(file);
+  byId("upload-title").textContent = given.map(({ name }) => name).join(" and ");
+  fill(outcome);
+  showAction();
+  dialog.dataset.step = given.length > 2 ? "done" : "asking";
+  if (!dialog.open) dialog.showModal();
+  if (given.length > 2) {
+    fill(outcome, problemNote({ message: "Give one file, or two: the links and their nodes." }));
+  } else if (!isTaken()) load();
+}
+
+function nameFor(file) {
+  const stem = file.name.replace(/\.(gz|xz|bz2|zip)$/i, "").replace(/(_net)?\.\w+$/, "");
+  const letters = stem.normalize("NFD").replace(/\p{M}/gu, "");
+  return (
+    letters
+      .replace(/[^\w.-]+/g, "-")
+      .replace(/^[_.-]+|-+$/g, "")
+      .slice(0, 60) || "network"
+  );
+}
+
+const isTaken = () => state.names?.includes(nameField.value);
+
+function showAction() {
+  byId("upload-taken").hidden = !isTaken();
+  byId("upload-submit").textContent = isTaken() ? "Replace" : "Load";
+}
+
+async function load() {
+  const { network, ...options } = Object.fromEntries(new FormData(form));
+  const mayReplace = isTaken();
+  dialog.dataset.step = "loading";
+  fill(outcome, html("p.loading", "Reading the file and building its index…"));
+  try {
+    if (!mayReplace && (await listNetworks()).some(({ name }) => name === network)) {
+      throw new Error(`There is already a network named ${network}. Choose another name, or replace it.`);
+    }
+    const { report } = await upload(network, files, options);
+    dialog.dataset.step = "done";
+    fill(outcome, reportOf(network, report));
+    byId("upload-done").focus();
+    openNetwork(network);
+  } catch (problem) {
+    dialog.dataset.step = "asking";
+    fill(outcome, problemNote(problem), tokenRemedy(problem));
+    byId("upload-options").open = true;
+  }
+  await refresh();
+  showAction();
+}
+
+function reportOf(network, { format, nodes, links, columns, ignored, units, direction, notes }) {
+  const column = ([field, header]) => html("li", field === header ? field : `${field} ← ${header}`);
+  return [
+    html("p.success", `Loaded ${counted(nodes, "node")} and ${counted(links, "link")} as ${network}.`),
+    facts(
+      ["Format", format],
+      ["Units", units ? `${units.time}, ${units.data}` : "none"],
+      ["Direction", direction],
+    ),
+    Object.keys(columns).length > 0 && [
+      html("h3", "Columns read"),
+      html("ul.tags", Object.entries(columns).map(column)),
+    ],
+    ignored.length > 0 && [html("h3", "Ignored"), html("p.hint", ignored.join(", "))],
+    notes.length > 0 && [
+      html("h3", "Notes"),
+      html(
+        "ul.notes",
+        notes.map((note) => html("li", note)),
+      ),
+    ],
+  ];
+}

@@ -1,0 +1,38 @@
+/** The parts of the question, as numbers and as query parameters. */
+
+import { state } from "./state.js";
+
+export function pairQuery() {
+  const { source, target, avoid_link, avoid_node } = state;
+  return { source, target, avoid_link, avoid_node };
+}
+
+export function sizedQuery() {
+  return readSize().fault ? null : { ...pairQuery(), size: state.size };
+}
+
+/** `{ value }` in the network's unit of data, or `{ fault }`. */
+export function readSize() {
+  return state.graph.units.readSize(state.size);
+}
+
+export function readOffset() {
+  const value = Number(state.offset);
+  return Number.isFinite(value) && value >= 0
+    ? { value }
+    : { fault: "Write the offset as a number, 0 or more." };
+}
+
+export function timeOf(path, size) {
+  return path.lead + (path.capacity === null ? 0 : size / path.capacity);
+}
+
+/** The sizes worth showing: a margin around the breakpoints, or around the size at which sending rivals delay. */
+export function sizeRange() {
+  const intervals = state.profile?.answer?.intervals ?? [];
+  const [, one] = state.graph.units.sizes[0];
+  const marks = intervals.slice(1).map((interval) => interval.size_from);
+  if (marks.length) return [marks[0] / 8, marks.at(-1) * 12];
+  const turn = intervals[0]?.lead * intervals[0]?.capacity || intervals[0]?.capacity || 1000 * one;
+  return [turn / 100, turn * 1000];
+}
