@@ -1,1 +1,1 @@
-"""The HTTP API: parse, call, reply."""
+"""The HTTP service. A route parses its request, makes one call, and replies."""

@@ -1,0 +1,71 @@
+"""What Prometheus is told."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+
+from prometheus_client import CollectorRegistry, Histogram, Metric, ProcessCollector, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from qpgraph.network.errors import UnknownIdError
+from qpgraph.sync import Catalog
+
+_BUCKETS = (0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)
+_PER_NETWORK = {
+    "network_version": "The version that this server answers from.",
+    "network_version_lag": "Versions in Neo4j that this server has yet to take in.",
+    "network_links": "Links, open or closed.",
+    "network_memory_bytes": "What the network counts towards the memory limit.",
+    "network_problems": "Invalid direct edits that keep the network from following Neo4j.",
+}
+
+
+class Metrics(Collector):
+    """Request times are counted as they happen. The rest is read from the catalog, if there is one yet."""
+
+    def __init__(self, catalog: Callable[[], Catalog | None]) -> None:
+        self._catalog = catalog
+        self._registry = CollectorRegistry()
+        seconds = Histogram(
+            "qpgraph_request_seconds",
+            "The time taken to answer a request.",
+            ("method", "route", "status"),
+            buckets=_BUCKETS,
+            registry=self._registry,
+        )
+        self.request_seconds = cache(seconds.labels)
+        """The histogram of a method, a route and a status."""
+        ProcessCollector(registry=self._registry)
+        self._registry.register(self)
+
+    def text(self) -> bytes:
+        """Every metric, in Prometheus's format."""
+        return generate_latest(self._registry)
+
+    def collect(self) -> Iterator[Metric]:
+        catalog = self._catalog()
+        yield GaugeMetricFamily("qpgraph_ready", "Whether queries can be answered.", catalog is not None)
+        if catalog is None:
+            return
+        yield GaugeMetricFamily("qpgraph_database_up", "Whether Neo4j answers.", catalog.database.available)
+        gauges = {
+            gauge: GaugeMetricFamily(f"qpgraph_{gauge}", text, labels=["network"])
+            for gauge, text in _PER_NETWORK.items()
+        }
+        for name in catalog.names():
+            with suppress(UnknownIdError):  # It was deleted just now.
+                for gauge, value in _readings(catalog, name).items():
+                    gauges[gauge].add_metric([name], value)
+        yield from gauges.values()
+
+
+def _readings(catalog: Catalog, name: str) -> dict[str, float]:
+    status = catalog.status(name)
+    return {
+        "network_version": status.version,
+        "network_version_lag": status.database_version - status.version,
+        "network_links": catalog.get(name).link_count,
+        "network_memory_bytes": status.memory,
+        "network_problems": len(status.problems),
+    }

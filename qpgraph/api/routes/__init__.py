@@ -1,0 +1,7 @@
+"""Every route, in the order of the reference."""
+
+from qpgraph.api.routes import batches, changes, loading, networks, operation, questions
+
+ROUTES = [
+    route for part in (questions, batches, networks, loading, changes, operation) for route in part.routes
+]

@@ -1,0 +1,164 @@
+"""What networks there are, and what is in one."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+from urllib.parse import quote
+
+from pydantic import Field
+
+from qpgraph.api.replies import Reply, entity_tag
+from qpgraph.api.routing import NETWORK, Call, Routes
+from qpgraph.api.schemas import Id, Read
+from qpgraph.formats import MEDIA_TYPES, to_bytes
+from qpgraph.network.errors import UnknownIdError
+from qpgraph.network.results import Structure
+from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.network.units import Units
+from qpgraph.sync import Catalog
+
+routes = Routes("Networks")
+
+
+@dataclass(slots=True, kw_only=True)
+class Summary:
+    """A network's size, and how it stands to Neo4j.
+
+    `checked_at` is when its graph was last searched for direct edits, and `problems` lists the invalid ones.
+    """
+
+    name: str
+    version: int
+    nodes: int
+    links: int
+    units: Units | None
+    database_version: int
+    checked_at: datetime | None
+    problems: list[str]
+    memory: int
+
+
+@dataclass(slots=True)
+class Networks:
+    """Every network, by name."""
+
+    networks: list[Summary]
+
+
+@dataclass(slots=True)
+class Page:
+    """Some of `total` rows. Pages belong together if they have the same version."""
+
+    version: int
+    total: int
+    next_offset: int | None
+
+
+@dataclass(slots=True)
+class LinkPage(Page):
+    links: list[LinkRow]
+
+
+@dataclass(slots=True)
+class NodePage(Page):
+    nodes: list[NodeRow]
+
+
+class PageQuery(Read):
+    offset: int = Field(0, ge=0, description="how many rows to skip.")
+    limit: int = Field(1000, ge=1, description="the most rows to give.")
+    id: list[Id] = Field([], description="only the rows with these ids, in this order.")
+
+
+class ExportQuery(Read):
+    format: Literal["csv", "json", "graphml"] = "json"
+
+
+def summary_of(catalog: Catalog, name: str, min_version: int | None = None) -> Summary:
+    """The summary of one network."""
+    network, status = catalog.get(name, min_version).copy(), catalog.status(name)
+    return Summary(
+        name=name,
+        version=network.version,
+        nodes=network.node_count,
+        links=network.link_count,
+        units=network.units,
+        database_version=status.database_version,
+        checked_at=status.checked_at,
+        problems=status.problems,
+        memory=status.memory,
+    )
+
+
+def summaries_of(catalog: Catalog) -> list[Summary]:
+    """The summaries of all networks."""
+    summaries = []
+    for name in catalog.names():
+        with suppress(UnknownIdError):  # It was deleted just now.
+            summaries.append(summary_of(catalog, name))
+    return summaries
+
+
+@routes.add("GET", "/v1/networks")
+def list_networks(call: Call) -> Networks:
+    """List the networks"""
+    return Networks(summaries_of(call.catalog))
+
+
+@routes.add("GET", NETWORK)
+def summary(call: Call, query: Read) -> Summary:
+    """A network's summary"""
+    return summary_of(call.catalog, call.name, call.min_version)
+
+
+@routes.add("GET", f"{NETWORK}/links")
+def links(call: Call, query: PageQuery) -> LinkPage:
+    """A page of links"""
+    view, part = call.network._view, _part(call, query)
+    tables = view.tables
+    if not query.id:
+        return LinkPage(view.version, *_extent(tables.link_count, part), list(tables.data().link_rows(part)))
+    ids = [tables.link_id[tables.find_link(link, "id")] for link in query.id[part]]
+    return LinkPage(
+        view.version, *_extent(len(query.id), part), list(filter(None, map(tables.link_row, ids)))
+    )
+
+
+@routes.add("GET", f"{NETWORK}/nodes")
+def nodes(call: Call, query: PageQuery) -> NodePage:
+    """A page of nodes"""
+    view, part = call.network._view, _part(call, query)
+    tables = view.tables
+    if not query.id:
+        return NodePage(view.version, *_extent(tables.node_count, part), list(tables.data().node_rows(part)))
+    ids = [tables.node_id[tables.find_node(node, "id")] for node in query.id[part]]
+    return NodePage(
+        view.version, *_extent(len(query.id), part), list(filter(None, map(tables.node_row, ids)))
+    )
+
+
+def _part(call: Call, query: PageQuery) -> slice:
+    return slice(query.offset, query.offset + min(query.limit, call.service.limits.batch))
+
+
+def _extent(total: int, part: slice) -> tuple[int, int | None]:
+    return total, part.stop if part.stop < total else None
+
+
+@routes.add("GET", f"{NETWORK}/structure")
+def structure(call: Call, query: Read) -> Structure:
+    """How a network is indexed"""
+    return call.network.structure()
+
+
+@routes.add("GET", f"{NETWORK}/export", gives=list(MEDIA_TYPES.values()))
+def export(call: Call, query: ExportQuery) -> Reply:
+    """A network as a file, which loads as the same network"""
+    view, filename = call.network._view, quote(f"{call.name}.{query.format}", safe="")
+    headers = [
+        ("Content-Type", MEDIA_TYPES[query.format]),
+        ("Content-Disposition", f"attachment; filename*=UTF-8''{filename}"),
+        entity_tag(view.version),
+    ]
+    return Reply(200, headers, to_bytes(view.tables.data(), query.format))

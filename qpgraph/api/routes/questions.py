@@ -1,0 +1,56 @@
+"""One question about one network. Parameters are the arguments of the `Network` method of the same name."""
+
+from pydantic import Field
+
+from qpgraph.api.routing import NETWORK, Call, Routes
+from qpgraph.api.schemas import Amount, Model, Offset, Pair, Read, Sized, Source, WhatIf
+from qpgraph.network.results import Profile, Quickest, Shortest, Tree
+
+routes = Routes("Questions")
+
+
+class QuickestQuery(Read, WhatIf, Sized):
+    pass
+
+
+class PairQuery(Read, WhatIf, Pair):
+    pass
+
+
+class ShortestQuery(PairQuery):
+    offset: Offset = 0
+
+
+class TreeQuery(Read):
+    source: Source
+    size: Amount = Field(None, description="rank the nodes by the time to send this much, and not by cost.")
+    model: Model = "continuous"
+    offset: Offset = None
+    within: Amount = Field(None, description="leave out the nodes beyond this time or cost.")
+
+
+@routes.add("GET", f"{NETWORK}/quickest")
+def quickest(call: Call, query: QuickestQuery) -> Quickest:
+    """The path that delivers a size soonest
+
+    Its time is the sum of its leads, plus the size over its least capacity. Having no path is an answer too.
+    """
+    return call.network.quickest(**vars(query))
+
+
+@routes.add("GET", f"{NETWORK}/profile")
+def profile(call: Call, query: PairQuery) -> Profile:
+    """A pair's quickest path for every size"""
+    return call.network.profile(**vars(query))
+
+
+@routes.add("GET", f"{NETWORK}/shortest")
+def shortest(call: Call, query: ShortestQuery) -> Shortest:
+    """The path of least cost"""
+    return call.network.shortest(**vars(query))
+
+
+@routes.add("GET", f"{NETWORK}/tree")
+def tree(call: Call, query: TreeQuery) -> Tree:
+    """Every node that a source reaches, by cost or by time"""
+    return call.network.tree(**vars(query))

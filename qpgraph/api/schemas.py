@@ -1,0 +1,67 @@
+"""The parts that requests share.
+
+Schemas check a request's shape. Ids and amounts pass through as they are, to the library, which knows the
+network's units and says best what is wrong with one.
+"""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+
+from qpgraph.engine.ordering.choice import Method
+
+Id = Annotated[Any, WithJsonSchema({"type": ["string", "integer"], "minLength": 1})]
+Amount = Annotated[Any, WithJsonSchema({"type": ["string", "number"], "minimum": 0})]
+Number = Annotated[Any, WithJsonSchema({"type": "number"})]
+
+Source = Annotated[Id, Field(description="the node to start from, by id or name.", examples=["Madrid"])]
+Target = Annotated[Id, Field(description="the node to reach, by id or name.", examples=["Vienna"])]
+Sources = Annotated[list[Id], Field(description="the nodes to start from.", examples=[["Madrid", "Oslo"]])]
+Targets = Annotated[list[Id], Field(description="the nodes to reach.", examples=[["Vienna", "Rome"]])]
+Size = Annotated[
+    Amount, Field(description="how much to send, in the network's unit or as in 5TB.", examples=["5TB"])
+]
+Model = Annotated[
+    Literal["continuous", "discrete"],
+    Field(description="discrete rounds the sending time up to whole ticks."),
+]
+MinCapacity = Annotated[Amount, Field(description="use only links of at least this capacity.")]
+Offset = Annotated[Number, Field(description="a constant, 0 or more, added to the cost of every link.")]
+Ordering = Annotated[Method, Field(description="how to order the nodes for the index; none builds no index.")]
+
+
+class Strict(BaseModel):
+    """A misspelt name is refused, since passing over it would answer another question."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Read(Strict):
+    """The query string of any route that reads a network."""
+
+    min_version: int | None = Field(
+        None, ge=0, description="wait, briefly, until this server has this version or a later one."
+    )
+
+
+class WhatIf(Strict):
+    """Links to leave out, for this question only."""
+
+    min_capacity: MinCapacity = None
+    # An empty list would be copied for every request.
+    avoid_link: list[Id] = Field((), description="links to leave out.")  # type: ignore[arg-type]
+    avoid_node: list[Id] = Field((), description="nodes to leave out.")  # type: ignore[arg-type]
+
+
+class Pair(Strict):
+    """The two ends of a question."""
+
+    source: Source
+    target: Target
+
+
+class Sized(Pair):
+    """A question about time."""
+
+    size: Size
+    model: Model = "continuous"
