@@ -20,8 +20,8 @@ _SWALLOWED = -2
 _ROOT, _END, _RIM = range(3)
 _REACHED_WEIGHT, _SWALLOWED_WEIGHT, _SWALLOWED_BORDER = range(3)
 
-_BALANCE_POWER = 1.3
-_BORDER_WORTH = 0.3
+_BALANCE_POWER = 1.5
+_BORDER_WORTH = 0.4
 _FAR_SHARE = 0.2
 """A side starts at one of this share of the nodes, the farthest from the other side."""
 
