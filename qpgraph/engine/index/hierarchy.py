@@ -7,7 +7,7 @@ import numpy as np
 from qpgraph.engine.arrays import NONE, Ints
 from qpgraph.engine.bisection import first_at_least
 from qpgraph.engine.jit import hot_kernel, inlined
-from qpgraph.engine.ordering.fill import _grow_tree, _list_in_postorder
+from qpgraph.engine.ordering.fill import in_postorder
 from qpgraph.engine.topology import Topology
 
 
@@ -29,18 +29,6 @@ class Hierarchy(NamedTuple):
     head: Ints
     down_first: Ints
     down_arc: Ints
-
-
-def in_postorder(topology: Topology, nodes: Ints) -> tuple[Ints, Ints, Ints]:
-    count = len(nodes)
-    rank = np.empty(count, np.int32)
-    rank[nodes] = np.arange(count, dtype=np.int32)
-    parent, link, size, visit = np.full((4, count), NONE, np.int32)
-    _grow_tree(topology, nodes, rank, parent, link)
-    _list_in_postorder(parent, size, link, visit)
-    place = np.full(count + 1, NONE, np.int32)
-    place[visit] = np.arange(count, dtype=np.int32)
-    return nodes[visit], place[parent[visit]], size[visit]
 
 
 def contract(topology: Topology, order: Ints, arc_count: int) -> Hierarchy:

@@ -1,8 +1,6 @@
 """Chooses the order in which nodes are contracted."""
 
-from typing import Literal, NamedTuple, get_args
-
-import numpy as np
+from typing import Literal, NamedTuple
 
 from qpgraph.engine.arrays import Flags, Ints
 from qpgraph.engine.ordering.compression import compress
@@ -41,8 +39,6 @@ def choose_order(topology: Topology, method: Method = "auto") -> Order | None:
 
     The same topology gets the same order on every run, whatever the number of cores.
     """
-    if method not in get_args(Method):
-        raise OrderError(f"There is no ordering {method!r}. Use one of: {', '.join(get_args(Method))}.")
     if method == "none":
         return None
     if method == "outerplanar" or affordable(least_possible(topology), topology):
@@ -57,10 +53,15 @@ def choose_order(topology: Topology, method: Method = "auto") -> Order | None:
     )
 
 
+class _Candidate(NamedTuple):
+    nodes: Ints
+    size: Estimate
+
+
 def _cheapest_order(topology: Topology, method: Method) -> Order | None:
     peeling = peel(topology)
-    core_size = np.count_nonzero(peeling.in_core)
-    if core_size == 0 and method in ("auto", "outerplanar"):
+    is_outerplanar = not peeling.in_core.any()
+    if is_outerplanar and method in ("auto", "outerplanar"):
         return Order("outerplanar", separator_order(peeling), min(len(topology.neighbour), 1))
     if method == "outerplanar":
         raise OrderError(
@@ -68,36 +69,37 @@ def _cheapest_order(topology: Topology, method: Method) -> Order | None:
             "the outside. Use the ordering 'auto' or 'hammocks'."
         )
 
-    dissected: dict[Method, Flags] = {}
-    hammock_count = None
-    if method != "dissection":
+    def work_out(name: Method) -> tuple[_Candidate | None, int | None]:
+        if name == "dissection":
+            return _beneath(topology, peeling.in_core | is_outerplanar), None
         hammocks = split_into_hammocks(topology, peeling)
-        hammock_count = hammocks.total
-        promising = np.count_nonzero(hammocks.is_attachment) <= max(
-            _SHRUNK_CORE * core_size, _FEW_ATTACHMENTS
+        promising = hammocks.is_attachment.sum() <= max(
+            _SHRUNK_CORE * peeling.in_core.sum(), _FEW_ATTACHMENTS
         )
-        if method == "hammocks" or promising:
-            dissected["hammocks"] = hammocks.is_attachment
-    if method != "hammocks":
-        dissected["dissection"] = peeling.in_core
+        tried = promising or method == "hammocks"
+        return _beneath(topology, hammocks.is_attachment) if tried else None, hammocks.total
 
-    candidates = run_all(lambda name: (name, *_order_beneath(topology, dissected[name])), list(dissected))
-    within_budget = [(name, nodes, size) for name, nodes, size in candidates if affordable(size, topology)]
-    if not within_budget:
+    names: list[Method] = ["hammocks", "dissection"] if method == "auto" else [method]
+    candidates, hammock_counts = zip(*run_all(work_out, names), strict=True)
+    found = {name: candidate for name, candidate in zip(names, candidates, strict=True) if candidate}
+    if not found:
         return None
-    name, nodes, _ = min(within_budget, key=lambda candidate: candidate[2].walk)
-    return Order(name, nodes, hammock_count)
+    cheapest = min(found, key=lambda name: found[name].size.walk)
+    return Order(cheapest, found[cheapest].nodes, hammock_counts[0])
 
 
-def _order_beneath(topology: Topology, dissected: Flags) -> tuple[Ints, Estimate]:
-    """Order the outerplanar parts by Sep_Tree, beneath a nested dissection of the flagged nodes."""
+def _beneath(topology: Topology, dissected: Flags) -> _Candidate | None:
+    """Sep_Tree on the outerplanar parts, beneath a nested dissection of the flagged nodes, if affordable."""
     compressed = compress(topology, dissected)
-    nodes = compressed.beneath(dissect_by_metis(compressed.topology))
-    size = estimate(topology, nodes)
-    trials = trials_worth_making(compressed.topology, size) if affordable(size, topology) else 0
-    if trials:
-        other_nodes = compressed.beneath(dissect_by_flows(compressed.topology, compressed.weight, trials))
-        other_size = estimate(topology, other_nodes)
-        if other_size.walk < size.walk and affordable(other_size, topology):
-            return other_nodes, other_size
-    return nodes, size
+
+    def judged(order: Ints) -> _Candidate | None:
+        nodes = compressed.beneath(order)
+        size = estimate(topology, nodes)
+        return _Candidate(nodes, size) if affordable(size, topology) else None
+
+    quick = judged(dissect_by_metis(compressed.topology))
+    if quick and (trials := trials_worth_making(compressed.topology, quick.size)):
+        careful = judged(dissect_by_flows(compressed.topology, compressed.weight, trials))
+        if careful and careful.size.walk < quick.size.walk:
+            return careful
+    return quick

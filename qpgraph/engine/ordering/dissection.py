@@ -17,10 +17,12 @@ from qpgraph.engine.topology import Topology, first_of
 _MOST_ROUNDS = 64
 """Balanced cuts need far fewer. What is left after them only ever sheds crumbs, and goes to METIS."""
 
-_MOST_TRIALS, _LEAST_TRIALS = 8, 2
+_MOST_TRIALS = 8
+"""More trials than this hardly ever find a better separator."""
 _SHORT_WALK = 200
 """Queries this cheap gain nothing that would repay compiling the flow kernels."""
-_SCANS_PER_EDGE, _SCANS_IN_ALL = 1_800, 800_000_000
+_SCANS_PER_EDGE, _SCANS_IN_ALL = 1_400, 800_000_000
+"""The budget, which keeps the time linear in the network's size and within seconds."""
 
 
 def trials_worth_making(topology: Topology, by_metis: Estimate) -> int:
@@ -29,7 +31,8 @@ def trials_worth_making(topology: Topology, by_metis: Estimate) -> int:
     if by_metis.walk < _SHORT_WALK or edges == 0:
         return 0
     trials = min(_SCANS_PER_EDGE, _SCANS_IN_ALL // edges) // by_metis.height
-    return min(trials, _MOST_TRIALS) if trials >= _LEAST_TRIALS else 0
+    # An odd trial would leave a core idle.
+    return min(trials - trials % 2, _MOST_TRIALS)
 
 
 def dissect_by_metis(topology: Topology) -> Ints:

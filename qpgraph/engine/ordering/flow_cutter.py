@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
-from qpgraph.engine.jit import hot_kernel
+from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.topology import Topology
 
 _SWALLOWED = -2
@@ -87,7 +87,7 @@ def _cut_pieces(pieces: Pieces, draws: Floats, one: _Side, other: _Side, best: S
                 _cut(pieces, piece, one, other, best)
 
 
-@hot_kernel
+@inlined
 def _far_from(topology: Topology, low: int, high: int, start: np.int32, draw: float, side: _Side) -> np.int32:
     """Fill in the side's distances from `start`, and return one of the farthest nodes."""
     for node in range(low, high):
@@ -104,7 +104,7 @@ def _far_from(topology: Topology, low: int, high: int, start: np.int32, draw: fl
     return np.int32(side.queue[end - 1 - int(draw * _FAR_SHARE * end)])
 
 
-@hot_kernel
+@inlined
 def _begin(pieces: Pieces, piece: int, side: _Side, start: np.int32) -> None:
     for node in range(pieces.first[piece], pieces.first[piece + 1]):
         side.behind[node] = side.came_from[2 * node] = side.came_from[2 * node + 1] = NONE
@@ -114,7 +114,7 @@ def _begin(pieces: Pieces, piece: int, side: _Side, start: np.int32) -> None:
     _root_at(side, start)
 
 
-@hot_kernel
+@inlined
 def _cut(pieces: Pieces, piece: int, side: _Side, other: _Side, best: Separators) -> None:
     """Go through the series of separators, until even a perfectly balanced one would cost too much."""
     weight = border = 0.0
@@ -149,7 +149,7 @@ def _cut(pieces: Pieces, piece: int, side: _Side, other: _Side, best: Separators
         _root_at(side, pierced)
 
 
-@hot_kernel
+@inlined
 def _cost(size: int, border: float, weight_share: float, border_share: float) -> float:
     """A separator's size against the pairs that it parts: two nodes, or a node and one of the border.
 
@@ -163,7 +163,7 @@ def _cost(size: int, border: float, weight_share: float, border_share: float) ->
     return float(size / min(parted, 0.25) ** _BALANCE_POWER)
 
 
-@hot_kernel
+@inlined
 def _swallow(pieces: Pieces, side: _Side) -> int:
     """Make all that the side reaches its own. Returns the size of its new rim."""
     listed = side.marks[_RIM]
@@ -184,7 +184,7 @@ def _swallow(pieces: Pieces, side: _Side) -> int:
     return size
 
 
-@hot_kernel
+@inlined
 def _choose_pierced(side: _Side, other: _Side) -> np.int32:
     """A node of the rim that adds no flow if there is one, and then as far from the other side as can be."""
     pierced, most = NONE, -np.inf
@@ -199,7 +199,7 @@ def _choose_pierced(side: _Side, other: _Side) -> np.int32:
     return np.int32(pierced)
 
 
-@hot_kernel
+@inlined
 def _root_at(side: _Side, node: np.int32) -> None:
     side.marks[_ROOT] = side.marks[_END]
     side.queue[side.marks[_ROOT]] = 2 * node + 1
@@ -207,7 +207,7 @@ def _root_at(side: _Side, node: np.int32) -> None:
     side.marks[_END] += 1
 
 
-@hot_kernel
+@inlined
 def _augment(side: _Side, other: _Side) -> None:
     """Send one more unit along the path by which `side` reached the other's root."""
     state = other.queue[other.marks[_ROOT]] - 1
@@ -225,7 +225,7 @@ def _augment(side: _Side, other: _Side) -> None:
         state = before
 
 
-@hot_kernel
+@inlined
 def _search(pieces: Pieces, side: _Side, other: _Side) -> None:
     """Search afresh from the side's root, wherever flow could be added, but stop at the other's root."""
     first, came_from, queue = pieces.topology.first, side.came_from, side.queue

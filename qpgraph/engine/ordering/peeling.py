@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.arrays import NONE, Flags, Ints
-from qpgraph.engine.jit import hot_kernel
+from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.ordering.graphs import edges_of
 from qpgraph.engine.topology import Topology
 
@@ -111,7 +111,7 @@ def _peel(
     return peeled, made
 
 
-@hot_kernel
+@inlined
 def _add(edges: _Edges, edge: int, one: int, other: int) -> None:
     edges.table[_place(edges, one, other)] = edge
     for dart, tail, head in ((2 * edge, other, one), (2 * edge + 1, one, other)):
@@ -121,7 +121,7 @@ def _add(edges: _Edges, edge: int, one: int, other: int) -> None:
         edges.degree[tail] += 1
 
 
-@hot_kernel
+@inlined
 def _place(edges: _Edges, one: int, other: int) -> int:
     """Where the table holds the edge between two nodes, or would hold it."""
     low, high = min(one, other), max(one, other)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.arrays import NONE, Flags, Ints
-from qpgraph.engine.jit import hot_kernel
+from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.ordering.peeling import BARE, ONE_SIDED, Peeling
 from qpgraph.engine.topology import first_of
 
@@ -78,7 +78,7 @@ def _claim_strips(core: _Core, trial: _Trial, longest: Ints) -> None:
             core.seed[longest[index]] = seed
 
 
-@hot_kernel
+@inlined
 def _grow(core: _Core, trial: _Trial, flipped: bool) -> int:
     """Move the fronts on for as long as one of their nodes can be passed. Returns the strip's edge count.
 

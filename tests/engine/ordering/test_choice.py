@@ -52,11 +52,8 @@ def test_auto_takes_the_cheapest_order_and_the_same_each_time(seed):
     assert np.array_equal(order.nodes, choose_order(topology, order.method).nodes)
 
 
-def test_none_gives_no_order_and_an_unknown_method_is_refused():
-    topology = as_topology(nx.path_graph(3))
-    assert choose_order(topology, "none") is None
-    with pytest.raises(OrderError, match=r"'metis'.*auto, outerplanar"):
-        choose_order(topology, "metis")
+def test_none_gives_no_order():
+    assert choose_order(as_topology(nx.path_graph(3)), "none") is None
 
 
 def test_a_tiny_network_gets_an_index_however_dense():

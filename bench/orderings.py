@@ -1,0 +1,140 @@
+"""Sep_Tree, hammocks and flow separators, each beside plain METIS: `python -m bench.orderings`."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+import qpgraph
+from bench.common import ROADS, check_agreement, duration, print_table, public_file, road, timed
+from qpgraph.engine.arrays import Ints
+from qpgraph.engine.graph import Metric, graph_of
+from qpgraph.engine.index.hierarchy import contract, find_arcs
+from qpgraph.engine.index.pairs import least_costs
+from qpgraph.engine.index.walk import new_walk
+from qpgraph.engine.index.weights import Weights
+from qpgraph.engine.ordering.choice import Method, choose_order, estimate
+from qpgraph.engine.ordering.dissection import dissect_by_metis
+from qpgraph.engine.ordering.graphs import edges_of
+from qpgraph.engine.topology import Topology, topology_of
+
+SIZES = (1_000, 10_000, 100_000, 1_000_000)
+SHAPE_SIZE = 100_000
+QUERIES, CHANGES = 5_000, 2_000
+HEADER = (
+    *("Network", "Nodes", "Order", "Ordering", "Whole build", "Build per node", "Arcs", "Height"),
+    *("Arcs per walk", "Query", "Arcs per change", "Most"),
+)
+
+
+def shuffled(count: int, *edges: Ints) -> Topology:
+    """Nodes are numbered at random, so that their numbers give no embedding away."""
+    ends = np.random.default_rng(0).permutation(count).astype(np.int32)[np.concatenate(edges)]
+    return topology_of(count, ends[:, 0], ends[:, 1])
+
+
+def ring(count: int) -> Ints:
+    return np.column_stack((np.arange(count), np.roll(np.arange(count), 1)))
+
+
+def random_outerplanar(count: int) -> Topology:
+    """A ring, and half of the chords of a random triangulation."""
+    rng, chords = np.random.default_rng(count), []
+    low, high = np.array([0]), np.array([count - 1])
+    while len(low):
+        chords.append(np.column_stack((low, high))[rng.random(len(low)) < 0.5])
+        apex = rng.integers(low + 1, high)
+        low, high = np.concatenate((low, apex)), np.concatenate((apex, high))
+        low, high = low[high - low > 1], high[high - low > 1]
+    return shuffled(count, ring(count), *chords)
+
+
+def shapes(count: int) -> dict[str, Topology]:
+    nodes = np.arange(count)
+    rails, rungs = np.column_stack((nodes[:-2], nodes[2:])), nodes.reshape(-1, 2)
+    parents = np.random.default_rng(0).integers(nodes[1:])
+    return {
+        "ring": shuffled(count, ring(count)),
+        "ladder": shuffled(count, rails, rungs),
+        "random tree": shuffled(count, np.column_stack((nodes[1:], parents))),
+    }
+
+
+def topology_in(net: qpgraph.Network) -> Topology:
+    nodes = pd.Index(net.nodes.id)
+    source, target = (nodes.get_indexer(net.links[end]).astype(np.int32) for end in ("source", "target"))
+    return topology_of(len(nodes), source, target)
+
+
+def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -> list[str]:
+    """Build on an order with seeded costs, change links one by one, then query and check against SciPy."""
+    count, rng = len(topology.first) - 1, np.random.default_rng(0)
+    source, target = edges_of(topology).T.copy()
+    graph = graph_of(source, target, np.ones(len(source), bool), np.ones(count, bool))
+    metric = Metric(rng.uniform(1, 100, len(source)), np.full(len(source), np.inf))
+
+    ordering, (label, nodes) = timed(lambda: order(topology))
+    size = estimate(topology, nodes)
+    weighing, weights = timed(lambda: Weights.build(graph, metric, contract(topology, nodes, size.arcs)))
+
+    reweighed, arc = [], np.empty(1, np.int32)
+    for link in rng.integers(len(source), size=(CHANGES, 1)):
+        metric.lead[link] = rng.uniform(1, 100)
+        find_arcs(weights.index.hierarchy, source[link], target[link], arc)
+        reweighed.append(weights.repair(graph, metric, arc))
+
+    sources, targets = rng.integers(count, size=(2, QUERIES), dtype=np.int32)
+    costs, walk = np.empty(QUERIES), new_walk(size.height)
+    querying, _ = timed(lambda: least_costs(weights.index, walk, sources, targets, costs), repeats=3)
+    matrix = csr_array((metric.lead, (source, target)), (count, count))
+    check_agreement(costs[:3], dijkstra(matrix, False, sources[:3])[range(3), targets[:3]], label)
+
+    build = ordering + weighing
+    return [
+        *(
+            f"{count:,}",
+            label,
+            duration(ordering),
+            duration(build),
+            duration(build / count),
+            f"{size.arcs:,}",
+        ),
+        *(str(size.height), f"{size.walk:,.0f}", duration(querying / QUERIES)),
+        *(f"{np.mean(reweighed):.1f}", f"{max(reweighed):,}"),
+    ]
+
+
+def by_method(method: Method, topology: Topology) -> tuple[str, Ints]:
+    order = choose_order(topology, method)
+    assert order is not None
+    label = f"hammocks ({order.hammocks:,})" if order.method == "hammocks" else order.method
+    return f"auto: {label}" if method == "auto" else label, order.nodes
+
+
+def compare(networks: dict[str, Topology], *methods: Method) -> list[list[str]]:
+    orders = [partial(by_method, method) for method in methods]
+    orders.append(lambda topology: ("plain METIS", dissect_by_metis(topology)))
+    return [[name, *measure(topology, order)] for name, topology in networks.items() for order in orders]
+
+
+def main() -> None:
+    public = {
+        "Kdl": topology_in(qpgraph.read(public_file("zoo/Kdl.gml"), default_lead=1, default_capacity=1))
+    }
+    public |= {name: topology_in(road(name)) for name in ROADS}
+    compare({"compiles the kernels": public[ROADS[0]]}, "auto")
+
+    rows = [row for count in SIZES for row in compare({"random": random_outerplanar(count)}, "auto")]
+    print_table("Random outerplanar networks", HEADER, rows)
+    print_table("Other outerplanar networks", HEADER, compare(shapes(SHAPE_SIZE), "auto"))
+    print_table("Public networks", HEADER, compare(public, "auto", "hammocks"))
+    print(
+        "\nA query walks up from both ends. A change counts each direction of an arc that is weighed again."
+    )
+
+
+if __name__ == "__main__":
+    main()
