@@ -128,9 +128,11 @@ def _read_any(data: bytes, layout: _Layout, word: str) -> Table:
 
 def _read_regular(data: bytes, layout: _Layout, options: ReadOptions, notes: list[str]) -> Table | None:
     """The table, if it has a row to a line and its rows are like its first ones."""
-    names = layout.header.names
+    names, lines = layout.header.names, _count_lines(data)
     if layout.delimiter == " " or not layout.sample or len(layout.sample[0]) != len(names):
         return None
+    if len(names) * lines > 2 * len(data):
+        return None  # Mostly blank lines, each of which pandas would fill out.
     found = {field: match.position for field, match in match_links(names, {}, options.columns).items()}
     numeric = [found[field] for field in ("lead", "capacity", "cost") if field in found]
     samples = [[row[at] for row in layout.sample if at < len(row)] for at in range(len(names))]
@@ -143,10 +145,10 @@ def _read_regular(data: bytes, layout: _Layout, options: ReadOptions, notes: lis
         else object
         for at, sample in enumerate(samples)
     ]
-    columns = _parse(data, layout.delimiter, mark, types)
+    columns = _parse(data, lines, layout.delimiter, mark, types)
     if columns and any(map(_is_cut_short, columns)):
         types = [object if _is_cut_short(column) else column.dtype for column in columns]
-        columns = _parse(data, layout.delimiter, mark, types)
+        columns = _parse(data, lines, layout.delimiter, mark, types)
     if columns is None:
         return None
     if mark == ",":
@@ -157,13 +159,15 @@ def _read_regular(data: bytes, layout: _Layout, options: ReadOptions, notes: lis
 def _plain_mark(sample: list[str], data: bytes, delimiter: str, options: ReadOptions) -> str | None:
     """The decimal mark, if it is certain and these numbers have no separators or units beside it."""
     mark = options.decimal or evident_mark(sample)
-    if not mark and (delimiter != ";" or b"." not in data):
+    if not mark and (delimiter == "," or b"." not in data):
         mark = "."
+    if mark == "," and b"." in data:
+        return None  # Some versions of pandas would take a stray point as a decimal mark too.
     plain = re.compile(rf"\s*(?:[-+]?[0-9]+(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?|inf)?\s*")
     return mark if mark and mark != delimiter and all(map(plain.fullmatch, sample)) else None
 
 
-def _parse(data: bytes, delimiter: str, mark: str | None, types: list[Any]) -> list[Cells] | None:
+def _parse(data: bytes, lines: int, delimiter: str, mark: str | None, types: list[Any]) -> list[Cells] | None:
     blanks: dict[Any, list[str]] = {at: [""] for at, kind in enumerate(types) if np.dtype(kind) == float}
     try:
         frame: pd.DataFrame = pd.read_csv(
@@ -180,7 +184,7 @@ def _parse(data: bytes, delimiter: str, mark: str | None, types: list[Any]) -> l
         )
     except (ValueError, TypeError):
         return None
-    if frame.shape != (_count_lines(data), len(types)):
+    if frame.shape != (lines, len(types)):
         return None
     return [np.ascontiguousarray(frame[at].to_numpy(), kind) for at, kind in enumerate(types)]
 

@@ -87,7 +87,8 @@ def _read_node_link(document: Record, options: ReadOptions) -> Draft:
 
 
 def _parse(content: bytes) -> Any:
-    _check_depth(content)
+    if nesting_of(content) > DEEPEST:
+        raise InputError(f"The JSON is nested over {DEEPEST} levels deep, which no network is.")
     try:
         return json.loads(content.decode())
     except json.JSONDecodeError as error:
@@ -98,14 +99,14 @@ def _parse(content: bytes) -> Any:
         raise InputError("The JSON holds an integer with thousands of digits; shorten it.") from None
 
 
-def _check_depth(content: bytes) -> None:
+def nesting_of(content: bytes) -> int:
+    """How deep JSON is nested, found without parsing it."""
     structure = re.sub(rb"\\.", b"", content).translate(None, _NOT_STRUCTURE)
     marks = np.frombuffer(structure, np.uint8)
     outside_text = ~np.logical_xor.accumulate(marks == ord('"'))
     brackets = marks[outside_text & (marks != ord('"'))]
     depth = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1)).cumsum()
-    if depth.max(initial=0) > DEEPEST:
-        raise InputError(f"The JSON is nested over {DEEPEST} levels deep, which no network is.")
+    return int(depth.max(initial=0))
 
 
 def _records(document: Record, key: str, required: bool = False) -> list[Record]:

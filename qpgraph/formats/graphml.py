@@ -9,6 +9,7 @@ from qpgraph.network.intake.table import Draft
 from qpgraph.network.values import shown
 
 _DEEPEST = 200
+_MOST_DEFAULTS = 64
 
 
 def read_graphml(content: bytes, options: ReadOptions) -> Draft:
@@ -95,6 +96,8 @@ class _Reader:
             for kind, defaults in self._defaults.items():
                 if above.get("for", "all") in (kind, "all"):
                     defaults[self._keys.get(above.get("id", ""), "")] = text
+                if len(defaults) > _MOST_DEFAULTS:
+                    raise self._fault(f"over {_MOST_DEFAULTS} keys have a default. Drop those not needed")
         elif tag == "node" and parent == "graph":
             record["id"] = given.get("id")
         elif tag == "edge" and parent == "graph":

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from qpgraph.engine.arrays import Flags
-from qpgraph.network.errors import InputError, LimitError
+from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import candidates, positions
 from qpgraph.network.intake.options import NODE_FIELDS
 from qpgraph.network.intake.report import Problems, listed
-from qpgraph.network.intake.table import MOST_CELLS, MOST_COLUMNS, SHORT_TEXT, Cells, Table, cells, coded
+from qpgraph.network.intake.table import MOST_COLUMNS, SHORT_TEXT, Cells, Table, cells, check_shape, coded
 from qpgraph.network.units import find_unit
 
 Kind = Literal["links", "nodes"]
@@ -36,6 +36,7 @@ def find_header(rows: Sequence[Row], kind: Kind, options: ReadOptions) -> Header
     filled = [(at, names) for at, row in enumerate(rows) if (names := _names(row))][:HEADER_WITHIN]
     for at, names in filled:
         if _heads(names, kind, options) and (len(names) > 1 or all(len(other) == 1 for _, other in filled)):
+            _check_above(names, [other for before, other in filled if before < at])
             below = _names(rows[at + 1]) if at + 1 < len(rows) else []
             if _is_row_of_units(below):
                 pairs = zip_longest(names, below[: len(names)], fillvalue="")
@@ -69,8 +70,7 @@ def no_header(rows: Iterable[Row], kind: Kind) -> InputError:
 def table_of(header: Header, rows: Sequence[Row], place: Callable[[int], str]) -> Table:
     """The table of these data `rows`. A row that overruns the header has its cells out of step."""
     width = len(header.names)
-    if width * len(rows) > MOST_CELLS:
-        raise LimitError(f"The table has over {MOST_CELLS:,} cells; drop its unused rows and columns.")
+    check_shape(width, rows)
     problems = Problems(place)
     problems.add(
         [at for at, row in enumerate(rows) if len(row) > width and _names(row[width:])],
@@ -117,6 +117,19 @@ def _names(row: Row) -> list[str]:
     while names and not names[-1]:
         names.pop()
     return names
+
+
+def _check_above(header: list[str], above: list[list[str]]) -> None:
+    """Rows above the header are passed over as titles, so none may be a link, as after a careless sort."""
+    for row in above:
+        if (
+            len(row) == len(header)
+            and all(row)
+            and any(row[at][0].isdigit() for at in candidates(header, "lead"))
+        ):
+            raise InputError(
+                f"The row {listed(row)} looks like a link, but is above the header. Move it below."
+            )
 
 
 def _is_row_of_units(row: list[str]) -> bool:

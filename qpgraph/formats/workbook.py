@@ -20,7 +20,7 @@ from qpgraph.network.errors import InputError, LimitError, QpgraphError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import plain
 from qpgraph.network.intake.report import listed
-from qpgraph.network.intake.table import MOST_CELLS, Draft, Table
+from qpgraph.network.intake.table import Draft, Table
 from qpgraph.network.values import shown
 
 Sheets = dict[str, list[Row]]
@@ -28,6 +28,7 @@ Sheets = dict[str, list[Row]]
 _LINK_SHEETS = ("links", "link", "edges", "arcs")
 _NODE_SHEETS = ("nodes", "node", "sites", "vertices")
 _MOST_ROWS = 1 << 20  # Excel's own limit.
+_MOST_CELLS = 50_000_000
 _HEAD_ROWS = 300
 _UNCALCULATED = re.compile(rb"(?<!t=\"str\")><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>")
 
@@ -121,7 +122,7 @@ def _values(content: bytes, calculated: bool) -> Sheets:
 
     book = openpyxl.load_workbook(BytesIO(content), read_only=True, data_only=calculated, keep_links=False)
     sheets: Sheets = {}
-    room = MOST_CELLS // 4
+    room = _MOST_CELLS
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # The declared size is often wrong, in either direction.
         sheets[sheet.title] = []

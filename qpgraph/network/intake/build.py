@@ -44,7 +44,9 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
     links.problems.check(node_problems)
 
     if alike := lookalikes(ends.nodes.id):
-        draft.notes.append(f"These ids differ only in letter case, and are different nodes: {listed(alike)}.")
+        draft.notes.append(
+            f"These ids differ only in case or spacing, but are different nodes: {listed(alike)}."
+        )
     link_ids = name_links(ids, ends.source, ends.target, ends.nodes.id)
     columns = LinkColumns(link_ids, ends.source, ends.target, lead, capacity, cost, duplex, up)
     report = LoadReport(

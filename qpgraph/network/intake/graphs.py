@@ -43,6 +43,14 @@ class Graph:
         # A graph lists each direction that exists, so `oneway` and its like add nothing.
         links.known = {"source": "source", "target": "target", "duplex": "duplex"}
         nodes.known = {"node_id": "id"}
+        keys = [edge.get("key") for edge in self.edges]
+        if not candidates(links.headers, "id") and all(
+            isinstance(key, str) and not key.isdigit() for key in keys
+        ):
+            links.known = {
+                **links.known,
+                "id": "key",
+            }  # A multigraph's keys are ids unless they merely count.
         if "highway" in links.headers:  # Streets: their leads do not follow from the speed of light.
             nodes.known = {**nodes.known, "longitude": None, "latitude": None}
         if "capacity" not in options.columns and not candidates(links.headers, "capacity"):

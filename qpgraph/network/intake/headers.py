@@ -51,8 +51,6 @@ _NAMES = {
     "latitude": _names("latitude lat"),
     "transit": _names("transit", "is"),
 }
-# Where a table has several, the field's own name wins, but for these: the wrong one changes every answer.
-_NEVER_PREFERRED = ("lead", "capacity")
 # Words that suggest a field without settling it. Such a column must be claimed or disclaimed.
 _HINTS = {
     "lead": _names("lead delay latency rtt ping duration"),
@@ -115,7 +113,9 @@ def match_nodes(
         if "name" not in found:
             raise _unsettled("node_id", "No column holds the id of nodes", headers)
         found = {"node_id": found.pop("name"), **found}
-    return found
+    in_degrees = "longitude" in found and "latitude" in found and not chosen.get("x")
+    unused = ("x", "y") if in_degrees else ("longitude", "latitude")
+    return {field: match for field, match in found.items() if field not in unused}
 
 
 def _match(
@@ -140,7 +140,7 @@ def _match(
         if field in chosen or field in known:
             continue
         options = [at for at in candidates(headers, field) if at not in found.values()]
-        if len(options) > 1 and field not in _NEVER_PREFERRED:
+        if len(options) > 1 and _own_name_wins(field, headers):
             options = [at for at in options if plain(headers[at]) == plain(field)] or options
         if len(options) > 1:
             rivals = [headers[at] for at in options]
@@ -154,6 +154,13 @@ def _match(
     return {
         field: _describe(headers, found[field], field, field in chosen) for field in fields if field in found
     }
+
+
+def _own_name_wins(field: str, headers: Sequence[str]) -> bool:
+    """Whether a column named `field` goes before its synonyms, as `cost` does before `weight`."""
+    if field in ("source", "target"):  # Beside `from` and `to`, a lone `source` says where the row came from.
+        return {"source", "target"} <= set(map(plain, headers))
+    return field not in ("lead", "capacity")  # The wrong one would change every answer.
 
 
 def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[str, Match]:

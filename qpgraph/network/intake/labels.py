@@ -104,7 +104,7 @@ def _label(value: object, field: str, padded: bool) -> str | None:
         return to_id(value, field) if value else None
     if isinstance(value, float | np.floating) and float(value).is_integer():
         # One blank cell turns a column of integers into floats.
-        if abs(value) >= 2**53:
+        if abs(float(value)) >= 2**53:
             raise InputError(f"{field} {value} has lost digits as a float; keep long ids as text.")
         value = int(value)
     if isinstance(value, Integral) and int(value).bit_length() > 3 * LONGEST_ID:

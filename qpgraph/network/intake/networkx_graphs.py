@@ -17,9 +17,10 @@ def from_networkx(given: Any, options: ReadOptions) -> tuple[NetworkData, LoadRe
         raise InputError(f"graph must be a NetworkX graph, not a {type(given).__name__}.", field="graph")
     graph = Graph("networkx", given.is_directed(), given.graph)
     graph.nodes = [values | {"id": node_key(node)} for node, values in given.nodes(data=True)]
+    edges = given.edges(keys=True, data=True) if given.is_multigraph() else given.edges(data=True)
     graph.edges = [
-        values | {"source": node_key(source), "target": node_key(target)}
-        for source, target, values in given.edges(data=True)
+        ({"key": key[0]} if key else {}) | values | {"source": node_key(source), "target": node_key(target)}
+        for source, target, *key, values in edges
         if not (values.get("duplex") is True and values.get("way_back") is True)
     ]
     draft = graph.draft(

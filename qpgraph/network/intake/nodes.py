@@ -1,5 +1,6 @@
 """The nodes of a network: those of its node table, and those that only its links name."""
 
+import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
@@ -51,7 +52,7 @@ class Ends(NamedTuple):
 
 def is_geographic(found: dict[str, Match]) -> bool:
     """Whether a node table gives degrees. Columns named x and y may hold anything."""
-    return "longitude" in found and "latitude" in found
+    return "longitude" in found
 
 
 def read_nodes(
@@ -113,9 +114,10 @@ def join_ends(
 
 
 def lookalikes(ids: list[str]) -> list[str]:
-    """The ids that differ from another in letter case alone, which is often a slip."""
+    """The ids that differ from another only in letter case or spacing, which is often a slip."""
     text = "\0".join(ids)
-    if text.lower() == text or len({*(folded := text.lower().split("\0"))}) == len(ids):
+    simple = unicodedata.normalize("NFKC", text).lower().replace(" ", "")
+    if simple in (text, text.swapcase()) or len({*(folded := simple.split("\0"))}) == len(ids):
         return []
     counts = Counter(folded)
     return [node for node, key in zip(ids, folded, strict=True) if counts[key] > 1]

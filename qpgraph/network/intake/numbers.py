@@ -67,6 +67,10 @@ def read_numbers(
         mark = evident_mark(texts)
         if not mark and not table.foreign and not any("," in text for text in texts):
             mark = "."
+            if table.padded and (dotted := next((text for text in texts if "." in text), None)):
+                notes.append(
+                    f"Took the point in {shown(dotted)} as a decimal point; see the `decimal` option."
+                )
     if mark == "," and written:
         notes.append(DECIMAL_COMMA)
     return {

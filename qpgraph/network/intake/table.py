@@ -1,6 +1,6 @@
 """What every reader hands over: tables of unchecked cells, and what the format says about them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -20,7 +20,6 @@ SHORT_TEXT = np.dtype("S8")
 Rows = NDArray[np.intp]
 
 MOST_COLUMNS = 1000
-MOST_CELLS = 200_000_000
 
 
 class Coded(NamedTuple):
@@ -69,10 +68,7 @@ class Table:
     def of_records(cls, records: Sequence[Mapping[Any, object]], place: Callable[[int], str]) -> "Table":
         """A table from a mapping per row."""
         keys = dict.fromkeys(key for record in records for key in record)
-        if len(keys) > MOST_COLUMNS:
-            raise LimitError(f"There are {len(keys):,} different attributes; keep to {MOST_COLUMNS:,}.")
-        if len(keys) * len(records) > MOST_CELLS:
-            raise LimitError(f"The attributes make a table of over {MOST_CELLS:,} cells; drop unused ones.")
+        check_shape(len(keys), records)
         return cls.of({str(key): [record.get(key) for record in records] for key in keys}, place)
 
 
@@ -93,6 +89,14 @@ class Draft:
     all_nodes_listed: bool = False
     unique_ids: bool = True
     notes: list[str] = field(default_factory=list)
+
+
+def check_shape(width: int, rows: Sequence[Sized]) -> None:
+    """Refuse a small file that would make a vast table of blanks."""
+    if width > MOST_COLUMNS or width * len(rows) > max(10_000_000, 20 * sum(map(len, rows))):
+        raise LimitError(
+            f"The table has {width:,} columns, which is too many. Drop those that are not needed."
+        )
 
 
 def cells(values: Sequence[object] | Cells) -> Cells:

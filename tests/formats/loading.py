@@ -1,0 +1,30 @@
+"""What the tests of the readers share."""
+
+import pytest
+
+from qpgraph import QpgraphError
+from qpgraph.formats import read_bytes
+from qpgraph.network.intake import ReadOptions
+
+
+def load(content, nodes=None, filename=None, **options):
+    """The data and the report of a file, given as text or bytes."""
+    content, nodes = (part.encode() if isinstance(part, str) else part for part in (content, nodes))
+    return read_bytes(content, ReadOptions.of(options), nodes=nodes, filename=filename)
+
+
+def links(content, **options):
+    """Each link's source, target, lead and capacity."""
+    return [link[1:5] for link in load(content, **options)[0].link_rows()]
+
+
+def rows(data):
+    """All that there is to a network."""
+    return data.units, list(data.node_rows()), list(data.link_rows())
+
+
+def refusal(content, **options):
+    """The error that a file is refused with."""
+    with pytest.raises(QpgraphError) as caught:
+        load(content, **options)
+    return caught.value
