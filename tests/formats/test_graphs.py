@@ -153,7 +153,7 @@ def test_yed_labels_positions_and_groups():
         f'<node id="n0">{shape}</node>'
         '<node id="n1"><graph edgedefault="directed"><node id="n1::n0"/></graph></node>'
         '<edge id="e0" source="n0" target="n1::n0"><data key="g">'
-        '<y:Line><y:EdgeLabel>12 ms</y:EdgeLabel></y:Line></data></edge>'
+        "<y:Line><y:EdgeLabel>12 ms</y:EdgeLabel></y:Line></data></edge>"
     )
     data, _ = load(graphml(body, '<key id="g" for="node" yfiles.type="nodegraphics"/>'), columns="lead=label")
     assert next(data.node_rows()) == ("n0", "Madrid", 1.5, 2, True)
