@@ -15,6 +15,8 @@ from qpgraph.network.errors import InputError
 from qpgraph.network.intake import LoadReport, ReadOptions, from_frames
 from qpgraph.network.intake.networkx_graphs import from_networkx, to_networkx
 from qpgraph.network.offsets import Offsets, offsets
+from qpgraph.network.planning import answers
+from qpgraph.network.planning.results import Alternatives, Transfer
 from qpgraph.network.questions import Ids, Model, avoided, floor_of, is_discrete, size_of, threads_of
 from qpgraph.network.results import Applied, CostMatrix, Matrix, Profile, Quickest, Shortest, Structure, Tree
 from qpgraph.network.rows import Edit
@@ -279,6 +281,49 @@ class Network:
             )
         most = math.inf if within is None else to_amount(within, "within", "time", view.tables.units)
         return trees.tree_by_time(view, root, size_of(view, size), discrete, most)
+
+    def transfer(
+        self,
+        source: Id,
+        target: Id,
+        size: Amount,
+        model: Model = "continuous",
+        *,
+        deadline: Amount | None = None,
+        time_limit: float = 10.0,
+        min_capacity: Amount | None = None,
+        avoid_link: Ids = (),
+        avoid_node: Ids = (),
+    ) -> Transfer:
+        """Split `size` over several paths, to end soonest or, given a `deadline`, to meet it at least cost.
+
+        A deadline that cannot be met gets the quickest plan. After `time_limit` seconds of computing, the
+        best plan so far is given, and `optimal` is false unless it is proved.
+        """
+        view = self._view
+        task = answers.task_of(view, source, target, size, model, min_capacity, avoid_link, avoid_node)
+        return answers.transfer(view, task, deadline, time_limit)
+
+    def alternatives(
+        self,
+        source: Id,
+        target: Id,
+        size: Amount,
+        k: int = 3,
+        *,
+        disjoint: answers.Disjoint | None = None,
+        model: Model = "continuous",
+        min_capacity: Amount | None = None,
+        avoid_link: Ids = (),
+        avoid_node: Ids = (),
+    ) -> Alternatives:
+        """The `k` quickest simple paths or, with `disjoint`, two that share no "link" or no "node".
+
+        The pair is that of least total time. If there is no pair, the quickest path is given alone.
+        """
+        view = self._view
+        task = answers.task_of(view, source, target, size, model, min_capacity, avoid_link, avoid_node)
+        return answers.alternatives(view, task, k, disjoint)
 
     def structure(self) -> Structure:
         """How the network is indexed. Asking builds the index, which otherwise waits for the first query."""

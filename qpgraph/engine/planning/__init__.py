@@ -1,0 +1,1 @@
+"""Plans beyond the one quickest path: split transfers, deadlines, alternatives and backups."""

@@ -1,0 +1,129 @@
+"""The paths that a discrete plan chooses from: all of them where they are few, and else promising ones."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from qpgraph.engine.arrays import Flags, Floats, Ints
+from qpgraph.engine.graph import BACKWARD, FORWARD, Metric, other_end
+from qpgraph.engine.planning.clock import Clock
+from qpgraph.engine.planning.distances import tree_of
+from qpgraph.engine.planning.task import Task
+from qpgraph.engine.planning.ticks import Hold, hold_until, room_of
+from qpgraph.engine.rounding import NOISE
+from qpgraph.engine.trail import Route
+
+_MOST_PATHS, _MOST_STEPS = 2000, 200_000
+_MOST_BANDS, _DETOURS_TRIED = 24, 8
+
+
+def every_route(task: Task, end: float, clock: Clock) -> list[Route] | None:
+    """Each simple path that could deliver something by `end`, or None if there are too many."""
+    graph, (leads, capacities), left = task.graph, task.metric, task.leads_left
+
+    @cache
+    def steps_from(node: int) -> list[tuple[int, int, float, float, bool]]:
+        slots = slice(graph.first[FORWARD, node], graph.first[FORWARD, node + 1])
+        steps = zip(
+            graph.link[FORWARD, slots].tolist(), graph.neighbour[FORWARD, slots].tolist(), strict=True
+        )
+        return [
+            (link, beyond, float(leads[link]), float(left[beyond]), bool(capacities[link] < math.inf))
+            for link, beyond in steps
+            if capacities[link] > 0 and (graph.transit[beyond] or beyond == task.target)
+        ]
+
+    found: list[list[int]] = []
+    link_to = {task.source: 0}  # The nodes of the present path, in order.
+    stack = [(iter(steps_from(task.source)), 0.0, False)]
+    for _ in range(_MOST_STEPS):
+        if not stack:
+            return [task.route_along(np.array(links, np.int32)) for links in found]
+        if len(found) > _MOST_PATHS or not clock.left:
+            break
+        steps, lead, needs_a_tick = stack[-1]
+        for link, beyond, own_lead, lead_left, limited in steps:
+            earliest = lead + own_lead + lead_left + (needs_a_tick or limited)
+            if beyond in link_to or earliest > end * (1 + 2 * NOISE):
+                continue
+            if beyond == task.target:
+                found.append([*link_to.values(), link][1:])
+            else:
+                link_to[beyond] = link
+                stack.append((iter(steps_from(beyond)), lead + own_lead, needs_a_tick or limited))
+                break
+        else:
+            stack.pop()
+            link_to.popitem()
+    return None
+
+
+def bands_of(task: Task) -> list[Floats]:
+    """The capacities that a path could have, in ranges from the widest down."""
+    capacities, graph = task.metric.capacity, task.graph
+    widest = min(
+        capacities[graph.link[way, graph.first[way, node] : graph.first[way, node + 1]]].max()
+        for way, node in ((FORWARD, task.source), (BACKWARD, task.target))
+    )
+    levels = np.unique(capacities[(capacities > 0) & (capacities <= widest)])
+    return np.array_split(levels, min(len(levels), _MOST_BANDS))[::-1]
+
+
+def packed(
+    task: Task, kept: list[Hold], bands: list[Floats], weights: Floats, end: float, clock: Clock
+) -> list[Hold]:
+    """`kept`, and beside them as many more holds until `end` as fit: band by band, by least `weights`.
+
+    A path takes up its whole capacity. So it fits into what others leave only if it has a narrow link.
+    """
+    capacity, holds = task.metric.capacity, list(kept)
+    taken = np.zeros(len(capacity))
+    for route, ticks in kept:
+        taken[route.links] += route.capacity if ticks else 0.0
+    for band in bands:
+        while clock.left:
+            fits = (capacity >= band[0]) & ((taken == 0) | (taken + band[-1] <= capacity * (1 + NOISE)))
+            routes = _routes_through(task, Metric(weights, fits.astype(float)), fits & (capacity <= band[-1]))
+            useful = (hold_until(task, route, end) for route in routes)
+            if not (hold := next((hold for hold in useful if room_of(task, hold)[1]), None)):
+                break
+            holds.append(hold)
+            if hold.route.capacity == math.inf:
+                break
+            taken[hold.route.links] += hold.route.capacity
+    return holds
+
+
+def _routes_through(task: Task, metric: Metric, narrow: Flags) -> Iterator[Route]:
+    """A few simple paths with a `narrow` link, the lightest first."""
+    graph = task.graph
+    before, link_before = tree_of(graph, metric, task.source, FORWARD)
+    if before[task.target] == np.inf:
+        return
+    after, link_after = tree_of(graph, metric, task.target, BACKWARD)
+    before[~graph.transit], after[~graph.transit] = np.inf, np.inf
+    before[[task.source, task.target]], after[[task.target, task.source]] = (0.0, np.inf), (0.0, np.inf)
+    onward, back = np.flatnonzero(narrow), np.flatnonzero(narrow & graph.duplex)
+    links = np.append(onward, back)
+    tails = np.append(graph.source[onward], graph.target[back])
+    heads = graph.source[links] + graph.target[links] - tails
+    weights = before[tails] + metric.lead[links] + after[heads]
+    ends = graph.source + graph.target
+    turns_back = (ends[link_before[tails]] == ends[links]) & (tails != task.source)
+    turns_back |= (ends[link_after[heads]] == ends[links]) & (heads != task.target)
+    weights[turns_back] = np.inf
+
+    def links_from(node: int, via: Ints, root: int) -> Iterator[int]:
+        while node != root:
+            yield via[node]
+            node = other_end(graph, via[node], node)
+
+    for at in weights.argsort(kind="stable")[:_DETOURS_TRIED]:
+        if weights[at] < np.inf:
+            first = list(links_from(tails[at], link_before, task.source))[::-1]
+            path = [*first, links[at], *links_from(heads[at], link_after, task.target)]
+            route = task.route_along(np.array(path, np.int32))
+            if len(np.unique(route.nodes)) == len(route.nodes):
+                yield route

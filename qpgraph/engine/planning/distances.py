@@ -1,0 +1,62 @@
+"""Least leads between one node and all others, in either direction."""
+
+import numpy as np
+
+from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.graph import Graph, Metric
+from qpgraph.engine.heap import Heap, new_heap, pop, push
+from qpgraph.engine.jit import hot_kernel
+from qpgraph.engine.search.pair import NO_GUIDE
+
+
+def distances(
+    graph: Graph, metric: Metric, root: int, direction: int, floor: float = 0.0, guide: Floats = NO_GUIDE
+) -> Floats:
+    """The leads of `tree_of`."""
+    return tree_of(graph, metric, root, direction, floor, guide)[0]
+
+
+def tree_of(
+    graph: Graph, metric: Metric, root: int, direction: int, floor: float = 0.0, guide: Floats = NO_GUIDE
+) -> tuple[Floats, Ints]:
+    """Each node's least lead from `root` (FORWARD) or to it (BACKWARD), and its link on the side of `root`.
+
+    Only links that reach `floor` count. Negative leads need BACKWARD, and a `guide` to `root`.
+    """
+    count = len(graph.transit)
+    leads, via, settled = np.full(count, np.inf), np.full(count, NONE, np.int32), np.zeros(count, bool)
+    _grow(
+        graph, metric, guide, leads, via, settled, new_heap(graph.link.shape[1] + 1), root, direction, floor
+    )
+    return leads, via
+
+
+@hot_kernel
+def _grow(
+    graph: Graph,
+    metric: Metric,
+    guide: Floats,
+    leads: Floats,
+    via: Ints,
+    settled: Flags,
+    heap: Heap,
+    root: int,
+    direction: int,
+    floor: float,
+) -> None:
+    """Dijkstra's search. A node without transit gets its lead, and leads no further."""
+    leads[root] = 0.0
+    size = push(heap, 0, 0.0, root)
+    while size > 0:
+        node = heap.item[0]
+        size = pop(heap, size)
+        if settled[node]:
+            continue
+        settled[node] = True
+        for slot in range(graph.first[direction, node], graph.first[direction, node + 1]):
+            link, beyond = graph.link[direction, slot], graph.neighbour[direction, slot]
+            lead, capacity = leads[node] + metric.lead[link], metric.capacity[link]
+            if capacity > 0 and capacity >= floor and lead < leads[beyond] and not settled[beyond]:
+                leads[beyond], via[beyond] = lead, link
+                if graph.transit[beyond]:
+                    size = push(heap, size, lead - guide[beyond] if len(guide) else lead, beyond)

@@ -1,0 +1,165 @@
+"""Flows of least total lead, by successive shortest paths, and the paths that a flow is made of."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qpgraph.engine.arrays import NONE, Floats, Ints
+from qpgraph.engine.graph import FORWARD, Graph, Metric, other_end
+from qpgraph.engine.heap import Heap, new_heap, pop, push
+from qpgraph.engine.jit import hot_kernel, inlined
+from qpgraph.engine.rounding import NOISE
+from qpgraph.engine.trail import LINK, NODE, Trail, begin, extend, new_trail
+
+_SPARE, _USED = FORWARD, 1 - FORWARD
+
+
+class _Residual(NamedTuple):
+    """`room[_SPARE, arc]` is the rate that can be added to an arc, and `room[_USED, arc]` what it carries.
+
+    A search may follow an arc that has the first, and go against one that has the second. `guide` never
+    exceeds the lead left to the target by such steps, and no step lowers it by more than its own lead.
+    """
+
+    room: Floats
+    guide: Floats
+    lead: Floats
+    via: Ints
+    settled: Ints
+    heap: Heap
+
+
+class Flow:
+    """A flow from `source` to `target` that always has the least total lead for its rate.
+
+    `guide` is the least lead from each node to `target`, or a guide in the sense of a search for a pair.
+    """
+
+    def __init__(self, graph: Graph, metric: Metric, guide: Floats, source: int, target: int) -> None:
+        self._graph, self._metric, self._ends = graph, metric, (source, target)
+        room = np.zeros((2, 2 * len(metric.capacity)))
+        room[_SPARE] = metric.capacity.repeat(2)
+        via, settled = np.empty((2, len(guide)), np.int32)
+        heap = new_heap(2 * graph.link.shape[1] + 1)
+        self._residual = _Residual(room, guide.copy(), np.empty(len(guide)), via, settled, heap)
+
+    def augment(self, bound: float, most: float) -> tuple[float, float]:
+        """Add a rate of up to `most` by the shortest way, if its lead is below `bound`. Return both.
+
+        With no such way the rate is 0. After an infinite rate, the flow is of no further use.
+        """
+        lead = _search(self._graph, self._metric, self._residual, *self._ends, bound)
+        return lead, _send(self._graph, self._residual, *self._ends, most) if lead < np.inf else 0.0
+
+    def paths(self) -> list[tuple[Ints, float]]:
+        """The links and the rate of simple paths that add up to the flow. No link is used both ways."""
+        both_ways = self._residual.room[_USED].reshape(-1, 2)
+        used = (both_ways - np.minimum(both_ways[:, 0], both_ways[:, 1])[:, np.newaxis]).ravel()
+        trail = new_trail(len(self._graph.transit))
+        paths: list[tuple[Ints, float]] = []
+        while True:
+            hops, rate = _take_path(self._graph, used, trail, *self._ends)
+            if hops == NONE:
+                return paths
+            paths.append((trail[LINK, :hops].copy(), rate))
+
+
+@inlined
+def arc_of(graph: Graph, link: int, tail: int) -> int:
+    """An arc is one direction of a link, with a capacity of its own. This one leaves `tail`."""
+    arc: int = 2 * link + (graph.source[link] != tail)
+    return arc
+
+
+@inlined
+def _less(rate: float, taken: float) -> float:
+    """What remains of `rate`, where mere noise is nothing."""
+    return 0.0 if taken >= rate * (1 - NOISE) else rate - taken
+
+
+@hot_kernel
+def _search(
+    graph: Graph, metric: Metric, residual: _Residual, source: int, target: int, bound: float
+) -> float:
+    """The least lead to `target` if below `bound`, else infinity. `via` has the steps, as 2 * arc + side."""
+    room, guide, leads, via, settled, heap = residual
+    for node in range(len(leads)):
+        leads[node] = np.inf
+    leads[source], count = 0.0, 0
+    size = push(heap, 0, guide[source], source)
+    # A settled node's lead is -inf, and its guide holds minus its true lead until the search is over.
+    while size > 0 and heap.key[0] < bound:
+        node, here = heap.item[0], leads[heap.item[0]]
+        size = pop(heap, size)
+        if here == -np.inf:
+            continue
+        leads[node], guide[node], settled[count] = -np.inf, -here, node
+        count += 1
+        for side in range(2):
+            for slot in range(graph.first[side, node], graph.first[side, node + 1]):
+                link, beyond = graph.link[side, slot], graph.neighbour[side, slot]
+                lead = here + metric.lead[link] if side == _SPARE else here - metric.lead[link]
+                if lead >= leads[beyond]:
+                    continue
+                arc = arc_of(graph, link, node if side == _SPARE else beyond)
+                if room[side, arc] == 0:
+                    continue
+                if beyond == target and lead < bound:
+                    leads[target], via[target], bound = lead, 2 * arc + side, lead
+                elif beyond != target and graph.transit[beyond]:
+                    leads[beyond], via[beyond] = lead, 2 * arc + side
+                    size = push(heap, size, lead + guide[beyond], beyond)
+    for at in range(count):
+        guide[settled[at]] += leads[target]
+    least: float = leads[target]
+    return least
+
+
+@hot_kernel
+def _send(graph: Graph, residual: _Residual, source: int, target: int, rate: float) -> float:
+    """Add as much of `rate` as fits along the steps last found, and return how much that is."""
+    for measured in range(2):
+        node = target
+        while node != source:
+            arc, side = residual.via[node] >> 1, residual.via[node] & 1
+            if measured:
+                residual.room[side, arc] = _less(residual.room[side, arc], rate)
+                residual.room[1 - side, arc] += rate
+            else:
+                rate = min(rate, residual.room[side, arc])
+            node = other_end(graph, arc >> 1, node)
+    return rate
+
+
+@hot_kernel
+def _take_path(graph: Graph, used: Floats, trail: Trail, source: int, target: int) -> tuple[int, float]:
+    """Move one path from the rates `used` to `trail`, and return its hops, or NONE, and its rate.
+
+    The walk follows the fullest arcs. A cycle that it closes is taken out, as is noise that leads nowhere.
+    """
+    hops = begin(trail, source)
+    while True:
+        node, fullest, rate = trail[NODE, hops], NONE, 0.0
+        for slot in range(graph.first[FORWARD, node], graph.first[FORWARD, node + 1]):
+            arc = arc_of(graph, graph.link[FORWARD, slot], node)
+            if used[arc] > rate:
+                fullest, rate = arc, used[arc]
+        if fullest == NONE:
+            if hops == 0:
+                return NONE, 0.0
+            hops -= 1
+            used[arc_of(graph, trail[LINK, hops], trail[NODE, hops])] = 0.0
+            continue
+        link, last = fullest >> 1, hops
+        beyond = other_end(graph, link, node)
+        trail[LINK, last] = link
+        hops = extend(trail, last, link, beyond)
+        if hops <= last or beyond == target:
+            start = 0 if beyond == target else hops
+            for hop in range(start, last):
+                rate = min(rate, used[arc_of(graph, trail[LINK, hop], trail[NODE, hop])])
+            for hop in range(start, last + 1):
+                arc = arc_of(graph, trail[LINK, hop], trail[NODE, hop])
+                used[arc] = _less(used[arc], rate)
+            if beyond == target:
+                return hops, rate

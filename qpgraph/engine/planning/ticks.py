@@ -1,0 +1,89 @@
+"""The arithmetic of the discrete model: whole ticks, whole units, and one fraction if the size has one."""
+
+import math
+from typing import NamedTuple
+
+from qpgraph.engine.planning.task import Part, Task
+from qpgraph.engine.rounding import NOISE, sending_time
+from qpgraph.engine.trail import Route
+
+
+class Hold(NamedTuple):
+    """Leave to send by `route` for up to `ticks`. An unlimited route needs none."""
+
+    route: Route
+    ticks: int
+
+
+def ticks_between(start: float, end: float) -> int:
+    """How many whole ticks fit, noise aside."""
+    return math.floor(end - start + min(NOISE * end, 0.25))
+
+
+def just_before(time: float) -> float:
+    """A time that is earlier by more than noise."""
+    return time * (1 - 4 * NOISE)
+
+
+def hold_until(task: Task, route: Route, end: float) -> Hold:
+    """The longest hold of use that has arrived by `end`. Its ticks are negative if the route is too long."""
+    return Hold(route, min(ticks_between(route.lead, end), int(task.whole(route).duration)))
+
+
+def room_of(task: Task, hold: Hold) -> tuple[int, int]:
+    """How many whole units a hold can send; and how many pieces, if one of them is the size's fraction."""
+    (whole, fraction), capacity = divmod(task.size, 1), hold.route.capacity
+
+    def fits(amount: float) -> bool:
+        return bool(sending_time(amount, capacity, True) <= hold.ticks)
+
+    if fits(task.size):
+        return int(whole), int(whole) + (fraction > 0)
+    if hold.ticks <= 0:
+        return 0, 0
+    units = round(hold.ticks * capacity)
+    units -= not fits(units)
+    return units, units + (fraction > 0 and fits(units + fraction))
+
+
+def has_room(task: Task, holds: list[Hold]) -> bool:
+    """Whether the holds can send the whole size."""
+    rooms = [room_of(task, hold) for hold in holds]
+    spare = sum(units for units, _ in rooms) - int(task.size)
+    return spare > 0 or (spare == 0 and (task.size % 1 == 0 or any(more > units for units, more in rooms)))
+
+
+def filled(task: Task, holds: list[Hold]) -> list[Part]:
+    """The cheapest parts within the holds, or none if the size does not fit."""
+    if not has_room(task, holds):
+        return []
+    holds = sorted(holds, key=lambda hold: (task.price(hold.route), -hold.route.capacity, hold.route.lead))
+    rooms, (whole, fraction) = [room_of(task, hold) for hold in holds], divmod(task.size, 1)
+    plans = []
+    for bearer in [at for at, (_, pieces) in enumerate(rooms) if pieces] if fraction else [None]:
+        parts, unsent = [], int(whole)
+        for at, ((route, _), (units, pieces)) in enumerate(zip(holds, rooms, strict=True)):
+            taken = min(unsent, pieces - 1 if at == bearer else units)
+            unsent -= taken
+            if amount := taken + (fraction if at == bearer else 0.0):
+                duration = float(sending_time(amount, route.capacity, True))
+                parts.append(Part(route, route.capacity, amount, duration))
+        if unsent == 0:
+            plans.append(parts)
+    return min(plans, key=lambda parts: (task.cost_of(parts), len(parts)))
+
+
+def soonest(task: Task, holds: list[Hold]) -> list[Part]:
+    """The parts within the holds that end soonest, or none if the size does not fit."""
+
+    def cut_at(end: float) -> list[Hold]:
+        return [Hold(route, min(ticks, ticks_between(route.lead, end))) for route, ticks in holds]
+
+    if not has_room(task, holds):
+        return []
+    early, late = -1, math.ceil(max(route.lead + ticks for route, ticks in holds) * (1 + NOISE))
+    while late - early > 1:
+        middle = (early + late) // 2
+        early, late = (early, middle) if has_room(task, cut_at(middle)) else (middle, late)
+    ends = [*sorted({route.lead + ticks for route, ticks in cut_at(late)}), late]
+    return filled(task, next((cut for cut in map(cut_at, ends) if has_room(task, cut)), holds))

@@ -1,0 +1,51 @@
+"""Plans a transfer in either model, with or without a deadline, and lets no faulty plan out."""
+
+import math
+
+from qpgraph.engine.planning.cheapest import cheapest_flow, cost_bound
+from qpgraph.engine.planning.clock import Clock
+from qpgraph.engine.planning.continuous import quickest_flow
+from qpgraph.engine.planning.discrete import Cheapest, Soonest, pursue
+from qpgraph.engine.planning.replay import is_sound
+from qpgraph.engine.planning.task import Part, Plan, Task, is_quickest, time_of
+from qpgraph.engine.rounding import at_most
+
+
+def plan(task: Task, deadline: float | None, seconds: float) -> Plan:
+    """The cheapest plan that meets `deadline`. With no deadline, or none that meets it, the quickest."""
+    if task.single is None:
+        return Plan([], math.inf, True)
+    due, parts = -math.inf if deadline is None else deadline, [task.whole(task.single)]
+    if task.size == 0 or task.source == task.target:
+        return Plan(parts, time_of(parts), True, 0.0 if at_most(time_of(parts), due) else None)
+    clock = Clock(seconds)
+    flow, time_bound = quickest_flow(task, clock)
+    found = flow
+    if task.discrete:
+        goal = Soonest(task, parts, time_bound, due)
+        pursue(goal, [part.route for part in flow], clock)
+        found, time_bound = goal.parts, goal.bound
+    if found and not at_most(time_of(parts), time_of(found)) and is_sound(task, found):
+        parts = found
+    if not at_most(time_of(parts), due):
+        optimal = is_quickest(parts, time_bound)
+        return Plan(parts, time_of(parts) if optimal else time_bound, optimal)
+    found, bound = _cheapest(task, parts, flow, due, clock)
+    if found is not parts and at_most(time_of(found), due) and is_sound(task, found):
+        parts = found
+    optimal = task.is_cheapest(parts, bound)
+    return Plan(parts, min(time_bound, time_of(parts)), optimal, task.cost_of(parts) if optimal else bound)
+
+
+def _cheapest(
+    task: Task, parts: list[Part], flow: list[Part], deadline: float, clock: Clock
+) -> tuple[list[Part], float]:
+    """Improve on `parts`, and bound the cost. A discrete plan takes hints from the continuous `flow`."""
+    bound = cost_bound(task, deadline, clock)
+    if not task.discrete:
+        return cheapest_flow(task, parts, bound, deadline, clock)
+    # The bound of steady rates does not hold here, where paths may take turns on a link.
+    steady = cheapest_flow(task, flow, bound, deadline, Clock(clock.left / 4))[0] if flow else []
+    goal = Cheapest(task, parts, bound, deadline)
+    pursue(goal, [part.route for part in steady], clock)
+    return goal.parts, goal.bound

@@ -1,0 +1,1 @@
+"""Transfers and alternatives by id: their arguments, and their answers."""
