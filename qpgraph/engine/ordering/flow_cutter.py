@@ -87,7 +87,7 @@ def _cut_pieces(pieces: Pieces, draws: Floats, one: _Side, other: _Side, best: S
                 _cut(pieces, piece, one, other, best)
 
 
-@inlined
+@hot_kernel
 def _far_from(topology: Topology, low: int, high: int, start: np.int32, draw: float, side: _Side) -> np.int32:
     """Fill in the side's distances from `start`, and return one of the farthest nodes."""
     for node in range(low, high):
@@ -225,7 +225,7 @@ def _augment(side: _Side, other: _Side) -> None:
         state = before
 
 
-@inlined
+@hot_kernel
 def _search(pieces: Pieces, side: _Side, other: _Side) -> None:
     """Search afresh from the side's root, wherever flow could be added, but stop at the other's root."""
     first, came_from, queue = pieces.topology.first, side.came_from, side.queue

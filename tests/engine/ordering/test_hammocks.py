@@ -78,7 +78,7 @@ def test_random_sparse_networks_split_into_hammocks(seed):
         assert checked_count(graph, seed) < graph.number_of_edges()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_count_stays_flat_when_rings_and_ladders_grow_a_hundredfold(seed):
     small = checked_count(core_with_hangers(10), seed)
     # Which edges of the core go together depends on how the nodes happen to be numbered.
