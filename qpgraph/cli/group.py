@@ -1,66 +1,118 @@
-"""The `qpgraph` command: finds its subcommands without loading them, and turns errors into exit codes."""
+"""The `qpgraph` command: finds its subcommands without loading them, and ends every failure in a message."""
 
-from enum import IntEnum
+import io
+import os
+import re
+import sys
+from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
 
 import click
 
-from qpgraph.network.errors import InputError, LimitError, QpgraphError, UnknownIdError
+from qpgraph.cli.exits import Exit, exit_code
+from qpgraph.cli.output import say
+from qpgraph.network.errors import QpgraphError
+from qpgraph.network.option_help import OPTION_HELP
 
 # By section: each command's name, where it is defined, and its line in the help.
-_COMMANDS = {
-    "The service": {
+_SECTIONS = {
+    "Questions, on a file or on a network of the service": {
+        "quickest": ("questions:quickest", "The path that delivers a size soonest."),
+        "profile": ("questions:profile", "A pair's quickest path for every size."),
+        "alternatives": ("questions:alternatives", "The next quickest paths, or a disjoint pair."),
+        "transfer": ("questions:transfer", "A plan that splits a size over several paths."),
+        "matrix": ("questions:matrix", "Times or costs from many sources to many targets."),
+        "tree": ("questions:tree", "Every node that a source reaches."),
+        "shortest": ("questions:shortest", "The path of least cost."),
+        "offsets": ("questions:offsets", "A pair's least-cost path for every offset."),
+    },
+    "Networks, as files or in the service": {
+        "info": ("networks:info", "What a network holds, and how a file is understood."),
+        "structure": ("networks:structure", "How a network is indexed."),
+        "change": ("changes:change", "Set, add or remove links and nodes."),
+        "export": ("networks:export", "Write a network as CSV, JSON or GraphML."),
+    },
+    "The service and its database": {
         "serve": ("serve:serve", "Serve the API and the web page."),
+        "load": ("catalog:load", "Upload a file as a network."),
+        "import": ("catalog:import_graph", "Copy a graph that is in Neo4j already."),
+        "list": ("catalog:list_networks", "List the networks."),
+        "delete": ("catalog:delete", "Delete a network."),
+        "sync": ("catalog:sync", "Take in edits made with plain Cypher."),
+        "stored": ("catalog:stored", "Show or choose the paths that are stored in Neo4j."),
+        "cypher": ("cypher:cypher", "Run Cypher on the database."),
     },
 }
+_HOMES = {name: home for section in _SECTIONS.values() for name, (home, _) in section.items()}
+_EPILOG = """\b
+Examples:
+  qpgraph quickest net.csv Madrid Vienna 5TB
+  qpgraph profile net.csv Madrid Vienna --plot profile.png
+  qpgraph serve
+  qpgraph load net.csv backbone
+  qpgraph change backbone set Paris-Frankfurt up=false
+  qpgraph transfer backbone Madrid Vienna 5TB --json
 
-
-class Exit(IntEnum):
-    """How a command ended, when not with an answer."""
-
-    NO_PATH = 1
-    BAD_INPUT = 2
-    UNKNOWN_ID = 3
-    UNAVAILABLE = 4
-    PAST_LIMIT = 5
-    FAILED = 6
-    INTERRUPTED = 130
+\b
+Exit codes: 0 answered (no path is an answer), 1 failed, 2 bad input, 3 unknown node, link or network,
+4 service or database unavailable, 5 past a limit, 6 not permitted, 7 version conflict, 130 interrupted.
+"""
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for section in _COMMANDS.values() for name in section]
+        return list(_HOMES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        for section in _COMMANDS.values():
-            if cmd_name in section:
-                module, _, function = section[cmd_name][0].partition(":")
-                command: click.Command = getattr(import_module(f"qpgraph.cli.{module}"), function)
-                return command
-        return None
+        if cmd_name not in _HOMES:
+            if not ctx.resilient_parsing and (near := get_close_matches(cmd_name, _HOMES, 1)):
+                ctx.fail(f"No such command {cmd_name!r}. Did you mean {near[0]}?")
+            return None
+        module, _, function = _HOMES[cmd_name].partition(":")
+        command: click.Command = getattr(import_module(f"qpgraph.cli.{module}"), function)
+        return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for title, section in _COMMANDS.items():
+        for title, section in _SECTIONS.items():
             with formatter.section(title):
-                formatter.write_dl([(name, summary) for name, (_, summary) in section.items()])
+                formatter.write_dl([(name.ljust(12), summary) for name, (_, summary) in section.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except KeyboardInterrupt:
+            message, code = "Interrupted.", Exit.INTERRUPTED
         except QpgraphError as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(_exit_code(error))
+            message, code = f"Error: {error}{_flags_for(str(error))}", exit_code(error)
+        except Exception as error:
+            if os.environ.get("QPGRAPH_DEBUG"):
+                raise
+            message = f"Error: {type(error).__name__}: {error}\nSet QPGRAPH_DEBUG=1 to see where it arose."
+            code = Exit.FAILED
+        say(message)
+        raise click.exceptions.Exit(code)
 
 
-def _exit_code(error: QpgraphError) -> Exit:
-    codes = {InputError: Exit.BAD_INPUT, UnknownIdError: Exit.UNKNOWN_ID, LimitError: Exit.PAST_LIMIT}
-    return next((code for kind, code in codes.items() if isinstance(error, kind)), Exit.FAILED)
+def _flags_for(message: str) -> str:
+    """Messages name options as the library does. This adds how they are spelt here."""
+    named = dict.fromkeys(name for name in re.findall(r"`(\w+)`", message) if name in OPTION_HELP)
+    flags = ", ".join("--" + name.replace("_", "-") for name in named)
+    return f"\nOn the command line: {flags}" if flags else ""
 
 
 @click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+    cls=_Commands,
+    epilog=_EPILOG,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="qpgraph")
 def main() -> None:
-    """Which way should I send this much, right now?"""
+    """Which way should I send this much, right now?
+
+    NETWORK is a file, which needs no database, or the name of a network in the service at QPGRAPH_URL.
+    """

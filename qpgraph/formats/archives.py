@@ -68,5 +68,5 @@ def _check_size(size: int, most: int) -> None:
     if size > most:
         raise LimitError(
             f"The file comes to more than {most:,} bytes when unpacked, which is the limit for it. "
-            "If it is a real network, unpack it first or raise the server's limit on uploads."
+            "If it is a real network, unpack it first or raise the server's QPGRAPH_MAX_UPLOAD_BYTES."
         )

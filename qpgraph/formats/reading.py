@@ -77,14 +77,14 @@ def read_path(
     path: FilePath, options: ReadOptions, *, nodes: FilePath | None = None
 ) -> tuple[NetworkData, LoadReport]:
     """The network in a file. The node file of TNTP and DIMACS is found beside it by name."""
-    content = _content(path, "path")
-    beside = None if nodes is not None else _node_file_beside(Path(path))
+    content = content_of(path, "path")
+    beside = None if nodes is not None else node_file_beside(Path(path))
     node_file = beside or nodes
     data, report = read_bytes(
         content,
         options,
         filename=Path(path).name,
-        nodes=None if node_file is None else _content(node_file, "nodes"),
+        nodes=None if node_file is None else content_of(node_file, "nodes"),
         limit=None,
     )
     if beside:
@@ -116,11 +116,6 @@ def read_bytes(
         draft = _read_with_nodes(name, content, _opened(nodes, options, limit, notes), options)
     draft.notes[:0] = notes
     return build(draft, options)
-
-
-def suffix_of(filename: str) -> str:
-    """What a file's name ends in, compression aside: `csv` for `net.CSV.gz`."""
-    return PurePath(_PACKED.sub("", filename)).suffix[1:].lower()
 
 
 def _read_with_nodes(name: str, content: bytes, nodes: bytes, options: ReadOptions) -> Draft:
@@ -161,12 +156,13 @@ def _format(content: bytes, filename: str | None, options: ReadOptions) -> str:
     for name, opening in _OPENINGS.items():
         if re.match(opening, head):
             return name
-    suffix = suffix_of(filename or "")
+    suffix = PurePath(_PACKED.sub("", filename or "")).suffix[1:].lower()
     name = _ALIASES.get(suffix, suffix)
     return name if name in _READERS and name != "xlsx" else "csv"
 
 
-def _content(path: FilePath, field: str) -> bytes:
+def content_of(path: FilePath, field: str) -> bytes:
+    """The bytes of a file, which the argument `field` named."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{field} must be the path of a file, not a {type(path).__name__}.", field=field)
     try:
@@ -176,7 +172,8 @@ def _content(path: FilePath, field: str) -> bytes:
         raise InputError(f"Cannot read {os.fspath(path)!r}: {reason}.", field=field) from None
 
 
-def _node_file_beside(path: Path) -> Path | None:
+def node_file_beside(path: Path) -> Path | None:
+    """The `_node.tntp` of a `_net.tntp`, or the `.co` of a `.gr`, if it is there."""
     name = _PACKED.sub("", path.name)
     if name.lower().endswith("_net.tntp"):
         names = [name[: -len("net.tntp")] + word + ".tntp" for word in ("node", "Node", "nodes", "Nodes")]

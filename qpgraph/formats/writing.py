@@ -84,7 +84,8 @@ def to_bytes(data: NetworkData, format: str) -> bytes:
     """A network as the content of a file."""
     match format:
         case "csv":
-            return _csv(data)
+            text = _csv(data)
+            return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark.
         case "json":
             return _json(data)
         case "graphml":
@@ -105,12 +106,11 @@ def exported_units(headers: Sequence[str]) -> Units | None:
     return None
 
 
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    """CSV that a spreadsheet opens with its accents right, and in which it runs no text as a formula."""
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """CSV in which a spreadsheet runs no text as a formula."""
     out = StringIO()
     csv.writer(out).writerows(map(_csv_cell, row) for row in rows)
-    text = out.getvalue()
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    return out.getvalue()
 
 
 def _csv_cell(value: object) -> object:
@@ -119,7 +119,7 @@ def _csv_cell(value: object) -> object:
     return to_cell(value) if isinstance(value, str) else value
 
 
-def _csv(data: NetworkData) -> bytes:
+def _csv(data: NetworkData) -> str:
     """A row per link, and then, if the links do not tell all about them, a row per node."""
     headers = list(LinkRow._fields)
     if data.units:
@@ -128,10 +128,10 @@ def _csv(data: NetworkData) -> bytes:
     nodes = list(data.node_rows())
     as_links_imply = pd.unique(interleaved(data.links.source, data.links.target)).tolist()
     if as_links_imply == list(range(len(nodes))) and all(node == NodeRow(node.id) for node in nodes):
-        return csv_bytes(chain([headers], links))
+        return csv_text(chain([headers], links))
     no_link, no_node = (None,) * len(headers), (None,) * len(_NODE_HEADERS)
     rows = chain((link + no_node for link in links), (no_link + node for node in nodes))
-    return csv_bytes(chain([headers + _NODE_HEADERS], rows))
+    return csv_text(chain([headers + _NODE_HEADERS], rows))
 
 
 def _json(data: NetworkData) -> bytes:

@@ -21,7 +21,8 @@ SAMPLES = {
     "exported csv": to_bytes(DATA, "csv"),
     "json": to_bytes(DATA, "json"),
     "node-link": '{"directed": false, "graph": {"time_unit": "s", "data_unit": "B"}, '
-    '"nodes": [{"id": [0, 1], "pos": [1, 2]}, {"id": 2}], "edges": [{"source": [0, 1], "target": 2, "key": "k", "delay": 1}]}',
+    '"nodes": [{"id": [0, 1], "pos": [1, 2]}, {"id": 2}], '
+    '"edges": [{"source": [0, 1], "target": 2, "key": "k", "delay": 1}]}',
     "graphml": to_bytes(DATA, "graphml"),
     "gml": 'graph [ directed 1 node [ id 0 label "&#228;" Latitude 1 Longitude 2 graphics [ x 1 ] ]\n'
     'edge [ source 0 target 0 LinkLabel "OC-3" ] ]',

@@ -7,27 +7,12 @@ from difflib import get_close_matches
 from typing import Any
 
 from qpgraph.network.errors import InputError
+from qpgraph.network.option_help import OPTION_HELP
 from qpgraph.network.units import Units, require_unit
 from qpgraph.network.values import Amount, shown, to_flag
 
 LINK_FIELDS = ("id", "source", "target", "lead", "capacity", "cost", "duplex", "up")
 NODE_FIELDS = ("node_id", "name", "x", "y", "longitude", "latitude", "transit")
-
-OPTION_HELP = {
-    "format": "The file's format, where its name and content do not tell: "
-    "csv, xlsx, json, node-link, graphml, gml, tntp, repetita or dimacs.",
-    "columns": "Which column holds which field, as in lead=Delay,capacity=BW. `cost=` means that none does.",
-    "default_lead": "The lead of links that have none, such as 5 or 12ms.",
-    "default_capacity": "The capacity of links that have none, such as 100, 10Gbps or unlimited.",
-    "duplex": "Whether every link carries data both ways, whatever the file says.",
-    "units": "The network's units of time and data, as in ms,Mbit. Bare numbers are in these.",
-    "lead_unit": "The unit of the file's bare leads, such as ms.",
-    "capacity_unit": "The unit of the file's bare capacities, such as Gbps.",
-    "decimal": "The decimal mark: point or comma.",
-    "delimiter": "The character between the cells of a CSV file, or tab, or space.",
-    "encoding": "The encoding of a text file, such as utf-8 or cp1250.",
-    "sheet": "The sheet of a workbook that holds the links.",
-}
 
 _MARKS = {"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 _FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
