@@ -9,6 +9,7 @@ import pandas as pd
 
 from qpgraph.engine.ordering.choice import Method
 from qpgraph.network import quickest, shortest, trees
+from qpgraph.network.all_pairs import AllPairs, TableMethod, all_pairs
 from qpgraph.network.changes import Change, edit_of
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
@@ -207,6 +208,15 @@ class Network:
         return quickest.profile(
             view, *ends, floor_of(view, min_capacity), avoided(view, avoid_link, avoid_node)
         )
+
+    def all_pairs(
+        self, *, method: TableMethod = "auto", max_memory: float | None = None, threads: int | None = None
+    ) -> AllPairs:
+        """The profile of every pair in one table, built by arc "insertion" or by "sweeps" of the hierarchy.
+
+        A table that would pass `max_memory` bytes, by default half of what is free, is refused.
+        """
+        return all_pairs(self._view, method, max_memory, threads_of(threads))
 
     def shortest(
         self,

@@ -38,6 +38,11 @@ def quickest(
 ) -> Quickest:
     """See `Network.quickest`."""
     route = by_time.quickest(view.engine, source, target, size, discrete, floor, avoid)
+    return quickest_of(view, route, size, discrete)
+
+
+def quickest_of(view: View, route: Route | None, size: float, discrete: bool) -> Quickest:
+    """The answer that sends `size` by `route`, or that there is none."""
     time = route.lead + float(sending_time(size, route.capacity, discrete)) if route else math.inf
     return Quickest(version=view.version, reachable=route is not None, time=time, **path_fields(view, route))
 
