@@ -8,7 +8,7 @@ from qpgraph.engine.arrays import NONE, Flags, Floats, Ints, Longs
 from qpgraph.engine.graph import FORWARD, Graph, Metric
 from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.rounding import at_most
-from qpgraph.engine.tables.pool import Pool, Table, TableTooLargeError, grown, new_pool, put
+from qpgraph.engine.tables.pool import Pool, Table, TableTooLargeError, enlarged, grown, new_pool, put
 
 BYTES_PER_PAIR, BYTES_PER_PATH = 20, 60
 """At the peak, when the paths are held both as they were found and in order."""
@@ -50,8 +50,8 @@ def by_insertion(graph: Graph, metric: Metric, expected: int, most: int) -> Tabl
         np.array([0, count, count]),
     )
     progress.lead[nodes, nodes], progress.pair[:count] = 0.0, nodes * (count + 1)
-    for column, empty_path in zip(pool, (0.0, np.inf, NONE, NONE, NONE), strict=True):
-        column[:count] = empty_path
+    for node in range(count):
+        put(pool, node, 0.0, np.inf, NONE, NONE, NONE)
     while True:
         done = _insert_arcs(arcs, graph.transit, pool, progress, np.empty((2, count), np.int32))
         if (used := int(progress.counts[_PATHS])) > most:
@@ -59,7 +59,7 @@ def by_insertion(graph: Graph, metric: Metric, expected: int, most: int) -> Tabl
         if done:
             break
         pool = grown(pool, used, min(2 * used, most) + count * count)
-        progress = progress._replace(pair=np.resize(progress.pair, len(pool.lead)))
+        progress = progress._replace(pair=enlarged(progress.pair, used, len(pool.lead)))
     # The working arrays are reused: fresh memory costs more than filling it does.
     table = Table(new_pool(used), progress.last, np.zeros((count, count), np.int32), pool.lead[:used])
     _sort_by_pair(pool, progress.pair[:used], table.pool, table.start.ravel(), table.stop.ravel())

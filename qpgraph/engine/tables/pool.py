@@ -1,6 +1,6 @@
 """Lee and Papadopoulou's table: each pair's useful paths (their matrix P) and intervals (matrix M)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,9 +51,13 @@ def new_pool(room: int) -> Pool:
 
 def grown(pool: Pool, used: int, room: int) -> Pool:
     """A pool with more `room`, and the first `used` paths of this one."""
-    larger = new_pool(room)
-    for old, new in zip(pool, larger, strict=True):
-        new[:used] = old[:used]
+    return Pool._make(enlarged(column, used, room) for column in pool)
+
+
+def enlarged(column: Any, used: int, room: int) -> Any:
+    """An array of length `room` that begins as `column` does, and whose rest takes no memory yet."""
+    larger = np.empty(room, column.dtype)
+    larger[:used] = column[:used]
     return larger
 
 

@@ -1,0 +1,173 @@
+"""The all-pairs table against SciPy, and the stored paths against a bare write of the same rows."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+import qpgraph
+from bench.common import check_agreement, duration, print_table, public_file, timed, times
+from qpgraph.store import Database, run_cypher
+from qpgraph.store.local.server import LocalServer
+from qpgraph.sync import Catalog, Limits
+from qpgraph.sync.stored import StoredPaths
+
+BARE_BATCHES = (1000, 10_000)
+CHANGES = 100
+KINDS = ("QUICKEST", "LEAST_COST")
+
+READ = "MATCH (s:QpNode)-[r:{kind}]->(t) RETURN s.id, t.id, properties(r)"
+CLEAR = "MATCH ()-[r:QUICKEST|LEAST_COST]->() DELETE r"
+WRITTEN = "MATCH ()-[r:QUICKEST|LEAST_COST]->() RETURN count(CASE r.version WHEN $version THEN r END) AS rows"
+BARE_WRITE = """
+UNWIND $rows AS row
+MATCH (s:QpNode {{network: 'bench', id: row[0]}})
+MATCH (t:QpNode {{network: 'bench', id: row[1]}})
+CREATE (s)-[r:{kind}]->(t)
+SET r = row[2]
+"""
+
+
+def scipy_layers(net: qpgraph.Network) -> dict[float, csr_array]:
+    """For each capacity, the links that reach it. The network has one-way links and only transit nodes."""
+    links, ids = net.links, pd.Index(net.nodes.id)
+    links = links.assign(source=ids.get_indexer(links.source), target=ids.get_indexer(links.target))
+    layers = {}
+    for floor in links.capacity.unique():
+        arcs = links[links.capacity >= floor].groupby(["source", "target"], as_index=False).lead.min()
+        layers[floor] = csr_array((arcs.lead, (arcs.source, arcs.target)), shape=(len(ids),) * 2)
+    return layers
+
+
+def bench_table() -> None:
+    net = qpgraph.read(public_file("tntp/ChicagoSketch_net.tntp"))
+    layers, rows = scipy_layers(net), []
+    theirs, leads = timed(lambda: {floor: dijkstra(layer) for floor, layer in layers.items()}, 3)
+    for method, threads in (("auto", None), ("insertion", 1), ("sweeps", 1), ("sweeps", None)):
+        ours, table = timed(partial(net.all_pairs, method=method, threads=threads), 7)
+        frame = table.to_frame()
+        for size in (0, 1e4, 1e6):
+            expected = np.minimum.reduce([lead + size / floor for floor, lead in leads.items()])
+            found, chosen = (
+                np.where(np.eye(len(expected)), 0, np.inf),
+                frame.query(f"size_from <= {size} < size_to"),
+            )
+            found[chosen.source.cat.codes, chosen.target.cat.codes] = chosen.lead + size / chosen.capacity
+            np.fill_diagonal(expected, 0)
+            check_agreement(found, expected, f"{method} at size {size}")
+        name = f"auto: {table.method}" if method == "auto" else method
+        rows.append(
+            [name, threads or "all", duration(ours), times(theirs / ours), f"{table.memory / 1e6:.0f} MB"]
+        )
+    print_table(
+        f"All pairs of ChicagoSketch: SciPy takes {duration(theirs)} for its {len(layers)} capacities",
+        ("Construction", "Threads", "Time", "As fast as SciPy", "Table"),
+        rows,
+    )
+
+
+@contextmanager
+def scratch_database() -> Iterator[Database]:
+    with tempfile.TemporaryDirectory() as home:
+        server = LocalServer(Path(home))
+        try:
+            server.start()
+            with Database(server.address) as database:
+                yield database
+        finally:
+            server.kill()
+
+
+def bare_write(database: Database, rows: dict[str, list[Any]], batch: int) -> None:
+    with database.session() as session:
+        for kind, of_kind in rows.items():
+            for start in range(0, len(of_kind), batch):
+                session.run(BARE_WRITE.format(kind=kind), rows=of_kind[start : start + batch]).consume()
+
+
+def bench_fill(database: Database, stored: StoredPaths) -> None:
+    def read() -> dict[str, list[Any]]:
+        return {
+            kind: sorted(database.stream(READ.format(kind=kind), {}, lambda r: r.values())) for kind in KINDS
+        }
+
+    def fill() -> None:
+        stored.select("bench")
+        while not stored.status("bench").current:
+            time.sleep(0.01)
+
+    rows = read()
+    ways = {"fill": fill} | {str(batch): partial(bare_write, database, rows, batch) for batch in BARE_BATCHES}
+    seconds: dict[str, list[float]] = {name: [] for name in ways}
+    for _ in range(7):
+        for name, work in ways.items():
+            run_cypher(database, CLEAR)
+            seconds[name].append(timed(work)[0])
+            assert read() == rows, f"{name} wrote other rows"
+    ours, *bare = (statistics.median(runs[2:]) for runs in seconds.values())
+    print_table(
+        "A full fill of rf1755, worked out and written",
+        ("Rows", "Fill", "Bare write, best batch size", "Ratio"),
+        [[f"{sum(map(len, rows.values())):,}", duration(ours), duration(min(bare)), times(ours / min(bare))]],
+    )
+
+
+def bench_changes(database: Database, catalog: Catalog) -> None:
+    """Each change is to a random link, or to the one on most paths, and is undone by the next."""
+    rng, links = np.random.default_rng(0), catalog.get("bench").links.set_index("id")
+    text = (
+        "MATCH ()-[r:QUICKEST|LEAST_COST]->() UNWIND r.links AS id RETURN id, count(*) AS n ORDER BY n DESC"
+    )
+    busiest, outcomes = run_cypher(database, text)[0]["id"], []
+    trials = [
+        (link, ("lead", "capacity", "cost", "up")[at % 4])
+        for at, link in enumerate(rng.choice(links.index, CHANGES // 2))
+    ]
+    for link, field in [*trials, (busiest, "up")]:
+        was = links.at[link, field].item()
+        for value in (False if field == "up" else was * rng.choice([0.5, 2]), was):
+            change = [{"op": "set", "link": link, field: value}]
+            seconds, applied = timed(partial(catalog.apply, "bench", change))
+            outcomes.append((run_cypher(database, WRITTEN, {"version": applied.version})[0]["rows"], seconds))
+    later = [
+        timed(
+            partial(catalog.apply, "bench", [{"op": "set", "link": busiest, "lead": lead}], stored="later")
+        )[0]
+        for lead in range(1, 21)
+    ]
+    rows, seconds = zip(*outcomes, strict=True)
+    print_table(
+        f"{len(outcomes)} changes of one link of rf1755, until acknowledged",
+        ("Change", "Rows written", "Time"),
+        [
+            ["median", f"{statistics.median_low(rows):,}", duration(statistics.median(seconds))],
+            ["worst", f"{max(outcomes)[0]:,}", duration(max(outcomes)[1])],
+            ["median with stored=later", "afterwards", duration(statistics.median(later))],
+        ],
+    )
+
+
+def main() -> None:
+    bench_table()
+    view = qpgraph.read(public_file("repetita/rf1755_real_hard.graph"))._view
+    with scratch_database() as database:
+        catalog = Catalog(database, Limits())
+        stored = StoredPaths(catalog)
+        with catalog:
+            catalog.put("bench", view.tables.data())
+            stored.wait("bench", 1)
+            bench_fill(database, stored)
+            bench_changes(database, catalog)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,5 @@
+"""Keeps precomputed paths in Neo4j, where plain Cypher can read them."""
+
+from qpgraph.sync.stored.service import StoredPaths, StoredStatus
+
+__all__ = ["StoredPaths", "StoredStatus"]

@@ -1,0 +1,88 @@
+"""Brings a network's stored rows to one version, by writing those that differ."""
+
+import time
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from qpgraph.engine.arrays import Ints, Longs
+from qpgraph.network.versions import View
+from qpgraph.store.stored import Kind, StoredDigests, Turn, Writes
+from qpgraph.sync.stored.plan import KINDS, Grid
+from qpgraph.sync.stored.rows import Block, Rows
+
+# A transaction holds the network's lock, and so makes batches wait.
+ROWS_PER_TRANSACTION, IDS_PER_TRANSACTION = 2000, 100_000
+_REPORT_SECONDS = 1.0
+
+Digests = dict[Kind, Longs]
+"""For each cell of each grid, the digest of the row that Neo4j holds, or 0."""
+
+
+class Rewrite:
+    """One pass over the grids. `proceed` is called between steps, and may raise to end it."""
+
+    def __init__(
+        self, turn: Turn, view: View, grids: dict[Kind, Grid], lease: float, proceed: Callable[[], None]
+    ) -> None:
+        self._turn, self._view, self._grids, self._lease, self._proceed = turn, view, grids, lease, proceed
+        self._rows, self._ids = Rows(view), view.tables.node_id
+        self._writes = {kind: Writes() for kind in KINDS}
+        self._progress, self._written_at = 0.0, time.monotonic()
+
+    def take_stock(self, found: list[StoredDigests]) -> Digests:
+        """Sort what Neo4j holds into the grids, and delete the rows that belong in none."""
+        digests = {kind: np.zeros(grid.size, np.int64) for kind, grid in self._grids.items()}
+        places = {
+            kind: [self._places(nodes) for nodes in grid] for kind, grid in self._grids.items() if found
+        }
+        for source, kind, targets, values in found:
+            rows, columns = places[kind]
+            for target, digest in zip(targets, values, strict=True):
+                if source in rows and target in columns:
+                    digests[kind][rows[source] * len(columns) + columns[target]] = digest or 2
+                else:
+                    self._writes[kind].gone.append((source, target))
+                    self._write_if_full(kind)
+        return digests
+
+    def run(self, digests: Digests, kinds: Collection[Kind]) -> None:
+        """Write the rows of `kinds` that differ from `digests`, which follow, and declare all rows exact."""
+        done, total = 0, sum(self._grids[kind].size for kind in kinds)
+        for kind in kinds:
+            for block in self._rows.blocks(kind, self._grids[kind]):
+                self._proceed()
+                self._queue(kind, block, digests[kind][block.cells])
+                digests[kind][block.cells] = block.digests
+                done += len(block.digests)
+                self._progress = done / total
+                if time.monotonic() - self._written_at > _REPORT_SECONDS:
+                    self._write()
+        if any(self._writes.values()):
+            self._write()
+        self._turn.finish(self._view.version, sum(int(np.count_nonzero(cells)) for cells in digests.values()))
+
+    def _queue(self, kind: Kind, block: Block, stored: Longs) -> None:
+        pairs = np.flatnonzero(block.digests != stored)
+        ends = self._ids[block.sources[pairs]].tolist(), self._ids[block.targets[pairs]].tolist()
+        for pair, source, target in zip(pairs.tolist(), *ends, strict=True):
+            writes = self._writes[kind]
+            if block.digests[pair]:
+                row = self._rows.properties(kind, block, pair)
+                (writes.changed if stored[pair] else writes.new).append((source, target, row))
+                writes.ids += 2 * len(row["links"])
+            else:
+                writes.gone.append((source, target))
+            self._write_if_full(kind)
+
+    def _write_if_full(self, kind: Kind) -> None:
+        if len(self._writes[kind]) >= ROWS_PER_TRANSACTION or self._writes[kind].ids >= IDS_PER_TRANSACTION:
+            self._write()
+
+    def _write(self) -> None:
+        self._turn.write(self._view.version, self._writes, self._progress, self._lease)
+        self._writes, self._written_at = {kind: Writes() for kind in KINDS}, time.monotonic()
+        self._proceed()
+
+    def _places(self, nodes: Ints) -> dict[str, int]:
+        return {node: place for place, node in enumerate(self._ids[nodes].tolist())}
