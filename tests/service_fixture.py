@@ -1,94 +1,14 @@
 """Real `qpgraph serve` processes, on the Neo4j that the tests share."""
 
-import os
-import re
-import subprocess
-import sys
-import tempfile
-import time
-from pathlib import Path
+from urllib.parse import quote
 
 import pytest
-import requests
 
+from bench.serving import ROOT, ServiceProcess
 from qpgraph.store import Database
 from tests.neo4j_fixture import empty
 
-ROOT = Path(__file__).parents[1]
 BACKBONE = ROOT / "examples" / "backbone.csv"
-
-
-def eventually(attempt, seconds=20):
-    """The first true value of `attempt()`."""
-    deadline = time.monotonic() + seconds
-    while not (value := attempt()):
-        assert time.monotonic() < deadline, f"it did not happen within {seconds} s"
-        time.sleep(0.05)
-    return value
-
-
-class Client(requests.Session):
-    """Takes paths instead of URLs."""
-
-    def __init__(self, url):
-        super().__init__()
-        self.url, self.trust_env = url, False
-
-    def request(self, method, url, **options):
-        url = self.url + url if url.startswith("/") else url
-        return super().request(method, url, **{"timeout": 300, **options})
-
-
-class ServiceProcess:
-    """`qpgraph serve` on a free port, unless the arguments name one."""
-
-    def __init__(self, *arguments, **environment):
-        inherited = {
-            name: value for name, value in os.environ.items() if not re.match("QPGRAPH_.*TOKEN", name)
-        }
-        self._folder = tempfile.TemporaryDirectory()
-        self._output, self.http = Path(self._folder.name, "output"), None
-        with self._output.open("wb") as output:
-            self.process = subprocess.Popen(
-                [sys.executable, "-m", "qpgraph", "serve", "--port", "0", *arguments],
-                env=inherited | environment,
-                cwd=ROOT,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-            )
-
-    @property
-    def output(self):
-        """All that it has printed."""
-        return self._output.read_text()
-
-    def await_ready(self):
-        def address():
-            assert self.process.poll() is None, self.output
-            return re.search(r"ready at (\S+)", self.output)
-
-        self.url = eventually(address, 600)[1]
-        self.port, self.http = self.url.rpartition(":")[2], Client(self.url)
-        return self
-
-    def kill(self):
-        self.process.kill()
-        self.process.wait()
-
-    def stop(self):
-        """Stop it as an operator would, and return its exit code."""
-        self.process.terminate()
-        try:
-            return self.process.wait(90)
-        finally:
-            self.kill()
-
-    def close(self):
-        if self.http:
-            self.http.close()
-        self.stop()
-        self._folder.cleanup()
 
 
 class _Shared:
@@ -106,7 +26,7 @@ class _Shared:
         http = self.running.http
         versions = {net["name"]: net["version"] for net in http.get("/v1/networks").json()["networks"]}
         for name in versions.keys() - {"example"}:
-            http.delete(f"/v1/networks/{requests.utils.quote(name, safe='')}").raise_for_status()
+            http.delete(f"/v1/networks/{quote(name, safe='')}").raise_for_status()
         if versions.get("example") != self.example_version:
             self.example_version = http.put("/v1/networks/example", data=BACKBONE.read_bytes()).json()[
                 "version"

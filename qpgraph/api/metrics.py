@@ -36,6 +36,8 @@ class Metrics(Collector):
         )
         self.request_seconds = cache(seconds.labels)
         """The histogram of a method, a route and a status."""
+        self.under_way: list[object] = []
+        """An item per request being answered: a list keeps count without a lock."""
         ProcessCollector(registry=self._registry)
         self._registry.register(self)
 
@@ -46,6 +48,7 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         catalog = self._catalog()
         yield GaugeMetricFamily("qpgraph_ready", "Whether queries can be answered.", catalog is not None)
+        yield GaugeMetricFamily("qpgraph_requests_under_way", "Requests being answered.", len(self.under_way))
         if catalog is None:
             return
         yield GaugeMetricFamily("qpgraph_database_up", "Whether Neo4j answers.", catalog.database.available)

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails, from_json
 from werkzeug.exceptions import UnsupportedMediaType
 
 from qpgraph.formats.archives import unpack
+from qpgraph.formats.documents import nesting_of
 from qpgraph.network.errors import InputError
 from qpgraph.network.values import shown
 from qpgraph.sync import Limits
@@ -67,6 +68,7 @@ def json_of(environ: WSGIEnvironment, limits: Limits) -> object:
     content = unpack(content_of(environ, limits), limits.upload_bytes).removeprefix(b"\xef\xbb\xbf")
     if not content:
         raise InputError("The body is empty. Send JSON as /docs describes.", field="body")
+    limits.check("nesting", nesting_of(content), field="body")
     try:
         return from_json(content, allow_inf_nan=False)
     except ValueError as error:

@@ -48,7 +48,6 @@ class Problem(BaseModel):
     links: list[str] = Field([], description="The links of a negative cycle.")
     total: float | None = Field(None, description="The cost of that cycle.")
     version: int | None = Field(None, description="The network's version, when another was asked for.")
-    earliest: float | None = Field(None, description="The earliest deadline that can be met.")
 
 
 _EXTENSIONS = [name for name, field in Problem.model_fields.items() if not field.is_required()]

@@ -12,7 +12,7 @@ from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
 from qpgraph.api import demo
 from qpgraph.api.access import Access
-from qpgraph.api.app import create_app
+from qpgraph.api.app import App
 from qpgraph.api.server import listen, serving, url_of
 from qpgraph.api.service import Service
 from qpgraph.api.warming import warm_core, warming_rest
@@ -36,7 +36,7 @@ def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
     listener = listen(host, port)
     url = url_of(listener)
     # Requests under way need the database, so it is opened last but closed last too.
-    with ExitStack() as backing, serving(create_app(service, access), listener):
+    with ExitStack() as backing, serving(App(service, access), listener):
         core = _warm_core_meanwhile()
         service.activity = "starting Neo4j"
         catalog = Catalog(backing.enter_context(connect()), service.limits)

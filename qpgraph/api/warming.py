@@ -5,15 +5,14 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import get_args
+from contextlib import contextmanager
 
 from numba.core import event
 
 from qpgraph.api.demo import backbone
-from qpgraph.engine.ordering.choice import Method
-from qpgraph.network.errors import InputError
+from qpgraph.network.data import NetworkData
 from qpgraph.network.network import Network
+from qpgraph.network.rows import LinkRow, NodeRow
 
 _PAIR = ("Madrid", "Vienna")
 _CHANGES = [
@@ -35,23 +34,37 @@ def warm_core() -> bool:
 
 
 def warm_rest() -> None:
-    """Everything else."""
-    data = backbone()
-    cities = data.nodes.id
-    for ordering in get_args(Method):
-        with suppress(InputError):  # The backbone is not outerplanar, which takes the kernels to see.
-            network = Network(data, ordering=ordering)
-            for avoided in ((), "Milan"):
-                network.quickest(*_PAIR, 1, avoid_node=avoided)
-                network.profile(*_PAIR, avoid_node=avoided)
-                network.shortest(*_PAIR, avoid_node=avoided)
-            network.matrix(cities, cities, 1)
-            network.matrix(*_PAIR, 1)
-            network.cost_matrix(cities, cities)
-            network.tree(_PAIR[0])
-            network.tree(_PAIR[0], size=1)
-            network.apply([{"op": "add", "source": "Oslo", "target": "Rome", "lead": 30, "cost": -1}])
-            network.shortest(*_PAIR, 1)
+    """Everything else. A large network, and one with no index, each have kernels of their own."""
+    grid = _grid(20)
+    nodes = grid.nodes.id
+    pair, between = (nodes[0], nodes[-1]), nodes[1]
+    for network in (Network(grid), Network(grid, ordering="none")):
+        for avoided in ((), between):
+            network.quickest(*pair, 1, avoid_node=avoided)
+            network.profile(*pair, avoid_node=avoided)
+            network.shortest(*pair, avoid_node=avoided)
+        network.matrix(nodes, nodes, 1)
+        network.matrix(*pair, 1)
+        network.cost_matrix(nodes, nodes)
+        network.tree(between)
+        network.tree(between, size=1)
+        network.offsets(*pair)
+        network.transfer(*pair, 9)
+        network.alternatives(*pair, 9)
+        network.alternatives(between, pair[1], 9, disjoint="node")
+        network.apply([{"op": "add", "source": between, "target": "end", "lead": 1, "cost": -1}])
+        network.shortest(*pair, 1)
+    small = Network(_grid(2))
+    small.transfer(0, 3, 9, "discrete")
+    small.transfer(0, 3, 9, deadline=99)
+
+
+def _grid(side: int) -> NetworkData:
+    """A square of streets. With a side of 2 it is outerplanar, and with 20 it is ordered as a city is."""
+    ends = [(node, node + side) for node in range(side * (side - 1))]
+    ends += [(node, node + 1) for node in range(side * side) if (node + 1) % side]
+    links = [LinkRow(f"{a}-{b}", str(a), str(b), 1, 1 + a % 3, duplex=True) for a, b in ends]
+    return NetworkData.from_rows((NodeRow(str(node)) for node in range(side * side)), links)
 
 
 @contextmanager
@@ -77,3 +90,4 @@ if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(10)
     warm_rest()
+    warm_core()

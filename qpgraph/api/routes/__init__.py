@@ -1,7 +1,9 @@
 """Every route, in the order of the reference."""
 
-from qpgraph.api.routes import batches, changes, loading, networks, operation, questions
+from qpgraph.api.routes import batches, changes, loading, networks, operation, plans, questions
 
 ROUTES = [
-    route for part in (questions, batches, networks, loading, changes, operation) for route in part.routes
+    route
+    for part in (questions, plans, batches, networks, loading, changes, operation)
+    for route in part.routes
 ]

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from qpgraph.api.routing import NETWORK, Call, Routes
 from qpgraph.api.schemas import Amount, Model, Offset, Pair, Read, Sized, Source, WhatIf
+from qpgraph.network.offsets import Offsets
 from qpgraph.network.results import Profile, Quickest, Shortest, Tree
 
 routes = Routes("Questions")
@@ -19,6 +20,7 @@ class PairQuery(Read, WhatIf, Pair):
 
 class ShortestQuery(PairQuery):
     offset: Offset = 0
+    max_hops: int | None = Field(None, ge=0, description="count only paths of at most so many links.")
 
 
 class TreeQuery(Read):
@@ -48,6 +50,12 @@ def profile(call: Call, query: PairQuery) -> Profile:
 def shortest(call: Call, query: ShortestQuery) -> Shortest:
     """The path of least cost"""
     return call.network.shortest(**vars(query))
+
+
+@routes.add("GET", f"{NETWORK}/offsets")
+def offsets(call: Call, query: PairQuery) -> Offsets:
+    """A pair's least-cost path for every offset"""
+    return call.network.offsets(**vars(query))
 
 
 @routes.add("GET", f"{NETWORK}/tree")

@@ -1,0 +1,248 @@
+"""GET /quickest against an empty Flask route and against Dijkstra inside Neo4j; and large uploads."""
+
+import argparse
+import json
+import math
+import multiprocessing
+import random
+import re
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+import numpy as np
+import pandas as pd
+import psutil
+from flask import Flask
+
+import qpgraph
+from bench.apoc import Apoc, neo4j_with_apoc
+from bench.common import (
+    ROADS,
+    Questions,
+    check_agreement,
+    duration,
+    print_table,
+    public_file,
+    questions,
+    road,
+    timed,
+    times,
+)
+from bench.peers import Layers, SciPy
+from bench.serving import Client, ServiceProcess
+from qpgraph.api.server import listen, serving, url_of
+
+CONNECTIONS = 8
+CHANGES_PER_SECOND = 20
+NET = "/v1/networks/net"
+
+
+class Load(NamedTuple):
+    """What wrk saw: requests a second, and latencies in seconds."""
+
+    rate: float
+    median: float
+    p99: float
+    errors: int
+
+
+def wrk(url: str, paths: list[str], seconds: int) -> Load:
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(*paths, sep="\n", file=file, flush=True)
+        script = Path(__file__).with_name("load.lua")
+        command = ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "-s", script, url, "--", file.name]
+        load = Load(**json.loads(subprocess.check_output(command).splitlines()[-1]))
+    assert load.errors == 0, f"{load.errors} requests failed"
+    return load
+
+
+def serve_empty_route(listener: socket.socket) -> None:
+    app = Flask("empty")
+    app.get("/")(lambda: "")
+    with serving(app, listener):
+        multiprocessing.parent_process().join()
+
+
+@contextmanager
+def empty_route() -> Iterator[str]:
+    """The URL of a Flask route that does nothing, on granian as the service sets it up."""
+    with listen("127.0.0.1", 0) as listener:
+        process = multiprocessing.get_context("spawn").Process(target=serve_empty_route, args=[listener])
+        process.start()
+        try:
+            with Client(url_of(listener)) as http:
+                http.get("/").raise_for_status()
+            yield http.url
+        finally:
+            process.kill()
+
+
+def paths_of(asked: Questions) -> list[str]:
+    names = "source", "target", "size"
+    return [
+        f"{NET}/quickest?{urlencode(dict(zip(names, row, strict=True)))}" for row in zip(*asked, strict=True)
+    ]
+
+
+def one_by_one(service: ServiceProcess, asked: Questions) -> list[float]:
+    """The quickest times, asked over one connection."""
+    with closing(HTTPConnection("127.0.0.1", int(service.port))) as connection:
+
+        def ask(path: str) -> float:
+            connection.request("GET", path)
+            answer = json.load(connection.getresponse())
+            return answer["time"] if answer["reachable"] else math.inf
+
+        return list(map(ask, paths_of(asked)))
+
+
+def change_steadily(url: str, links: pd.DataFrame, until: threading.Event) -> float:
+    """Set the lead of a random link at each tick, and return the changes made per second."""
+    rng, ids, leads = random.Random(0), links.id.tolist(), links.lead.tolist()
+    started, count = time.monotonic(), 0
+    with Client(url) as http:
+        while not until.wait(max(0, started + count / CHANGES_PER_SECOND - time.monotonic())):
+            at = rng.randrange(len(ids))
+            change = {"op": "set", "link": ids[at], "lead": leads[at] * rng.uniform(0.5, 2)}
+            http.ask("POST", f"{NET}/changes", json={"changes": [change]})
+            count += 1
+    return count / (time.monotonic() - started)
+
+
+def under_changes(url: str, links: pd.DataFrame, paths: list[str], seconds: int) -> tuple[Load, float]:
+    done = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        pace = pool.submit(change_steadily, url, links, done)
+        try:
+            load = wrk(url, paths, seconds)
+        finally:
+            done.set()
+    return load, pace.result()
+
+
+def upload_road(service: ServiceProcess, name: str) -> qpgraph.Network:
+    service.http.ask("PUT", NET, data=public_file(f"tntp/{name}_net.tntp").read_bytes())
+    return road(name)
+
+
+def throughput(service: ServiceProcess, roads: list[str], seconds: int) -> None:
+    rows, ratios = [], []
+    with empty_route() as empty_url:
+        for name in roads:
+            net = upload_road(service, name)
+            sample, paths = questions(net, 500, seed=1), paths_of(questions(net, 50_000))
+            check_agreement(one_by_one(service, sample), net.quickest_many(*sample).time, name)
+            under_changes(service.url, net.links, paths, seconds)  # Neo4j's code starts out slow.
+            empty, quiet = wrk(empty_url, ["/"], seconds), wrk(service.url, paths, seconds)
+            busy, pace = under_changes(service.url, net.links, paths, seconds)
+            ratios.append((quiet.rate / empty.rate, quiet.p99 / quiet.median, busy.rate / quiet.rate))
+            share, tail, kept = ratios[-1]
+            rates = f"{empty.rate:,.0f}/s", f"{quiet.rate:,.0f}/s", f"{share:.0%}"
+            latency = duration(quiet.median), duration(quiet.p99), times(tail)
+            rows.append((name, *rates, *latency, f"{pace:.1f}", f"{kept:.0%}"))
+    share, tail, kept = map(statistics.geometric_mean, zip(*ratios, strict=True))
+    rows.append(("geometric mean", "", "", f"{share:.0%}", "", "", times(tail), "", f"{kept:.0%}"))
+    header = "Network", "Empty route", "GET /quickest", "Share", "Median", "p99", "p99 / median"
+    title = f"GET /quickest under wrk, {CONNECTIONS} connections"
+    print_table(title, (*header, "Changes a second", "Rate kept under changes"), rows)
+
+
+def against_apoc(service: ServiceProcess, roads: list[str], count: int) -> None:
+    rows, ratios = [], []
+    with neo4j_with_apoc() as session:
+        for name in roads:
+            net = upload_road(service, name)
+            peer, asked = Apoc(Layers(net), session), questions(net, count)
+            list(map(peer.quickest, *questions(net, count, seed=1)))
+            theirs, expected = timed(lambda peer=peer, asked=asked: list(map(peer.quickest, *asked)))
+            one_by_one(service, questions(net, count, seed=1))
+            ours, answers = timed(lambda asked=asked: one_by_one(service, asked))
+            check_agreement(answers, expected, f"APOC on {name}")
+            ratios.append(theirs / ours)
+            rows.append((name, duration(ours / count), duration(theirs / count), times(ratios[-1])))
+    rows.append(("geometric mean", "", "", times(statistics.geometric_mean(ratios))))
+    print_table("One question at a time", ("Network", "GET /quickest", "APOC r* loop", "Faster by"), rows)
+
+
+def random_graph() -> pd.DataFrame:
+    source, target = np.random.default_rng(0).integers(0, 100_000, (2, 500_000))
+    return pd.DataFrame({"source": source, "target": target})
+
+
+def new_york() -> pd.DataFrame:
+    """Each road as two links."""
+    ends = qpgraph.read(public_file("topology-only/NY.gr.xz"), default_lead=1).links[["source", "target"]]
+    return pd.concat((ends, ends.set_axis(["target", "source"], axis=1)))
+
+
+def peak_gigabytes(process: psutil.Process) -> str:
+    kilobytes = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]
+    return f"{int(kilobytes) * 1024 / 1e9:.2f} GB"
+
+
+def large_network(name: str, links: pd.DataFrame) -> tuple[str, ...]:
+    """Load it into a new service with a Neo4j of its own, and query and change it."""
+    rng = np.random.default_rng(0)
+    links = links.assign(
+        lead=rng.uniform(1, 100, len(links)), capacity=10.0 ** rng.integers(0, 5, len(links))
+    )
+    content = links.to_csv(index=False).encode()
+    net = qpgraph.Network.from_pandas(links, ordering="none")
+    asked = questions(net, 20)
+    expected = list(map(SciPy(Layers(net)).quickest, *asked))
+    with closing(ServiceProcess()) as service:
+        service.await_ready()
+        load, _ = timed(lambda: service.http.ask("PUT", NET, data=content))
+        ask, answers = timed(lambda: one_by_one(service, asked), 3)
+        check_agreement(answers, expected, name)
+        changes = ([{"op": "set", "link": link, "lead": 1}] for link in rng.choice(net.links.id, 20))
+        change, _ = timed(lambda: service.http.ask("POST", f"{NET}/changes", json=next(changes)), 20)
+        process = psutil.Process(service.process.pid)
+        [java] = (child for child in process.children() if child.name() == "java")
+        sizes, timings = (net.node_count, net.link_count), (load, ask / len(answers), change)
+        return (
+            name,
+            *map("{:,}".format, sizes),
+            *map(duration, timings),
+            *map(peak_gigabytes, (process, java)),
+        )
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parts = ["wrk", "apoc", "random", "NY"]
+    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--roads", nargs="+", choices=ROADS, default=ROADS)
+    parser.add_argument("--seconds", type=int, default=10, help="of each run of wrk")
+    parser.add_argument("--questions", type=int, default=50, help="for APOC")
+    options = parser.parse_args(arguments or [])
+    if "wrk" in options.parts and not shutil.which("wrk"):
+        sys.exit("This benchmark needs wrk: apt-get install wrk, or brew install wrk.")
+    if {"wrk", "apoc"} & set(options.parts):
+        with closing(ServiceProcess()) as service:
+            service.await_ready()
+            if "wrk" in options.parts:
+                throughput(service, options.roads, options.seconds)
+            if "apoc" in options.parts:
+                against_apoc(service, options.roads, options.questions)
+    makers = {"random": random_graph, "NY": new_york}
+    if rows := [large_network(name, make()) for name, make in makers.items() if name in options.parts]:
+        header = "Network", "Nodes", "Links", "Upload", "Question", "Change", "Service's peak", "Neo4j's peak"
+        print_table("Large networks through Neo4j and HTTP, with default settings", header, rows)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

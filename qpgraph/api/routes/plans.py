@@ -1,0 +1,49 @@
+"""More than one path: alternatives, backups and split transfers."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from qpgraph.api.routing import NETWORK, Call, Routes
+from qpgraph.api.schemas import Amount, Read, Sized, WhatIf
+from qpgraph.network.planning.results import Alternatives, Transfer
+
+routes = Routes("Plans")
+
+_USUAL_SECONDS = 10.0
+
+
+class AlternativesQuery(Read, WhatIf, Sized):
+    k: int = Field(3, ge=1, description="how many paths to give.")
+    disjoint: Literal["link", "node"] | None = Field(
+        None, description="give instead the two paths of least total time that share none of these."
+    )
+
+
+class TransferQuery(Read, WhatIf, Sized):
+    deadline: Amount = Field(None, description="give the cheapest plan that ends by this time.")
+    time_limit: float | None = Field(
+        None,
+        gt=0,
+        allow_inf_nan=False,
+        description=f"give the best plan found in so many seconds; {_USUAL_SECONDS:g} if unset.",
+    )
+
+
+@routes.add("GET", f"{NETWORK}/alternatives")
+def alternatives(call: Call, query: AlternativesQuery) -> Alternatives:
+    """The k quickest simple paths, or a path and its backup"""
+    call.service.limits.check("k", query.k, field="k")
+    return call.network.alternatives(**vars(query))
+
+
+@routes.add("GET", f"{NETWORK}/transfer")
+def transfer(call: Call, query: TransferQuery) -> Transfer:
+    """Split a size over several paths, to end soonest or to meet a deadline at least cost
+
+    A deadline that cannot be met gets the quickest plan, with `meets_deadline` false.
+    """
+    limits = call.service.limits
+    query.time_limit = query.time_limit or min(_USUAL_SECONDS, limits.solver_seconds)
+    limits.check("solver_seconds", query.time_limit, field="time_limit")
+    return call.network.transfer(**vars(query))
