@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -46,7 +47,7 @@ class ServiceProcess:
         with self._output.open("wb") as output:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "qpgraph", "serve", "--port", "0", *arguments],
-                env=inherited | {"QPGRAPH_HOME": self._folder.name} | environment,
+                env=inherited | {"QPGRAPH_HOME": self._folder.name, "PYTHONFAULTHANDLER": "1"} | environment,
                 cwd=ROOT,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
@@ -78,8 +79,10 @@ class ServiceProcess:
         self.process.terminate()
         try:
             return self.process.wait(90)
-        finally:
-            self.kill()
+        except subprocess.TimeoutExpired:
+            self.process.send_signal(signal.SIGABRT)  # It then prints where its threads are.
+            self.process.wait()
+            raise TimeoutError(f"The service did not stop:\n{self.output}") from None
 
     def close(self) -> None:
         self.http.close()

@@ -82,6 +82,8 @@ def checked(schema: type[Schema], values: object, noun: str) -> Schema:
     except ValidationError as error:
         # A misspelt name explains the missing one, so it goes first.
         faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")[:_MOST_LISTED]
+        if isinstance(own := faults[0].get("ctx", {}).get("error"), InputError):
+            raise own from None
         lines = [_described(fault, schema, noun) for fault in faults]
         raise InputError(lines[0], field=_field(faults[0]), problems=lines if lines[1:] else ()) from None
 

@@ -1,6 +1,6 @@
 """What goes back to the caller."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import orjson
 
@@ -20,12 +20,7 @@ def json_reply(answer: object, status: int = 200) -> Reply:
     headers = [("Content-Type", "application/json")]
     if version := getattr(answer, "version", None):
         headers.append(entity_tag(version))
-    return Reply(status, headers, orjson.dumps(answer, _as_object, orjson.OPT_SERIALIZE_NUMPY))
-
-
-def _as_object(row: Any) -> dict[str, object]:
-    """A named tuple, which orjson leaves to us."""
-    return dict(zip(row._fields, row, strict=True))
+    return Reply(status, headers, orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY))
 
 
 def entity_tag(version: int) -> tuple[str, str]:

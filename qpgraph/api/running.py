@@ -41,12 +41,13 @@ def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
         service.activity = "starting Neo4j"
         catalog = Catalog(backing.enter_context(connect()), service.limits)
         with _step(service, "compiling its kernels, which takes a minute the first time"):
-            backing.enter_context(warming_rest(compiling=core.result()))
+            core.result()
         with _step(service, "loading the networks"):
             backing.callback(catalog.close)
             catalog.start()
             if with_demo and demo.NAME not in catalog.names():
                 catalog.put(demo.NAME, demo.backbone())
+        backing.enter_context(warming_rest())
         gc.freeze()  # Or each full collection walks through all of Numba, pandas and Flask.
         service.open(catalog)
         try:
@@ -55,13 +56,14 @@ def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
             service.close()
 
 
-def _warm_core_meanwhile() -> Future[bool]:
+def _warm_core_meanwhile() -> Future[None]:
     # An executor's thread would hold up Ctrl-C until it had finished.
-    outcome = Future[bool]()
+    outcome = Future[None]()
 
     def warm() -> None:
         try:
-            outcome.set_result(warm_core())
+            warm_core()
+            outcome.set_result(None)
         except Exception as error:
             outcome.set_exception(error)
 

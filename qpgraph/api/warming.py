@@ -7,8 +7,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from numba.core import event
-
 from qpgraph.api.demo import backbone
 from qpgraph.network.data import NetworkData
 from qpgraph.network.network import Network
@@ -21,16 +19,14 @@ _CHANGES = [
 ]
 
 
-def warm_core() -> bool:
-    """Loading, changing, and the commonest questions. Return whether anything had to be compiled."""
-    with event.install_recorder("numba:compile") as compilations:
-        network = Network(backbone())
-        network.quickest(*_PAIR, 1)
-        network.profile(*_PAIR)
-        network.shortest(*_PAIR)
-        network.apply(_CHANGES)
-        network.structure()
-    return bool(compilations.buffer)
+def warm_core() -> None:
+    """Loading, changing, and the commonest questions."""
+    network = Network(backbone())
+    network.quickest(*_PAIR, 1)
+    network.profile(*_PAIR)
+    network.shortest(*_PAIR)
+    network.apply(_CHANGES)
+    network.structure()
 
 
 def warm_rest() -> None:
@@ -68,22 +64,21 @@ def _grid(side: int) -> NetworkData:
 
 
 @contextmanager
-def warming_rest(*, compiling: bool) -> Iterator[None]:
+def warming_rest() -> Iterator[None]:
     """Warm the rest meanwhile. Compiling holds the GIL, so a child does that, and fills the cache for us."""
     command = [sys.executable, "-P", "-m", __name__]
-    child = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True) if compiling else None
+    child = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True)
 
     def load() -> None:
-        if child is None or child.wait() == 0:
+        if child.wait() == 0:
             warm_rest()
 
     threading.Thread(target=load, name="qpgraph-warming", daemon=True).start()
     try:
         yield
     finally:
-        if child:
-            child.kill()
-            child.wait()
+        child.kill()
+        child.wait()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """`qpgraph serve`."""
 
 import logging
+import os
 import signal
 import time
 from contextlib import suppress
@@ -55,8 +56,11 @@ def serve(host: str, port: int, demo: bool, log_level: str) -> None:
 
         with running(host, port, with_demo=demo) as service:
             click.echo(_welcome(service, demo))
-            while True:
-                time.sleep(3600)
+            while signal.getsignal(signal.SIGTERM) is _stop:
+                time.sleep(1)
+    # All is closed. Python's own exit would wait for a kernel that is still being compiled.
+    logging.shutdown()
+    os._exit(0)
 
 
 def _stop(*_: object) -> None:

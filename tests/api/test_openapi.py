@@ -8,7 +8,7 @@ from qpgraph.api import documents
 from qpgraph.network.changes import _FIELDS
 from qpgraph.network.rows import LinkRow, NodeRow
 
-# Half of the made-up ids become real ones, so that requests get past the look-up and into the engine.
+# Most of the made-up ids become real ones, so that requests get past the look-up and into the engine.
 SETTINGS = """
 [dictionaries.cities]
 values = ["Madrid", "Vienna", "Oslo", "Rome"]
@@ -20,13 +20,16 @@ values = ["0", "1", "5TB", "1e100", "1e-320"]
 "query.target" = { dictionary = "cities", probability = 0.8 }
 "query.size" = { dictionary = "sizes", probability = 0.8 }
 "query.min_version" = 1
+[[operations]]
+include-operation-id = ["upload", "delete"]
+parameters = { "path.name" = "scratch" }
 """
 
 
 def test_generated_requests_get_no_server_error_and_answers_fit_their_schemas(service, tmp_path):
     (tmp_path / "schemathesis.toml").write_text(SETTINGS)
     checks = "not_a_server_error,response_schema_conformance,content_type_conformance"
-    options = f"--checks {checks} --phases examples,fuzzing --max-examples 12 --seed 1 --no-shrink --no-color"
+    options = f"--checks {checks} --phases examples,fuzzing --max-examples 10 --seed 1 --no-shrink --no-color"
     done = subprocess.run(
         [
             sys.executable,
@@ -35,7 +38,6 @@ def test_generated_requests_get_no_server_error_and_answers_fit_their_schemas(se
             "run",
             f"{service.url}/openapi.json",
             *options.split(),
-            "--exclude-method=DELETE",
         ],
         cwd=tmp_path,
         env=os.environ | {"NO_PROXY": "*"},

@@ -1,9 +1,10 @@
 """What networks there are, and what is in one."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from datetime import datetime
-from typing import Literal
+from itertools import starmap
+from typing import Any, Literal
 from urllib.parse import quote
 
 from pydantic import Field
@@ -19,6 +20,10 @@ from qpgraph.network.units import Units
 from qpgraph.sync import Catalog
 
 routes = Routes("Networks")
+
+# In JSON a named tuple would be a list.
+LinkEntry: Any = make_dataclass("LinkEntry", LinkRow.__annotations__.items())
+NodeEntry: Any = make_dataclass("NodeEntry", NodeRow.__annotations__.items())
 
 
 @dataclass(slots=True, kw_only=True)
@@ -57,12 +62,12 @@ class Page:
 
 @dataclass(slots=True)
 class LinkPage(Page):
-    links: list[LinkRow]
+    links: list[LinkEntry]
 
 
 @dataclass(slots=True)
 class NodePage(Page):
-    nodes: list[NodeRow]
+    nodes: list[NodeEntry]
 
 
 class PageQuery(Read):
@@ -117,11 +122,10 @@ def links(call: Call, query: PageQuery) -> LinkPage:
     """A page of links"""
     view, part = call.network._view, _part(call, query)
     tables = view.tables
-    if not query.id:
-        return LinkPage(view.version, *_extent(tables.link_count, part), list(tables.data().link_rows(part)))
-    ids = [tables.link_id[tables.find_link(link, "id")] for link in query.id[part]]
+    chosen = [tables.link_row(tables.link_id[tables.find_link(link, "id")]) for link in query.id]
+    rows = filter(None, chosen[part]) if chosen else tables.data().link_rows(part)
     return LinkPage(
-        view.version, *_extent(len(query.id), part), list(filter(None, map(tables.link_row, ids)))
+        view.version, *_extent(len(chosen) or tables.link_count, part), list(starmap(LinkEntry, rows))
     )
 
 
@@ -130,11 +134,10 @@ def nodes(call: Call, query: PageQuery) -> NodePage:
     """A page of nodes"""
     view, part = call.network._view, _part(call, query)
     tables = view.tables
-    if not query.id:
-        return NodePage(view.version, *_extent(tables.node_count, part), list(tables.data().node_rows(part)))
-    ids = [tables.node_id[tables.find_node(node, "id")] for node in query.id[part]]
+    chosen = [tables.node_row(tables.node_id[tables.find_node(node, "id")]) for node in query.id]
+    rows = filter(None, chosen[part]) if chosen else tables.data().node_rows(part)
     return NodePage(
-        view.version, *_extent(len(query.id), part), list(filter(None, map(tables.node_row, ids)))
+        view.version, *_extent(len(chosen) or tables.node_count, part), list(starmap(NodeEntry, rows))
     )
 
 
