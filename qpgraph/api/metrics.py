@@ -10,11 +10,13 @@ from prometheus_client.registry import Collector
 
 from qpgraph.network.errors import UnknownIdError
 from qpgraph.sync import Catalog
+from qpgraph.sync.stored import StoredPaths
 
 _BUCKETS = (0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)
 _PER_NETWORK = {
     "network_version": "The version that this server answers from.",
     "network_version_lag": "Versions in Neo4j that this server has yet to take in.",
+    "stored_paths_lag": "Versions by which the paths stored in Neo4j are behind.",
     "network_links": "Links, open or closed.",
     "network_memory_bytes": "What the network counts towards the memory limit.",
     "network_problems": "Invalid direct edits that keep the network from following Neo4j.",
@@ -24,8 +26,8 @@ _PER_NETWORK = {
 class Metrics(Collector):
     """Request times are counted as they happen. The rest is read from the catalog, if there is one yet."""
 
-    def __init__(self, catalog: Callable[[], Catalog | None]) -> None:
-        self._catalog = catalog
+    def __init__(self, parts: Callable[[], tuple[Catalog, StoredPaths] | None]) -> None:
+        self._parts = parts
         self._registry = CollectorRegistry()
         seconds = Histogram(
             "qpgraph_request_seconds",
@@ -46,11 +48,12 @@ class Metrics(Collector):
         return generate_latest(self._registry)
 
     def collect(self) -> Iterator[Metric]:
-        catalog = self._catalog()
-        yield GaugeMetricFamily("qpgraph_ready", "Whether queries can be answered.", catalog is not None)
+        parts = self._parts()
+        yield GaugeMetricFamily("qpgraph_ready", "Whether queries can be answered.", parts is not None)
         yield GaugeMetricFamily("qpgraph_requests_under_way", "Requests being answered.", len(self.under_way))
-        if catalog is None:
+        if parts is None:
             return
+        catalog, stored = parts
         yield GaugeMetricFamily("qpgraph_database_up", "Whether Neo4j answers.", catalog.database.available)
         gauges = {
             gauge: GaugeMetricFamily(f"qpgraph_{gauge}", text, labels=["network"])
@@ -58,16 +61,17 @@ class Metrics(Collector):
         }
         for name in catalog.names():
             with suppress(UnknownIdError):  # It was deleted just now.
-                for gauge, value in _readings(catalog, name).items():
+                for gauge, value in _readings(catalog, stored, name).items():
                     gauges[gauge].add_metric([name], value)
         yield from gauges.values()
 
 
-def _readings(catalog: Catalog, name: str) -> dict[str, float]:
+def _readings(catalog: Catalog, stored: StoredPaths, name: str) -> dict[str, float]:
     status = catalog.status(name)
     return {
         "network_version": status.version,
         "network_version_lag": status.database_version - status.version,
+        "stored_paths_lag": stored.lag(name),
         "network_links": catalog.get(name).link_count,
         "network_memory_bytes": status.memory,
         "network_problems": len(status.problems),

@@ -17,6 +17,7 @@ from qpgraph.network.errors import InputError
 from qpgraph.network.network import Network
 from qpgraph.network.values import shown
 from qpgraph.sync import Catalog
+from qpgraph.sync.stored import StoredPaths
 
 Handler = TypeVar("Handler", bound=Callable[..., object])
 
@@ -29,20 +30,16 @@ _ENTITY_TAG = re.compile(r'\s*(?:W/)?("?)([0-9]{1,18})\1\s*')
 class Call:
     """One request. `name` is the network in its path."""
 
-    service: Service
+    catalog: Catalog
+    stored: StoredPaths
     environ: WSGIEnvironment
     name: str
     min_version: int | None
 
     @property
-    def catalog(self) -> Catalog:
-        """All networks."""
-        return self.service.catalog
-
-    @property
     def network(self) -> Network:
         """The network asked about, once it has reached `min_version`."""
-        return self.service.catalog.get(self.name, self.min_version)
+        return self.catalog.get(self.name, self.min_version)
 
     @property
     def idempotency_key(self) -> str | None:
@@ -69,8 +66,9 @@ class Call:
 
 
 class Route:
-    """The handler takes `call` and, if it wants them, `query` and `body`. It returns a dataclass or a Reply.
+    """A handler takes `call`, and perhaps `query` and `body`. It returns a dataclass or a Reply.
 
+    One that takes `service` instead of `call` is run even when the service is not ready.
     `documented` holds members of its OpenAPI operation that annotations cannot tell.
     """
 
@@ -83,7 +81,7 @@ class Route:
         self.query: type[BaseModel] = hints.get("query", Strict)
         self.body: type[BaseModel] | None = hints.get("body")
         self.answer: type = hints["return"]
-        self._takes_query = "query" in hints
+        self._takes = hints.keys()
         self._repeatable = {
             name for name, field in self.query.model_fields.items() if get_origin(field.annotation) is list
         }
@@ -91,10 +89,14 @@ class Route:
     def answer_to(self, service: Service, environ: WSGIEnvironment, name: str) -> Reply:
         """Check the request and run the handler."""
         query = checked(self.query, query_values(environ["QUERY_STRING"], self._repeatable), "parameter")
-        arguments = {"query": query} if self._takes_query else {}
+        arguments: dict[str, object] = {"query": query} if "query" in self._takes else {}
+        if "service" in self._takes:
+            arguments["service"] = service
+        else:
+            arguments["call"] = Call(*service.parts(), environ, name, vars(query).pop("min_version", None))
         if self.body:
             arguments["body"] = checked(self.body, json_of(environ, service.limits), "field")
-        answer = self.handler(Call(service, environ, name, vars(query).pop("min_version", None)), **arguments)
+        answer = self.handler(**arguments)
         return answer if isinstance(answer, Reply) else json_reply(answer)
 
 

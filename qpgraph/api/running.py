@@ -18,6 +18,7 @@ from qpgraph.api.service import Service
 from qpgraph.api.warming import warm_core, warming_rest
 from qpgraph.store import connect
 from qpgraph.sync import Catalog, Limits
+from qpgraph.sync.stored import StoredPaths
 
 
 class Running(NamedTuple):
@@ -40,16 +41,17 @@ def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
         core = _warm_core_meanwhile()
         service.activity = "starting Neo4j"
         catalog = Catalog(backing.enter_context(connect()), service.limits)
+        stored = StoredPaths(catalog)
+        backing.callback(catalog.close)
         with _step(service, "compiling its kernels, which takes a minute the first time"):
             core.result()
         with _step(service, "loading the networks"):
-            backing.callback(catalog.close)
             catalog.start()
             if with_demo and demo.NAME not in catalog.names():
                 catalog.put(demo.NAME, demo.backbone())
         backing.enter_context(warming_rest())
         gc.freeze()  # Or each full collection walks through all of Numba, pandas and Flask.
-        service.open(catalog)
+        service.open(catalog, stored)
         try:
             yield Running(url, catalog, access.needs_token)
         finally:

@@ -3,6 +3,7 @@
 from qpgraph.api.metrics import Metrics
 from qpgraph.network.errors import QpgraphError
 from qpgraph.sync import Catalog, Limits
+from qpgraph.sync.stored import StoredPaths
 
 
 class NotReadyError(QpgraphError):
@@ -16,20 +17,19 @@ class Service:
         self.limits = limits
         self.activity = "starting"
         """What it is doing while it is not ready."""
-        self._catalog: Catalog | None = None
-        self.metrics = Metrics(lambda: self._catalog)
+        self._parts: tuple[Catalog, StoredPaths] | None = None
+        self.metrics = Metrics(lambda: self._parts)
 
-    @property
-    def catalog(self) -> Catalog:
-        """The networks."""
-        if (catalog := self._catalog) is None:
+    def parts(self) -> tuple[Catalog, StoredPaths]:
+        """The networks, and their stored paths."""
+        if (parts := self._parts) is None:
             raise NotReadyError(f"The service is {self.activity}. Try again once /ready gives 200.")
-        return catalog
+        return parts
 
-    def open(self, catalog: Catalog) -> None:
-        """Begin to answer from `catalog`."""
-        self._catalog = catalog
+    def open(self, catalog: Catalog, stored: StoredPaths) -> None:
+        """Begin to answer."""
+        self._parts = catalog, stored
 
     def close(self) -> None:
-        """Take no more requests. Those under way keep the catalog that they have."""
-        self.activity, self._catalog = "stopping", None
+        """Take no more requests. Those under way keep the parts that they have."""
+        self.activity, self._parts = "stopping", None

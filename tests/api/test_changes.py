@@ -72,6 +72,21 @@ def test_min_version_waits_for_its_version(triangle, service):
         assert waiting.result().json()["lead"] == 3
 
 
+def test_stored_paths_follow_the_selection_and_the_changes(triangle, neo4j_address):
+    assert triangle.get("/stored")["mode"] == "all"
+    assert triangle.ask("PUT", "/stored", json={"sources": [1], "targets": [3], "roots": []})["sources"] == [
+        "1"
+    ]
+    version = triangle.post("/changes", set_link("k2", lead=3))["version"]
+    status = triangle.get("/stored")
+    assert (status["current"], status["stored_version"], status["rows"]) == (True, version, 1)
+    query = triangle.http.get("/static/cypher/quickest.cypher").text
+    with Database(neo4j_address) as database:
+        [row] = run_cypher(database, query, {"network": "net", "source": "1", "target": "3", "size": 15})
+    assert (row["time"], row["links"], row["version"], row["current"]) == (18, ["k2"], version, True)
+    assert triangle.refused(404, "PUT", "/stored", json={"roots": [9]})["field"] == "roots[0]"
+
+
 def test_direct_edits_are_noticed_and_invalid_ones_reported(triangle, neo4j_address):
     with Database(neo4j_address) as database:
         edit_link(database, "k2", "SET l.lead = 5")

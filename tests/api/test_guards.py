@@ -57,6 +57,7 @@ def test_metrics(triangle, service):
     assert sample("qpgraph_request_seconds_count", **route) == before + 1
     assert sample("qpgraph_network_version", network="net") == triangle.version
     assert sample("qpgraph_database_up") == 1
+    assert 'qpgraph_stored_paths_lag{network="net"} 0.0' in service.http.get("/metrics").text
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.1", "qp.example"])

@@ -100,7 +100,7 @@ class Answers:
 def quickest_many(call: Call, query: Read, body: Questions) -> Answers:
     """The quickest path for each of many questions"""
     questions = body.questions
-    call.service.limits.check("batch", len(questions), field="questions")
+    call.catalog.limits.check("batch", len(questions), field="questions")
     network, answers = call.network.copy(), dict[int, Quickest]()
 
     def answer(part: slice) -> None:
@@ -134,4 +134,4 @@ def cost_matrix(call: Call, query: Read, body: CostMatrixQuestion) -> CostMatrix
 
 
 def _check_cells(call: Call, ends: Ends) -> None:
-    call.service.limits.check("matrix", len(ends.sources) * len(ends.targets), field="sources")
+    call.catalog.limits.check("matrix", len(ends.sources) * len(ends.targets), field="sources")

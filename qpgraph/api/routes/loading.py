@@ -137,7 +137,7 @@ def _receipt(call: Call, loaded: Loaded, report: LoadReport) -> Reply:
 
 
 def _files(call: Call) -> _Files:
-    content = content_of(call.environ, call.service.limits)
+    content = content_of(call.environ, call.catalog.limits)
     media_type, parameters = parse_options_header(call.environ.get("CONTENT_TYPE"))
     if media_type.lower() != "multipart/form-data":
         suffix = _SUFFIXES.get(media_type.lower())

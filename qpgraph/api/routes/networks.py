@@ -142,7 +142,7 @@ def nodes(call: Call, query: PageQuery) -> NodePage:
 
 
 def _part(call: Call, query: PageQuery) -> slice:
-    return slice(query.offset, query.offset + min(query.limit, call.service.limits.batch))
+    return slice(query.offset, query.offset + min(query.limit, call.catalog.limits.batch))
 
 
 def _extent(total: int, part: slice) -> tuple[int, int | None]:

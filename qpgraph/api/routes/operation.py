@@ -6,6 +6,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from qpgraph.api.replies import Reply
 from qpgraph.api.routing import Call, Routes
+from qpgraph.api.service import Service
 
 routes = Routes("Operation")
 
@@ -26,7 +27,7 @@ class Ready:
 
 
 @routes.add("GET", "/live", right="open")
-def live(call: Call) -> Live:
+def live(service: Service) -> Live:
     """200 for as long as the process runs"""
     return Live(True)
 
@@ -38,6 +39,6 @@ def ready(call: Call) -> Ready:
 
 
 @routes.add("GET", "/metrics", gives=["text/plain"])
-def metrics(call: Call) -> Reply:
+def metrics(service: Service) -> Reply:
     """Metrics for Prometheus"""
-    return Reply(200, [("Content-Type", CONTENT_TYPE_LATEST)], call.service.metrics.text())
+    return Reply(200, [("Content-Type", CONTENT_TYPE_LATEST)], service.metrics.text())

@@ -33,7 +33,7 @@ class TransferQuery(Read, WhatIf, Sized):
 @routes.add("GET", f"{NETWORK}/alternatives")
 def alternatives(call: Call, query: AlternativesQuery) -> Alternatives:
     """The k quickest simple paths, or a path and its backup"""
-    call.service.limits.check("k", query.k, field="k")
+    call.catalog.limits.check("k", query.k, field="k")
     return call.network.alternatives(**vars(query))
 
 
@@ -43,7 +43,7 @@ def transfer(call: Call, query: TransferQuery) -> Transfer:
 
     A deadline that cannot be met gets the quickest plan, with `meets_deadline` false.
     """
-    limits = call.service.limits
+    limits = call.catalog.limits
     query.time_limit = query.time_limit or min(_USUAL_SECONDS, limits.solver_seconds)
     limits.check("solver_seconds", query.time_limit, field="time_limit")
     return call.network.transfer(**vars(query))
