@@ -4,12 +4,13 @@ import csv
 import re
 from collections.abc import Iterator
 from io import BytesIO, StringIO
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from qpgraph.engine.threads import run_all
 from qpgraph.formats.grids import (
     Header,
     Kind,
@@ -24,11 +25,13 @@ from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import match_links
 from qpgraph.network.intake.numbers import DECIMAL_COMMA, evident_mark
-from qpgraph.network.intake.table import SHORT_TEXT, Cells, Draft, Table
+from qpgraph.network.intake.table import Cells, Draft, Table, is_packed
 
 _DELIMITERS = "\t;,| "
 _SAMPLE_BYTES = 1 << 17
 _SAMPLE_ROWS = 300
+_PIECE_BYTES = 2 << 20
+_WIDEST_PACKED = 64
 _DECLARED = re.compile(r'"?sep=([\t,;|])"?[\t,;]*\n', re.IGNORECASE)
 # Before 3.1, pandas' default parser could be off in a float's last digit.
 _EXACT: dict[str, Any] = (
@@ -137,19 +140,14 @@ def _read_regular(data: bytes, layout: _Layout, options: ReadOptions, notes: lis
     numeric = [found[field] for field in ("lead", "capacity", "cost") if field in found]
     samples = [[row[at] for row in layout.sample if at < len(row)] for at in range(len(names))]
     mark = _plain_mark([cell for at in numeric for cell in samples[at]], data, layout.delimiter, options)
-    types: list[Any] = [
-        float
-        if mark and at in numeric
-        else SHORT_TEXT
-        if max(map(len, map(str.encode, sample))) < 8
-        else object
-        for at, sample in enumerate(samples)
+    types = [
+        np.dtype(float) if mark and at in numeric else _text_type(sample) for at, sample in enumerate(samples)
     ]
-    columns = _parse(data, lines, layout.delimiter, mark, types)
+    columns = _parse(data, layout.delimiter, mark, types)
     if columns and any(map(_is_cut_short, columns)):
-        types = [object if _is_cut_short(column) else column.dtype for column in columns]
-        columns = _parse(data, lines, layout.delimiter, mark, types)
-    if columns is None:
+        types = [np.dtype(object) if _is_cut_short(column) else column.dtype for column in columns]
+        columns = _parse(data, layout.delimiter, mark, types)
+    if columns is None or len(columns[0]) != lines:
         return None
     if mark == ",":
         notes.append(DECIMAL_COMMA)
@@ -167,11 +165,20 @@ def _plain_mark(sample: list[str], data: bytes, delimiter: str, options: ReadOpt
     return mark if mark and mark != delimiter and all(map(plain.fullmatch, sample)) else None
 
 
-def _parse(data: bytes, lines: int, delimiter: str, mark: str | None, types: list[Any]) -> list[Cells] | None:
-    blanks: dict[Any, list[str]] = {at: [""] for at, kind in enumerate(types) if np.dtype(kind) == float}
-    try:
+def _text_type(sample: list[str]) -> np.dtype[Any]:
+    """Packed text with room to spare for the longer ids further down, as when they count up."""
+    longest = max(len(cell.encode()) for cell in sample)
+    width = 8 if longest < 8 else (longest + 5) // 8 * 8 + 8
+    return np.dtype(f"S{width}" if width <= _WIDEST_PACKED else object)
+
+
+def _parse(data: bytes, delimiter: str, mark: str | None, types: list[np.dtype[Any]]) -> list[Cells] | None:
+    """The columns, parsed in pieces on all cores. A cut within quotes fails, as does any odd row."""
+    blanks: dict[Any, list[str]] = {at: [""] for at, kind in enumerate(types) if kind.kind == "f"}
+
+    def parse(piece: tuple[int, int]) -> list[Cells]:
         frame: pd.DataFrame = pd.read_csv(
-            BytesIO(data),
+            BytesIO(data[slice(*piece)]),
             sep=delimiter,
             decimal=mark or ".",
             header=None,
@@ -180,17 +187,22 @@ def _parse(data: bytes, lines: int, delimiter: str, mark: str | None, types: lis
             na_values=blanks,
             skip_blank_lines=False,
             skipinitialspace=True,
+            low_memory=False,
             **_EXACT,
         )
+        return [np.asarray(column, kind) for (_, column), kind in zip(frame.items(), types, strict=True)]
+
+    cuts = {data.rfind(b"\n", 0, end) + 1 for end in range(0, len(data), _PIECE_BYTES)} | {len(data)}
+    try:
+        pieces = run_all(parse, list(pairwise(sorted(cuts))))
     except (ValueError, TypeError):
         return None
-    if frame.shape != (lines, len(types)):
-        return None
-    return [np.ascontiguousarray(frame[at].to_numpy(), kind) for at, kind in enumerate(types)]
+    return [np.concatenate(parts) for parts in zip(*pieces, strict=True)]
 
 
 def _is_cut_short(column: Cells) -> bool:
-    return column.dtype == SHORT_TEXT and bool(column.view(np.uint8)[7::8].any())
+    width = column.itemsize
+    return is_packed(column) and bool(column.view(np.uint8)[width - 1 :: width].any())
 
 
 def _count_lines(data: bytes) -> int:

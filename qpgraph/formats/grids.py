@@ -14,7 +14,7 @@ from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import candidates, positions
 from qpgraph.network.intake.options import NODE_FIELDS
 from qpgraph.network.intake.report import Problems, listed
-from qpgraph.network.intake.table import MOST_COLUMNS, SHORT_TEXT, Cells, Table, cells, check_shape, coded
+from qpgraph.network.intake.table import MOST_COLUMNS, Cells, Table, cells, check_shape, coded, is_packed
 from qpgraph.network.units import find_unit
 
 Kind = Literal["links", "nodes"]
@@ -103,7 +103,7 @@ def _all_blank(columns: Sequence[Cells], count: int) -> Flags:
     blank = np.ones(count, bool)
     for column in sorted(columns, key=lambda column: column.dtype.kind != "f"):
         rows = np.flatnonzero(blank)
-        if column.dtype == object or column.dtype == SHORT_TEXT:
+        if column.dtype == object or is_packed(column):
             codes, values = coded(column[rows])
             blank[rows] = np.array([value is None or not str(value).strip() for value in values], bool)[codes]
         else:

@@ -8,6 +8,7 @@ import pytest
 
 from qpgraph.formats import delimited
 from qpgraph.network.data import free_link_id
+from qpgraph.network.intake import table
 from tests.formats.loading import links, load, refusal, rows
 
 HEADER = "source,target,lead,capacity\n"
@@ -233,6 +234,23 @@ def test_late_rows_may_be_unlike_the_first():
     assert links(text)[-2:] == [("01", "123456789ab", 1000.5, None), ("12345678", "123456789ac", 1, 1)]
     assert links(HEADER + "1,2,1,1\n" * 400 + "1234567é,123456789,1,1\n")[-1][:2] == ("1234567é", "123456789")
     assert links("from,to,lead,id\n" + "1,2,1,\n" * 400 + "a,b,1\n")[-1] == ("a", "b", 1, None)
+
+
+def test_a_file_parsed_in_pieces(monkeypatch):
+    monkeypatch.setattr(delimited, "_PIECE_BYTES", 64)
+    ends = [(f"router-{at}", "é" * (at % 9 + 1)) for at in range(40)]
+    text = HEADER + "".join(f"{source},{target},1,2\n" for source, target in ends)
+    assert links(text) == [(*pair, 1, 2) for pair in ends]
+    assert links(text + '"x' + "\na,b,1,2" * 20 + '",b,1,2\n')[40:] == [("x" + "\na,b,1,2" * 20, "b", 1, 2)]
+    assert refusal(text + "a,b,1,2,3\n" * 20).problems[0].startswith("line 42: there are 5 cells")
+
+
+def test_ids_that_share_a_hash_stay_apart(monkeypatch):
+    monkeypatch.setattr(table, "_mixed", lambda words: words[:, 0])
+    assert load(HEADER + "core-router-1,core-router-2,1,1\n")[0].nodes.id == [
+        "core-router-1",
+        "core-router-2",
+    ]
 
 
 def test_floats_are_read_to_the_last_digit():

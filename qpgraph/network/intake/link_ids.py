@@ -6,15 +6,15 @@ import pandas as pd
 from qpgraph.engine.arrays import Ints
 from qpgraph.network.data import free_link_id
 from qpgraph.network.intake.labels import blank_rows, longest, spelt_out
-from qpgraph.network.intake.table import Coded, Rows, cells
+from qpgraph.network.intake.table import Coded, Rows, cells, unpacked
 
-_SAFE_LENGTH = 400  # Two such node ids make a link id that needs no cutting.
+_LONGEST_PACKED = 64  # Longer node ids would make packed text wasteful.
 
 
 def name_links(given: Coded | None, source: Ints, target: Ints, node_ids: list[str]) -> list[str]:
     """Every link's id: its own, or else the first that is free after those and the rows before it."""
     every_node = "".join(node_ids)
-    if given is None and "~" not in every_node and longest(node_ids) <= _SAFE_LENGTH:
+    if given is None and "~" not in every_node and longest(node_ids) <= _LONGEST_PACKED:
         return _name_all(source, target, node_ids, hyphens="-" in every_node)
     ids = spelt_out(given) if given else [""] * len(source)
     unnamed = blank_rows(given) if given else np.arange(len(source))
@@ -32,24 +32,20 @@ def name_links(given: Coded | None, source: Ints, target: Ints, node_ids: list[s
 
 
 def _name_all(source: Ints, target: Ints, node_ids: list[str], hyphens: bool) -> list[str]:
-    nodes = cells(node_ids)
-    ids = (nodes + "-")[source] + nodes[target]
+    nodes = np.array("\0".join(node_ids).encode().split(b"\0"))
+    stems = np.empty(len(source), [("source", nodes.dtype), ("hyphen", "S1"), ("target", nodes.dtype)])
+    stems["source"], stems["hyphen"], stems["target"] = nodes.take(source), b"-", nodes.take(target)
+    ids = unpacked(stems.view(f"S{stems.itemsize}"))
     # Without hyphens in node ids, only links with the same ends share a stem.
-    stems = pd.factorize(ids)[0] if hyphens else source.astype(np.int64) * len(nodes) + target
-    rows, counts = _repeats(stems)
-    ids[rows] += cells([f"~{count}" for count in range(counts.max(initial=0) + 1)])[counts]
-    texts: list[str] = ids.tolist()
-    return texts
+    keys = pd.factorize(cells(ids))[0] if hyphens else source.astype(np.int64) * len(nodes) + target
+    for row, count in zip(*_repeats(keys), strict=True):
+        ids[row] += f"~{count}"
+    return ids
 
 
-def _repeats(keys: Rows) -> tuple[Rows, Rows]:
+def _repeats(keys: Rows) -> tuple[list[int], list[int]]:
     """The rows whose key came before, and for each how often it has come, itself included."""
-    bits = len(keys).bit_length()
-    if int(keys.max(initial=0)).bit_length() + bits < 64:
-        # With the row in the low bits, a plain sort is stable, and several times as fast as argsort.
-        order = np.sort(keys << bits | np.arange(len(keys))) & ((1 << bits) - 1)
-    else:
-        order = np.argsort(keys, kind="stable")
+    order = np.argsort(keys, kind="stable")
     ordered = keys[order]
     again = np.flatnonzero(ordered[1:] == ordered[:-1]) + 1
-    return order[again], again - np.searchsorted(ordered, ordered[again]) + 1
+    return order[again].tolist(), (again - np.searchsorted(ordered, ordered[again]) + 1).tolist()

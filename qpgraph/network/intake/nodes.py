@@ -117,7 +117,7 @@ def lookalikes(ids: list[str]) -> list[str]:
     """The ids that differ from another only in letter case or spacing, which is often a slip."""
     text = "\0".join(ids)
     simple = unicodedata.normalize("NFKC", text).lower().replace(" ", "")
-    if simple in (text, text.swapcase()) or len({*(folded := simple.split("\0"))}) == len(ids):
+    if simple == text or len({*(folded := simple.split("\0"))}) == len(ids):
         return []
     counts = Counter(folded)
     return [node for node, key in zip(ids, folded, strict=True) if counts[key] > 1]

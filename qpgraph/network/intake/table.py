@@ -12,14 +12,17 @@ from qpgraph.network.errors import LimitError
 from qpgraph.network.units import Units
 
 Cells = NDArray[Any]
-"""A column of numbers, flags, `SHORT_TEXT` or Python objects. None, NaN and empty text are blank."""
+"""A column of numbers, flags, Python objects or packed text. None, NaN and empty text are blank.
 
-SHORT_TEXT = np.dtype("S8")
-"""UTF-8 that fits a machine word, and so is hashed as an integer with no Python object made."""
+Packed text is UTF-8 in a whole number of machine words, so it is hashed with no Python object made.
+"""
 
 Rows = NDArray[np.intp]
 
 MOST_COLUMNS = 1000
+
+_NEVER_IN_UTF8 = 0xFF
+_TO_NUL = bytes.maketrans(bytes([_NEVER_IN_UTF8]), b"\0")
 
 
 class Coded(NamedTuple):
@@ -106,10 +109,8 @@ def cells(values: Sequence[object] | Cells) -> Cells:
 
 def coded(column: Cells) -> Coded:
     """`column` by its distinct values, so that each is looked at once. A blank is None."""
-    if column.dtype == SHORT_TEXT:
-        codes, words = pd.factorize(column.view(np.uint64))
-        texts = b"\0".join(words.view(SHORT_TEXT).tolist()).decode().split("\0")
-        return Coded(codes, texts[: len(words)])
+    if is_packed(column):
+        return _coded_packed(column)
     if column.dtype == object and not _hashes_faithfully(column):
         values = np.where(pd.isna(column), np.array(None), column)
         return Coded(np.arange(len(column)), values.tolist())
@@ -121,10 +122,9 @@ def coded(column: Cells) -> Coded:
 
 def interleaved(first: Cells, second: Cells) -> Cells:
     """The cells of two columns in turn."""
-    if first.dtype != second.dtype:
+    if first.dtype != second.dtype and not (is_packed(first) and is_packed(second)):
         first, second = (
-            (np.char.decode(part) if part.dtype == SHORT_TEXT else part).astype(object)
-            for part in (first, second)
+            cells(unpacked(part)) if is_packed(part) else part.astype(object) for part in (first, second)
         )
     return np.column_stack((first, second)).ravel()
 
@@ -133,6 +133,41 @@ def rows_where(column: Coded, chosen: Sequence[bool] | Cells) -> Rows:
     """The rows whose value is among the `chosen` ones."""
     flags = np.asarray(chosen, bool)
     return np.flatnonzero(flags[column.codes]) if flags.any() else np.empty(0, np.intp)
+
+
+def is_packed(column: Cells) -> bool:
+    """Whether a column is packed text."""
+    return column.dtype.kind == "S"
+
+
+def unpacked(column: Cells) -> list[str]:
+    """Packed text as strings. Decoding them as one is far quicker than one by one."""
+    table = np.full((len(column), column.itemsize + 1), _NEVER_IN_UTF8, np.uint8)
+    table[:, :-1] = column.view(np.uint8).reshape(len(column), column.itemsize)
+    return table.tobytes().translate(_TO_NUL, b"\0").decode().split("\0")[:-1]
+
+
+def _coded_packed(column: Cells) -> Coded:
+    words = column.view(np.uint64).reshape(len(column), column.itemsize // 8)
+    codes, distinct = pd.factorize(words[:, 0] if words.shape[1] == 1 else _mixed(words))
+    if words.shape[1] == 1:
+        return Coded(codes, unpacked(distinct.view(column.dtype)))
+    example = np.empty(len(distinct), np.intp)
+    example[codes] = np.arange(len(codes))
+    distinct = words.take(example, axis=0)
+    if np.array_equal(distinct.take(codes, axis=0), words):
+        return Coded(codes, unpacked(distinct.view(column.dtype).ravel()))
+    return coded(cells(unpacked(column)))  # Two texts share a hash.
+
+
+def _mixed(words: Cells) -> Cells:
+    """A hash of each row."""
+    hashes = np.zeros(len(words), np.uint64)
+    for word in words.T:
+        hashes ^= word
+        hashes *= np.uint64(0x9E3779B97F4A7C15)
+        hashes ^= hashes >> np.uint64(32)
+    return hashes
 
 
 def _hashes_faithfully(column: Cells) -> bool:
