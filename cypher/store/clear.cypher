@@ -1,5 +1,5 @@
 // Takes some nodes of an abandoned load and deletes a bounded number of their relationships.
-MATCH (node:QpStaged {qp_load: $load})
+MATCH (node:QpStaged {qp_load: $load}) USING INDEX node:QpStaged(qp_load, id)
 WHERE node.id IS NOT NULL
 WITH node LIMIT $nodes
 WITH collect(node) AS nodes

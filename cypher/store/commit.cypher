@@ -21,8 +21,8 @@ CALL () {
 }
 CALL () {
   UNWIND $links AS write
-  MATCH (source:QpNode {network: $network, id: write.source})
-  MATCH (target:QpNode {network: $network, id: write.target})
+  MATCH (source:QpNode {network: $network, id: write.source}) USING INDEX source:QpNode(network, id)
+  MATCH (target:QpNode {network: $network, id: write.target}) USING INDEX target:QpNode(network, id)
   MERGE (source)-[link:LINK {id: write.id}]->(target)
   SET link.id = link.id
   WITH write, link, properties(link) AS was

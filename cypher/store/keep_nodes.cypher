@@ -2,9 +2,9 @@
 MATCH (old:QpNode {network: $network})
 WHERE size(labels(old)) > 1
    OR any(key IN keys(old) WHERE NOT key IN ['network', 'id', 'name', 'x', 'y', 'transit'])
-   OR EXISTS { (old)-[:!LINK&!QUICKEST&!LEAST_COST]-() }
-   OR EXISTS { (old)-[:LINK]-(:!QpNode) }
-MATCH (twin:QpStaged {qp_load: $load, id: old.id})
+   OR EXISTS { (old)-[other]-(end) WHERE NOT (other:LINK|QUICKEST|LEAST_COST AND end:QpNode) }
+WITH DISTINCT old
+MATCH (twin:QpStaged {qp_load: $load, id: old.id}) USING INDEX twin:QpStaged(qp_load, id)
 WHERE twin.part IS NULL
 WITH collect({old: old, twin: twin}) AS pairs
 CALL (pairs) {

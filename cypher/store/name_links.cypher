@@ -1,7 +1,7 @@
 // Gives ids to links made without one, unless another server has just done so.
 UNWIND $links AS named
-MATCH (source:QpNode {network: $network, id: named.source})
-MATCH (target:QpNode {network: $network, id: named.target})
+MATCH (source:QpNode {network: $network, id: named.source}) USING INDEX source:QpNode(network, id)
+MATCH (target:QpNode {network: $network, id: named.target}) USING INDEX target:QpNode(network, id)
 WHERE NOT EXISTS { (source)-[:LINK {id: named.id}]->(target) }
 WITH source, target, collect(named.id) AS ids
 MATCH (source)-[link:LINK]->(target)

@@ -1,6 +1,6 @@
 // A node that carries a label or a relationship of the user's is released from the network, not deleted.
 UNWIND $nodes AS id
-MATCH (node:QpNode {network: $network, id: id})
+MATCH (node:QpNode {network: $network, id: id}) USING INDEX node:QpNode(network, id)
 SET node.id = node.id
 WITH node, properties(node) AS was
 CALL (node) {

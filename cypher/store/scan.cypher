@@ -1,5 +1,14 @@
 // The graph as it stands, in chunks, which are far cheaper to send than a record for each row.
-MATCH (node:QpNode {network: $network})
+CALL () {
+  MATCH (node:QpNode {network: $network}) USING INDEX node:QpNode(network, id)
+  WHERE node.id IS NOT NULL
+  RETURN node
+  UNION ALL
+  // No index holds a node without an id, so this looks at the nodes of every network.
+  UNWIND CASE WHEN $thorough THEN [$network] ELSE [] END AS name
+  CALL (name) { MATCH (node:QpNode {network: name}) WHERE node.id IS NULL RETURN node }
+  RETURN node
+}
 WITH collect(node) AS network
 UNWIND range(0, size(network) - 1, $chunk) AS start
 WITH network[start..start + $chunk] AS nodes

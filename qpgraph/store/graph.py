@@ -26,11 +26,14 @@ class Chunk(NamedTuple):
     links: list[list[Any]]
 
 
-def scan(database: Database, network: str, take: Callable[[Iterator[Chunk]], T]) -> T:
-    """What `take` makes of a network's graph. Commits that happen meanwhile may show in part."""
+def scan(database: Database, network: str, take: Callable[[Iterator[Chunk]], T], *, thorough: bool) -> T:
+    """What `take` makes of a network's graph. Commits that happen meanwhile may show in part.
+
+    Only a `thorough` scan finds nodes that have no id, at a cost that grows with all the networks.
+    """
     return database.stream(
         statement("store/scan"),
-        {"network": network, "chunk": _CHUNK_NODES},
+        {"network": network, "chunk": _CHUNK_NODES, "thorough": thorough},
         lambda records: take(Chunk(*record) for record in records),
         at_once=4,
     )

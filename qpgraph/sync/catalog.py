@@ -179,7 +179,7 @@ class Catalog:
     def sync(self, name: str) -> Synced:
         """Take in, now, what has been edited with plain Cypher."""
         replica = self._writable(name)
-        entry = check(replica)
+        entry = check(replica, thorough=True)
         version = entry.version if entry else replica.required().version
         self._context.await_listeners(name, version)
         return Synced(version=version, changes=to_changes(entry) if entry else [])

@@ -20,21 +20,21 @@ from qpgraph.sync.replica import Replica
 log = logging.getLogger(__name__)
 
 
-def check(replica: Replica) -> Entry | None:
+def check(replica: Replica, *, thorough: bool = False) -> Entry | None:
     """Commit the direct edits, if there are any. If one is invalid, take none and raise.
 
     Batches go on during the scan. The rows that they touch are left out: each batch has compared its own.
     """
     with replica.holding(replica.checking):
         try:
-            return retried(lambda: _Check(replica).run())
+            return retried(lambda: _Check(replica, thorough or bool(replica.problems)).run())
         finally:
             replica.touched = None
 
 
 class _Check:
-    def __init__(self, replica: Replica) -> None:
-        self.replica = replica
+    def __init__(self, replica: Replica, thorough: bool) -> None:
+        self.replica, self.thorough = replica, thorough
         with replica.holding(replica.lock):
             replica.follow()
             self.mirror = replica.required()
@@ -64,7 +64,7 @@ class _Check:
 
     def _look(self) -> Drift:
         replica = self.replica
-        drift = scan(replica.database, replica.name, partial(find_drift, self.view))
+        drift = scan(replica.database, replica.name, partial(find_drift, self.view), thorough=self.thorough)
         if drift.findings:
             with replica.holding(replica.lock):
                 replica.follow()

@@ -46,7 +46,9 @@ def invalid_edits(name: str, problems: list[str]) -> InvalidEditError:
 def rebuild(database: Database, head: Head) -> None:
     """Commit the graph as it stands, in the order of its ids, as the version after `head`."""
     empty = Mirror(NetworkData.from_rows([], [])).view
-    drift = steady_drift(database, head.name, lambda: scan(database, head.name, partial(find_drift, empty)))
+    drift = steady_drift(
+        database, head.name, lambda: scan(database, head.name, partial(find_drift, empty), thorough=True)
+    )
     if drift.problems:
         raise invalid_edits(head.name, drift.problems)
     if (edit := drift.edit(empty.tables)) is None:

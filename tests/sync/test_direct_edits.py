@@ -137,9 +137,9 @@ def test_a_batch_neither_overwrites_nor_is_undone_by_an_unnoticed_edit(catalog, 
 def test_batches_during_a_scan_are_not_taken_for_direct_edits(catalog, database, monkeypatch):
     scan, leads = checking.scan, iter(range(100))
 
-    def scan_between_batches(*arguments):
+    def scan_between_batches(*arguments, **options):
         other.apply("net", set_link("k1", lead=next(leads)))
-        drift = scan(*arguments)
+        drift = scan(*arguments, **options)
         other.apply("net", set_link("k1", lead=next(leads)))
         return drift
 
