@@ -43,7 +43,7 @@ def test_the_k_quickest_agree_with_brute_force():
             assert path.time == close(plain.time(path.links, size, model))
 
 
-@pytest.mark.parametrize("tries", [0, 2000])
+@pytest.mark.parametrize("tries", [0, 1000])
 @pytest.mark.parametrize("disjoint", ["link", "node"])
 def test_pairs_agree_with_brute_force(monkeypatch, disjoint, tries):
     monkeypatch.setattr(backups, "_MOST_TRIES", tries)

@@ -108,3 +108,14 @@ def test_plans_on_a_road_network_replay(public_networks):
             assert plan.optimal
         assert quickest.gain > 1
         assert cheapest.cost < quickest.cost
+
+
+def test_thin_links_beside_wide_ones_are_filled_exactly():
+    for seed in range(60):
+        rng = random.Random(seed)
+        weights = [0, 1e-3, 2.5e-3, 0.4, 30.5], [1, 1e5, 2.5e9, 1e10, 4e10], [0, 1e-9, 1, 3.3, 1e4]
+        links = [(*sorted(rng.sample(range(4), 2)), *map(rng.choice, weights)) for _ in range(9)]
+        net = network_of((0, 3, 1e-3, 1e10, 2), *links, ordering="none")
+        plan = net.transfer(0, 3, 5e12, deadline=1.2 * net.transfer(0, 3, 5e12).time)
+        replay(Plain(net), plan, "0", "3", 5e12)
+        assert plan.optimal

@@ -121,3 +121,9 @@ def test_plans_on_a_provider_network_replay(public_networks):
     plan = net.transfer(3, 60, 5e9, "discrete", time_limit=2)
     replay(Plain(net), plan, "3", "60", 5e9, "discrete")
     assert math.ceil(net.transfer(3, 60, 5e9).time) <= plan.lower_bound <= plan.time <= plan.single_time
+
+
+def test_whole_ticks_on_a_bottleneck_prove_a_plan_among_countless_paths():
+    net = network_of(("s", 0, 0.25, 2), *((n, n + 1, lead, 5) for n in range(40) for lead in (0, 0.01)))
+    plan = net.transfer("s", 40, 9, "discrete")
+    assert (net.transfer("s", 40, 9).time, plan.time, plan.optimal) == (4.75, 5.25, True)

@@ -171,3 +171,20 @@ def test_a_bad_argument_is_named(query, field, value):
     with pytest.raises((InputError, UnknownIdError)) as caught:
         getattr(network_of(*GREEDY_TRAP), query)("s", "t", 1, **{field: value})
     assert caught.value.field == field
+
+
+@both_models
+def test_the_ends_of_the_range_of_numbers_give_plans_that_add_up(model):
+    for seed in range(60):
+        rng = random.Random(seed)
+        weights = [0, 1e-300, 1e-9, 1, 1e17, 1e100], [1e-100, 1e-9, 1, 1e17, 1e100], [0, 1e-300, 1, 1e100]
+        links = [(*sorted(rng.sample(range(4), 2)), *map(rng.choice, weights)) for _ in range(8)]
+        net = network_of((0, 3, 1, 1), *links, ordering="none")
+        size = rng.choice([1e-300, 1e-9, 3.5, 1e17, 1e100])
+        quickest = net.transfer(0, 3, size, model, time_limit=0.5)
+        assert quickest.lower_bound <= quickest.time <= quickest.single_time
+        deadline = min(quickest.time * rng.choice([1, 2, 1e30]), 1e100)
+        for plan in (quickest, net.transfer(0, 3, size, model, deadline=deadline, time_limit=0.5)):
+            assert sum(part.amount for part in plan.parts) == close(size)
+            assert not plan.meets_deadline or (plan.time <= deadline and plan.cost_bound <= plan.cost)
+        assert net.alternatives(0, 3, size, 9, model=model).paths[0].time == close(quickest.single_time)

@@ -17,7 +17,7 @@ from qpgraph.engine.rounding import at_most, sending_time
 from qpgraph.engine.trail import Route
 
 # How many first paths are tried: a count, not a time, so that every run gives the same pair.
-_FEWEST_TRIES, _MOST_TRIES, _LINKS_SEARCHED = 8, 2000, 1_000_000
+_FEWEST_TRIES, _MOST_TRIES, _LINKS_SEARCHED = 4, 1000, 4_000_000
 
 
 def disjoint_pair(task: Task, by_node: bool) -> tuple[list[Route], bool]:
@@ -45,7 +45,8 @@ def disjoint_pair(task: Task, by_node: bool) -> tuple[list[Route], bool]:
     if at_most(total(best), bound):
         return best, True
     best = min(best, *map(completed, best), key=total)
-    tries = min(max(_LINKS_SEARCHED // len(task.metric.lead), _FEWEST_TRIES), _MOST_TRIES)
+    links_per_try = len(task.metric.lead) * math.isqrt(len(task.engine.levels))
+    tries = min(max(_LINKS_SEARCHED // links_per_try, _FEWEST_TRIES), _MOST_TRIES)
     routes = ranked(task)
     for route in islice(routes, tries):
         if at_most(total(best), max(bound, 2 * task.time_by(route))):

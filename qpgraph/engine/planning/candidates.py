@@ -71,6 +71,17 @@ def bands_of(task: Task) -> list[Floats]:
     return np.array_split(levels, min(len(levels), _MOST_BANDS))[::-1]
 
 
+def side_by_side(task: Task, routes: list[Route], end: float) -> list[Hold]:
+    """Holds until `end` on each route that fits beside those before it."""
+    taken, holds = np.zeros(len(task.metric.capacity)), []
+    for route in routes:
+        hold, loads = hold_until(task, route, end), taken[route.links] + route.capacity
+        if hold.ticks > 0 and (loads <= task.metric.capacity[route.links] * (1 + NOISE)).all():
+            taken[route.links] = loads
+            holds.append(hold)
+    return holds
+
+
 def packed(
     task: Task, kept: list[Hold], bands: list[Floats], weights: Floats, end: float, clock: Clock
 ) -> list[Hold]:

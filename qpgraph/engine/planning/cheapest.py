@@ -5,19 +5,25 @@ import math
 import numpy as np
 from highspy import HighsModelStatus
 
-from qpgraph.engine.arrays import Floats
-from qpgraph.engine.graph import FORWARD, Metric
+from qpgraph.engine.arrays import Floats, Ints
+from qpgraph.engine.graph import Metric
 from qpgraph.engine.planning.clock import Clock
-from qpgraph.engine.planning.distances import distances
-from qpgraph.engine.planning.flow import Flow
 from qpgraph.engine.planning.highs import add_row, new_program, set_costs, solve
-from qpgraph.engine.planning.pricing import cheapest_paths
+from qpgraph.engine.planning.pricing import cheapest_paths, likely_paths
 from qpgraph.engine.planning.task import COST_TOLERANCE, Part, Task, time_of
 from qpgraph.engine.rounding import NOISE, at_most
 from qpgraph.engine.trail import Route
 
-_PATHS_PER_ROUND = 12
-_FINEST = 1e-10  # The least tolerance that HiGHS takes.
+_PATHS_PER_ROUND, _NEWTON_STEPS = 12, 100
+
+# A new path leaves the last solution feasible, which is where the primal method carries on.
+_PRIMAL_SIMPLEX = 4
+
+# A share this small is left out, unless the deadline needs it.
+_DUST = 1e-11
+
+# The least tolerance that HiGHS takes, and what stands for 1 in the program to make that finer still.
+_FINEST, _ONE = 1e-10, 1e3
 
 
 class _Program:
@@ -30,7 +36,7 @@ class _Program:
         self._task = task
         self.routes: list[Route] = []
         self._prices: list[float] = []
-        self._known: set[bytes] = set()
+        self._columns: dict[bytes, tuple[Ints, Floats]] = {}
         self._rows: dict[int, int] = {}
         self._highs = new_program(
             primal_feasibility_tolerance=_FINEST,
@@ -38,23 +44,24 @@ class _Program:
             small_matrix_value=1e-12,
             large_matrix_value=math.inf,
             presolve="off",
+            simplex_strategy=_PRIMAL_SIMPLEX,
         )
-        add_row(self._highs, [], [], 1.0, 1.0)
+        add_row(self._highs, [], [], _ONE, _ONE)
 
     def add(self, route: Route, window: float) -> bool:
         """Add a path that may send for `window`, unless it is there already."""
-        if route.links.tobytes() in self._known:
-            return False
         capacities = self._task.metric.capacity[route.links]
+        loads = np.append(1.0, self._task.size / (window * capacities[capacities < np.inf]))
+        if route.links.tobytes() in self._columns or not np.isfinite(loads).all():
+            return False
         arcs = self._task.arcs(route)[capacities < np.inf].tolist()
         for arc in arcs:
             if arc not in self._rows:
                 self._rows[arc] = len(self._rows) + 1
-                add_row(self._highs, [], [], -math.inf, 1.0)
+                add_row(self._highs, [], [], -math.inf, _ONE)
         rows = np.array([0, *(self._rows[arc] for arc in arcs)], np.int32)
-        loads = np.append(1.0, self._task.size / (window * capacities[capacities < np.inf]))
         self._highs.addCol(0.0, 0.0, math.inf, len(rows), rows, loads)
-        self._known.add(route.links.tobytes())
+        self._columns[route.links.tobytes()] = rows[1:], loads[1:]
         self._prices.append(self._task.price(route))
         self.routes.append(route)
         return True
@@ -62,16 +69,41 @@ class _Program:
     def solve(self, scale: float, clock: Clock) -> tuple[Floats, float, Floats, float] | None:
         """The shares, the charge of the paths in use, each arc's toll, and the tolls on all capacity.
 
-        `scale` is a typical price. The charge and the last sum are per unit of data.
+        `scale` is a typical price. The charge and the last sum are per unit of data. Whatever HiGHS
+        ends with will do, since the plan and the bound are both worked out afresh.
         """
         set_costs(self._highs, np.array(self._prices) / scale)
         if solve(self._highs, clock, linear=True) != HighsModelStatus.kOptimal:
-            return None
+            self._highs.clearSolver()
+            solve(self._highs, clock, linear=True)
         solution = self._highs.getSolution()
+        if not (solution.value_valid and solution.dual_valid and max(solution.col_value, default=0) > 0):
+            return None
         duals, arcs = np.array(solution.row_dual) * scale, np.array(list(self._rows), int)
-        dues, toll = np.maximum(-duals[1:], 0.0), np.zeros(2 * len(self._task.metric.lead))
+        dues, toll = self._dues(duals), np.zeros(2 * len(self._task.metric.lead))
         toll[arcs] = dues * self._task.size / self._task.metric.capacity[arcs // 2]
-        return np.array(solution.col_value), float(duals[0]), toll, float(dues.sum())
+        shares = self._trimmed(np.array(solution.col_value) / _ONE)
+        in_range = shares.any() and np.isfinite(duals[0] + toll.sum())
+        return (shares, float(duals[0]), toll, float(dues.sum())) if in_range else None
+
+    def _dues(self, duals: Floats) -> Floats:
+        """What all of each arc's capacity is worth. HiGHS rounds that to nothing on a very thin link."""
+        dues = np.maximum(-duals, 0.0)
+        for price, (rows, loads) in zip(self._prices, self._columns.values(), strict=True):
+            if loads.max(initial=0.0) > 1:
+                shortfall = max(0.0, duals[0] - price - dues[rows] @ loads)
+                dues[rows[loads.argmax()]] += shortfall / loads.max()
+        return dues[1:]
+
+    def _trimmed(self, shares: Floats) -> Floats:
+        """The shares, less what overloads an arc: noise to the whole size, but not to a thin link."""
+        used, columns = np.flatnonzero(shares > 0), list(self._columns.values())
+        total, trimmed = np.zeros(len(self._rows) + 1), np.zeros(len(shares))
+        for at in used:
+            rows, loads = columns[at]
+            total[rows] += shares[at] * loads
+        trimmed[used] = [shares[at] / total[columns[at][0]].max(initial=1.0) for at in used]
+        return trimmed
 
 
 def cheapest_flow(
@@ -82,61 +114,48 @@ def cheapest_flow(
     Any tolls give a true bound: the least charge of a path, less the tolls on all capacity. So the proof
     does not rest on the solver's tolerances.
     """
-    program = _Program(task)
+    # At the very earliest time, rounding alone would decide whether the program has a solution.
+    program, end = _Program(task), max(deadline, time_of(parts) * (1 + NOISE / 4))
     for part in parts:
-        program.add(part.route, max(deadline - part.route.lead, part.duration))
-    # Only an unlimited path can have no time left to send in, so the cheapest of those is sought apart.
-    unlimited = Metric(task.metric.lead, np.where(task.metric.capacity == np.inf, np.inf, 0.0))
-    no_tolls, latest = np.zeros(2 * len(unlimited.lead)), math.nextafter(deadline * (1 + NOISE), math.inf)
-    routes, least_unlimited = cheapest_paths(task, unlimited, no_tolls, latest, math.inf, 1, clock)
-    for route in routes:
+        program.add(part.route, max(end - part.route.lead, part.duration))
+    unlimited, least_unlimited = _cheapest_unlimited(task, deadline, clock)
+    for route in unlimited:
         program.add(route, 0.0)
-    while not task.is_cheapest(parts, bound):
-        scale = task.turnover(parts) / task.size or abs(bound) / task.size
-        if not (solved := program.solve(scale, clock)):
+    while clock.left and not task.is_cheapest(parts, bound):
+        if not (solved := program.solve((task.turnover(parts) or abs(bound)) / task.size, clock)):
             break
         shares, charge, toll, dues = solved
-        found = _paced(task, program.routes, shares)
-        if at_most(time_of(found), deadline) and not at_most(task.cost_of(parts), task.cost_of(found)):
-            parts = found
+        plans = (_paced(task, program.routes, shares, dust) for dust in (_DUST, 0.0))
+        found = next((plan for plan in plans if at_most(time_of(plan), deadline)), parts)
+        improved = not at_most(task.cost_of(parts), task.cost_of(found))
+        parts = found if improved else parts
         below = charge - task.turnover(parts) / task.size * COST_TOLERANCE / 4
-        routes, least = cheapest_paths(
-            task, task.metric, toll, deadline * (1 - NOISE), below, _PATHS_PER_ROUND, clock
-        )
+        if sum(program.add(route, end - route.lead) for route in likely_paths(task, parts, toll, end, below)):
+            continue
+        routes, least = cheapest_paths(task, task.metric, toll, end, below, _PATHS_PER_ROUND, clock)
         bound = max(bound, task.size * (min(least, least_unlimited) - dues))
-        if not sum(program.add(route, deadline - route.lead) for route in routes):
+        if not sum(program.add(route, end - route.lead) for route in routes) and not improved:
             break
     return parts, bound
 
 
-def cost_bound(task: Task, deadline: float, clock: Clock) -> float:
-    """A cost that no plan of either model beats: the least, if only each link's total had to fit in time."""
-    graph, (lead, capacity), left = task.graph, task.metric, task.leads_left
-    before = distances(graph, task.metric, task.source, FORWARD)
-    onward = before[graph.source] + left[graph.target]
-    back = np.where(graph.duplex, before[graph.target] + left[graph.source], np.inf)
-    window = np.nextafter(deadline * (1 + NOISE), np.inf) - lead - np.minimum(onward, back)
-    volume = np.multiply(capacity, window, out=np.zeros_like(lead), where=window > 0)
-    flow = Flow(graph, Metric(task.prices.lead, volume), task.prices_left, task.source, task.target)
-    bound, unsent, dearest = 0.0, task.size, float(task.prices_left[task.source])
-    while unsent > 0 and clock.left:
-        price, amount = flow.augment(math.inf, unsent)
-        if amount == 0:
-            break
-        bound, unsent, dearest = bound + amount * price, unsent - amount, price
-    return bound + unsent * dearest
+def _cheapest_unlimited(task: Task, deadline: float, clock: Clock) -> tuple[list[Route], float]:
+    """The cheapest unlimited path and its price. It is sought apart, since it needs no time to send in."""
+    unlimited = Metric(task.metric.lead, np.where(task.metric.capacity == np.inf, np.inf, 0.0))
+    no_tolls, end = np.zeros(2 * len(unlimited.lead)), math.nextafter(deadline * (1 + 2 * NOISE), math.inf)
+    return cheapest_paths(task, unlimited, no_tolls, end, math.inf, 1, clock)
 
 
-def _paced(task: Task, routes: list[Route], shares: Floats) -> list[Part]:
-    """Parts with these shares of the size, at the rates that end soonest."""
-    used = np.flatnonzero(shares > NOISE)
+def _paced(task: Task, routes: list[Route], shares: Floats, dust: float) -> list[Part]:
+    """Parts with the shares of the size that are more than `dust`, at the rates that end soonest."""
+    used = np.flatnonzero(shares > dust * shares.max())
     amounts = (task.size * (shares[used] / shares[used].sum())).tolist()
     pairs = [(routes[at], amount) for at, amount in zip(used, amounts, strict=True)]
     parts = [Part(route, math.inf, amount, 0.0) for route, amount in pairs if route.capacity == math.inf]
     if pairs := [(route, amount) for route, amount in pairs if route.capacity < math.inf]:
         durations = _least_durations(task, [route for route, _ in pairs], np.array([a for _, a in pairs]))
-        for (route, amount), duration in zip(pairs, durations.tolist(), strict=True):
-            parts.append(Part(route, min(amount / duration, route.capacity), amount, duration))
+        for (route, amount), duration in zip(pairs, durations, strict=True):
+            parts.append(Part(route, min(route.capacity, float(amount / duration)), amount, float(duration)))
     return parts
 
 
@@ -150,9 +169,10 @@ def _least_durations(task: Task, routes: list[Route], amounts: Floats) -> Floats
     part = np.arange(len(routes)).repeat([len(route.links) for route in routes])
     head_start, capacity = leads.max() - leads, task.metric.capacity[arcs // 2]
     durations: Floats = head_start + (amounts / capacities - head_start).max()
-    while True:
+    for _ in range(_NEWTON_STEPS):
         rates = amounts / durations
         excess = np.bincount(arc, rates[part]) - capacity
         if (excess <= NOISE / 10 * capacity).all():
-            return durations
+            break
         durations = durations + (excess / np.bincount(arc, (rates / durations)[part])).max()
+    return durations

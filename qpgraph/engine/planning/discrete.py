@@ -10,24 +10,28 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from qpgraph.engine.arrays import Floats
-from qpgraph.engine.planning.candidates import bands_of, every_route, packed
+from qpgraph.engine.planning.candidates import bands_of, every_route, packed, side_by_side
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.packing import Packing
 from qpgraph.engine.planning.replay import contested
 from qpgraph.engine.planning.task import COST_TOLERANCE, TIME_TOLERANCE, Part, Task, is_quickest, time_of
 from qpgraph.engine.planning.ticks import Hold, filled, hold_until, just_before, soonest
+from qpgraph.engine.planning.volumes import cost_bound
 from qpgraph.engine.rounding import at_most
 from qpgraph.engine.trail import Route
 
-_FEW_PATHS, _POOL = 60, 120
+_FEW_PATHS = 60
+
+# A round without gain doubles the pool of paths that the next one chooses from.
+_POOL = 24
 _PACKINGS_PER_ROUND, _IDLE_ROUNDS = 12, 4
 
 
 class Goal(ABC):
     """The best `parts` so far, and a `bound` on the best there are."""
 
-    def __init__(self, task: Task, parts: list[Part], bound: float, deadline: float) -> None:
-        self.task, self.parts, self.bound, self.deadline = task, parts, bound, deadline
+    def __init__(self, task: Task, parts: list[Part], bound: float, deadline: float, clock: Clock) -> None:
+        self.task, self.parts, self.bound, self.deadline, self.clock = task, parts, bound, deadline, clock
 
     @abstractmethod
     def is_reached(self) -> bool:
@@ -53,12 +57,13 @@ class Goal(ABC):
 class Soonest(Goal):
     """To end soonest, or at least by the deadline."""
 
-    def __init__(self, task: Task, parts: list[Part], bound: float, deadline: float) -> None:
+    def __init__(self, task: Task, parts: list[Part], bound: float, deadline: float, clock: Clock) -> None:
         # A path that is not unlimited sends for a tick at least, and whole leads make every time whole.
         bound = max(bound, min(float(task.leads_left[task.source]) + 1, time_of(parts)))
         if not (task.metric.lead[task.metric.capacity > 0] % 1).any():
             bound = max(bound, float(math.ceil(bound * (1 - TIME_TOLERANCE))))
-        super().__init__(task, parts, bound, deadline)
+        super().__init__(task, parts, bound, deadline, clock)
+        self._try_to_prove()
 
     def is_reached(self) -> bool:
         return is_quickest(self.parts, self.bound) or at_most(time_of(self.parts), self.deadline)
@@ -74,17 +79,22 @@ class Soonest(Goal):
         if not parts or at_most(time_of(self.parts), time_of(parts)):
             return False
         self.parts = parts
+        self._try_to_prove()
         return True
 
     def choose(self, routes: list[Route], are_all: bool, clock: Clock) -> None:
         """Send the most that can arrive before the present time. While that is enough, the time falls."""
         while clock.left and not self.is_reached():
-            packing = Packing(self.task, routes, self.end())
+            packing = Packing(self.task, routes, self.end(), clock)
             packing.aim_at_size()
             if not any(map(self.offer, packing.choices(clock))):
                 if are_all and packing.complete and packing.bound >= packing.cutoff:
                     self.bound = time_of(self.parts)
                 return
+
+    def _try_to_prove(self) -> None:
+        if not self.is_reached() and cost_bound(self.task, self.end(), self.clock) == math.inf:
+            self.bound = time_of(self.parts)
 
 
 class Cheapest(Goal):
@@ -112,20 +122,26 @@ class Cheapest(Goal):
         def cutoff() -> float:
             return self.task.cost_of(self.parts) - self.task.turnover(self.parts) * COST_TOLERANCE / 2
 
-        packing = Packing(self.task, routes, self.deadline)
-        packing.aim_at_cost(self.task.turnover(self.parts) or abs(self.bound))
+        typical = self.task.turnover(self.parts)
+        packing = Packing(self.task, routes, self.deadline, clock)
+        packing.aim_at_cost(typical or abs(self.bound))
         packing.cutoff = cutoff()
         for holds in packing.choices(clock):
             self.offer(holds)
             packing.cutoff = cutoff()
+            if self.task.turnover(self.parts) < typical / 100 and not self.is_reached():
+                # The solver's tolerances were scaled for far greater costs.
+                self.choose(routes, are_all, clock)
+                return
         if are_all and packing.complete:
             self.bound = max(self.bound, min(packing.bound, packing.cutoff))
 
 
-def pursue(goal: Goal, hints: list[Route], clock: Clock) -> None:
-    """Improve `goal` until it is reached, nothing more turns up, or time is up. `hints` are likely paths."""
+def pursue(goal: Goal, hints: list[Route]) -> None:
+    """Improve `goal` until it is reached, nothing turns up, or time is up. The best `hints` come first."""
     if goal.is_reached():
         return
+    clock = goal.clock
     routes = every_route(goal.task, goal.end(), clock)
     if routes is None or len(routes) > _FEW_PATHS:
         _explore(goal, hints, clock if routes is None else Clock(clock.left / 3))
@@ -152,6 +168,7 @@ def _explore(goal: Goal, hints: list[Route], clock: Clock) -> None:
         remember([hold.route for hold in holds])
 
     pack([], bands, hinted, clock)
+    pack(side_by_side(task, hints, goal.end()), bands, hinted, clock)
     idle = 0
     while idle < _IDLE_ROUNDS and clock.left and not goal.is_reached():
         before, packing_clock = goal.parts, Clock(clock.left / 3)
@@ -164,7 +181,7 @@ def _explore(goal: Goal, hints: list[Route], clock: Clock) -> None:
                 kept = [hold for hold in _longer_holds(goal) if rng.random() < share]
                 blur = rng.lognormal(0, rng.random(), len(hinted)) * (hinted if rng.random() < 0.3 else 1)
                 pack(kept, [bands[at] for at in order], blur, packing_clock)
-        lately = list(pool.values())[-_POOL:]
+        lately = list(pool.values())[-(_POOL << idle) :]
         routes = {route.links.tobytes(): route for route in (*(p.route for p in goal.parts), *hints, *lately)}
         if not goal.is_reached():
             goal.choose(list(routes.values()), False, Clock(clock.left / 3))

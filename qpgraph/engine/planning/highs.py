@@ -11,6 +11,8 @@ from highspy import Highs, HighsModelStatus
 from qpgraph.engine.arrays import Floats, Ints
 from qpgraph.engine.planning.clock import Clock
 
+LARGEST_COST = 1e15
+
 
 def new_program(**options: float | bool | str) -> Highs:
     """An empty program, to be minimised."""
@@ -28,7 +30,8 @@ def add_row(
 
 
 def set_costs(program: Highs, costs: Floats) -> None:
-    """Give every column its cost."""
+    """Give every column its cost, or LARGEST_COST if that is less."""
+    costs = np.nan_to_num(costs).clip(-LARGEST_COST, LARGEST_COST)
     program.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
 

@@ -17,13 +17,14 @@ from highspy import HighsModelStatus, SolutionStatus
 
 from qpgraph.engine.arrays import Flags
 from qpgraph.engine.planning.clock import Clock
-from qpgraph.engine.planning.highs import add_row, new_program, set_costs, solve
+from qpgraph.engine.planning.highs import LARGEST_COST, add_row, new_program, set_costs, solve
 from qpgraph.engine.planning.replay import contested, overloads
 from qpgraph.engine.planning.task import Task
 from qpgraph.engine.planning.ticks import Hold, hold_until, room_of, ticks_between
 from qpgraph.engine.trail import Route
 
-_MOST_ENTRIES = 300_000
+# Neither setting up nor the solver's first steps can be stopped, so the program is kept to what time allows.
+_MOST_ENTRIES, _ENTRIES_PER_SECOND = 300_000, 50_000
 
 # Shares of a link are rounded down to steps that are well above the solver's tolerance.
 _STEPS_PER_LINK = 2**16
@@ -38,15 +39,15 @@ _Clash = tuple[tuple[int, int], ...]
 class Packing:
     """The ways for `routes` to send until `end`. Call `aim_at_size` or `aim_at_cost`, and then `choices`.
 
-    It is `complete` unless it would be too large. Paths then share links side by side only.
+    Unless it is `complete`, it proves nothing. One that would be too large lets no paths take turns.
     `bound` is the least value of the aim that has not been ruled out. Only values below `cutoff` are sought.
     """
 
-    def __init__(self, task: Task, routes: list[Route], end: float) -> None:
+    def __init__(self, task: Task, routes: list[Route], end: float, clock: Clock) -> None:
         self._task, self._scale, self.bound, self.cutoff = task, 1.0, -math.inf, math.inf
         longest = [hold_until(task, route, end) for route in routes]
         longest = [hold for hold in longest if room_of(task, hold)[1]]
-        clashes, self.complete = _clashes(task, longest)
+        clashes, self.complete = _clashes(task, longest, min(_MOST_ENTRIES, _ENTRIES_PER_SECOND * clock.left))
         ends = [{hold.ticks} for hold in longest]
         for clash in clashes:
             for path, ticks in clash:
@@ -87,7 +88,7 @@ class Packing:
         """Minimise the cost of sending the size. Each path gets an amount, and may bear the fraction."""
         whole, fraction = divmod(self._task.size, 1)
         unit, count = max(1.0, whole / _SCALED_SIZE), len(self._columns)
-        self._scale = _SCALED_OBJECTIVE / typical
+        self._scale = _SCALED_OBJECTIVE / max(typical, 1e-300)
         amounts = self._add_columns(count, whole / unit, whole=False)
         bearers = self._add_columns(count, float(fraction > 0), whole=True)
         add_row(self._highs, amounts, np.ones(count), whole / unit, whole / unit)
@@ -100,6 +101,7 @@ class Packing:
         prices = np.array([self._task.price(self._holds[columns[0]].route) for columns in self._columns])
         costs = np.concatenate([np.zeros(len(self._holds)), unit * prices, fraction * prices])
         set_costs(self._highs, self._scale * costs)
+        self.complete &= bool(self._scale * costs.min(initial=0.0) > -LARGEST_COST)
 
     def choices(self, clock: Clock) -> Iterator[list[Hold]]:
         """Holds that overload no link and seem to beat `cutoff`, until there are none or time is up.
@@ -143,11 +145,11 @@ class Packing:
         return columns
 
 
-def _clashes(task: Task, holds: list[Hold]) -> tuple[dict[_Clash, float], bool]:
-    """The capacity that each clash must keep to, and whether the moments are told apart."""
+def _clashes(task: Task, holds: list[Hold], most: float) -> tuple[dict[_Clash, float], bool]:
+    """The capacity that each clash must keep to, and whether moments are told apart within `most` entries."""
     rates = [hold.route.capacity for hold in holds]
     arcs = list(contested(task, [hold.route for hold in holds], rates)) if holds else []
-    timed = sum(len(arrivals) * len({now for _, now in arrivals}) for _, arrivals in arcs) <= _MOST_ENTRIES
+    timed = sum(len(arrivals) * len({now for _, now in arrivals}) for _, arrivals in arcs) <= most
 
     def clashes_on(arrivals: list[tuple[int, float]]) -> Iterator[_Clash]:
         for now in sorted({now for _, now in arrivals}):

@@ -15,10 +15,15 @@ from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.distances import distances
 from qpgraph.engine.planning.flow import arc_of
-from qpgraph.engine.planning.task import Task
-from qpgraph.engine.trail import Route
+from qpgraph.engine.planning.task import Part, Task
+from qpgraph.engine.rounding import NOISE
+from qpgraph.engine.search.pair import least_lead_path, new_search
+from qpgraph.engine.trail import LINK, Route, begin, extend, new_trail
 
 _MOST_LABELS, _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 4_000_000, 1_000_000
+
+# The factors by which the plain searches vary what lead is worth.
+_WORTH_OF_LEAD = (1, 0.5, 2, 1, 0.25, 4, 1, 0.75, 1.5, 1, 0.1, 10)
 
 
 class _Weights(NamedTuple):
@@ -76,12 +81,45 @@ def cheapest_paths(
     return routes, min(least, float(labels.heap.key[0])) if size else least
 
 
+def likely_paths(task: Task, parts: list[Part], toll: Floats, deadline: float, below: float) -> list[Route]:
+    """Paths of charge under `below` that plain searches find, far quicker than `cheapest_paths` does.
+
+    Near the path of a part, the charge is almost a sum of price, toll and lead. What lead is worth there is
+    known if the path pays tolls, and is otherwise guessed.
+    """
+    graph, routes = task.graph, []
+    link_toll, search, trail = toll[::2] + toll[1::2], new_search(graph), new_trail(len(graph.transit))
+    near = [part.route for part in parts if 0 < part.route.lead < deadline]
+    for at, guess in enumerate(_WORTH_OF_LEAD if near else ()):
+        route = near[at * len(near) // len(_WORTH_OF_LEAD)]
+        window = deadline - route.lead
+        worth = guess * (toll[task.arcs(route)].sum() / window**2 or abs(task.price(route)) / route.lead)
+        metric = Metric(
+            task.prices.lead + worth * task.metric.lead + link_toll / window, task.metric.capacity
+        )
+        hops, *_ = least_lead_path(
+            graph, metric, search, trail, task.prices_left, task.source, task.target, 0.0, np.inf
+        )
+        if hops != NONE:
+            routes.append(task.route_along(trail[LINK, :hops].copy()))
+    return [
+        route
+        for route in routes
+        if (window := deadline - route.lead) > NOISE * deadline
+        and task.price(route) + toll[task.arcs(route)].sum() / window < below
+    ]
+
+
 def _route_of(task: Task, labels: _Labels, label: int) -> Route:
-    links = []
+    """The label's path, less any loop that rounding made look like a saving."""
+    steps, trail = [], new_trail(len(labels.newest))
     while label:
-        links.append(labels.link[label])
+        steps.append((labels.link[label], labels.node[label]))
         label = labels.parent[label]
-    return task.route_along(np.array(links[::-1], np.int32))
+    hops = begin(trail, task.source)
+    for link, node in reversed(steps):
+        hops = extend(trail, hops, link, node)
+    return task.route_along(trail[LINK, :hops].copy())
 
 
 @hot_kernel
@@ -120,7 +158,7 @@ def _grow(
             toll = labels.toll[label] + weights.toll[arc_of(graph, link, node)]
             window = deadline - lead - weights.lead_left[beyond]
             key = price + weights.price_left[beyond] + (toll + weights.toll_left[beyond]) / window
-            if window > 0 and key < below:
+            if window > NOISE * deadline and key < below:
                 labels.lead[count], labels.price[count], labels.toll[count] = lead, price, toll
                 labels.node[count], labels.link[count], labels.parent[count] = beyond, link, label
                 size = push(labels.heap, size, key, count)

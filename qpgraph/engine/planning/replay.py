@@ -39,7 +39,11 @@ def is_sound(task: Task, parts: list[Part]) -> bool:
     if not math.isclose(math.fsum(part.amount for part in parts), task.size, rel_tol=_SUMMING_NOISE):
         return False
     for route, rate, amount, duration in parts:
-        if len(np.unique(route.nodes)) < len(route.nodes) or overloads(amount / rate, duration):
+        if (
+            len(np.unique(route.nodes)) < len(route.nodes)
+            or not rate > 0
+            or overloads(amount / rate, duration)
+        ):
             return False
     for capacity, arrivals in contested(task, [part.route for part in parts], [part.rate for part in parts]):
         if not task.discrete:

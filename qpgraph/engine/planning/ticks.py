@@ -1,6 +1,8 @@
 """The arithmetic of the discrete model: whole ticks, whole units, and one fraction if the size has one."""
 
 import math
+import operator
+from bisect import bisect_left
 from typing import NamedTuple
 
 from qpgraph.engine.planning.task import Part, Task
@@ -58,19 +60,23 @@ def filled(task: Task, holds: list[Hold]) -> list[Part]:
     if not has_room(task, holds):
         return []
     holds = sorted(holds, key=lambda hold: (task.price(hold.route), -hold.route.capacity, hold.route.lead))
-    rooms, (whole, fraction) = [room_of(task, hold) for hold in holds], divmod(task.size, 1)
-    plans = []
+    prices, rooms = [task.price(hold.route) for hold in holds], [room_of(task, hold) for hold in holds]
+    whole, fraction = divmod(task.size, 1)
+    deals = []
     for bearer in [at for at, (_, pieces) in enumerate(rooms) if pieces] if fraction else [None]:
-        parts, unsent = [], int(whole)
-        for at, ((route, _), (units, pieces)) in enumerate(zip(holds, rooms, strict=True)):
+        amounts, unsent = [], int(whole)
+        for at, (units, pieces) in enumerate(rooms):
             taken = min(unsent, pieces - 1 if at == bearer else units)
+            amounts.append(taken + (fraction if at == bearer else 0.0))
             unsent -= taken
-            if amount := taken + (fraction if at == bearer else 0.0):
-                duration = float(sending_time(amount, route.capacity, True))
-                parts.append(Part(route, route.capacity, amount, duration))
         if unsent == 0:
-            plans.append(parts)
-    return min(plans, key=lambda parts: (task.cost_of(parts), len(parts)))
+            deals.append(amounts)
+    amounts = min(deals, key=lambda deal: (math.fsum(map(operator.mul, deal, prices)), -deal.count(0)))
+    return [
+        Part(route, route.capacity, amount, float(sending_time(amount, route.capacity, True)))
+        for (route, _), amount in zip(holds, amounts, strict=True)
+        if amount
+    ]
 
 
 def soonest(task: Task, holds: list[Hold]) -> list[Part]:
@@ -86,4 +92,5 @@ def soonest(task: Task, holds: list[Hold]) -> list[Part]:
         middle = (early + late) // 2
         early, late = (early, middle) if has_room(task, cut_at(middle)) else (middle, late)
     ends = [*sorted({route.lead + ticks for route, ticks in cut_at(late)}), late]
-    return filled(task, next((cut for cut in map(cut_at, ends) if has_room(task, cut)), holds))
+    first = bisect_left(ends, True, key=lambda end: has_room(task, cut_at(end)))
+    return filled(task, cut_at(ends[first]) if first < len(ends) else holds)

@@ -2,13 +2,17 @@
 
 import math
 
-from qpgraph.engine.planning.cheapest import cheapest_flow, cost_bound
+import numpy as np
+
+from qpgraph.engine.planning.cheapest import cheapest_flow
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.continuous import quickest_flow
 from qpgraph.engine.planning.discrete import Cheapest, Soonest, pursue
 from qpgraph.engine.planning.replay import is_sound
 from qpgraph.engine.planning.task import Part, Plan, Task, is_quickest, time_of
+from qpgraph.engine.planning.volumes import cost_bound
 from qpgraph.engine.rounding import at_most
+from qpgraph.engine.trail import Route
 
 
 def plan(task: Task, deadline: float | None, seconds: float) -> Plan:
@@ -19,18 +23,20 @@ def plan(task: Task, deadline: float | None, seconds: float) -> Plan:
     if task.size == 0 or task.source == task.target:
         return Plan(parts, time_of(parts), True, 0.0 if at_most(time_of(parts), due) else None)
     clock = Clock(seconds)
-    flow, time_bound = quickest_flow(task, clock)
+    flow, time_bound = quickest_flow(task, Clock(seconds / 3) if task.discrete else clock)
     found = flow
     if task.discrete:
-        goal = Soonest(task, parts, time_bound, due)
-        pursue(goal, [part.route for part in flow], clock)
+        goal = Soonest(task, parts, time_bound, due, clock)
+        pursue(goal, _hints(flow))
         found, time_bound = goal.parts, goal.bound
     if found and not at_most(time_of(parts), time_of(found)) and is_sound(task, found):
         parts = found
     if not at_most(time_of(parts), due):
         optimal = is_quickest(parts, time_bound)
         return Plan(parts, time_of(parts) if optimal else time_bound, optimal)
-    found, bound = _cheapest(task, parts, flow, due, clock)
+    # Prices times rates can overflow. What comes of that fails the checks, and leaves the plan unproved.
+    with np.errstate(all="ignore"):
+        found, bound = _cheapest(task, parts, flow, due, clock)
     if found is not parts and at_most(time_of(found), due) and is_sound(task, found):
         parts = found
     optimal = task.is_cheapest(parts, bound)
@@ -46,6 +52,11 @@ def _cheapest(
         return cheapest_flow(task, parts, bound, deadline, clock)
     # The bound of steady rates does not hold here, where paths may take turns on a link.
     steady = cheapest_flow(task, flow, bound, deadline, Clock(clock.left / 4))[0] if flow else []
-    goal = Cheapest(task, parts, bound, deadline)
-    pursue(goal, [part.route for part in steady], clock)
+    goal = Cheapest(task, parts, bound, deadline, clock)
+    pursue(goal, _hints(steady))
     return goal.parts, goal.bound
+
+
+def _hints(parts: list[Part]) -> list[Route]:
+    """The paths of a continuous plan. The fullest come first, since a discrete part takes all of its path."""
+    return [part.route for part in sorted(parts, key=lambda part: -part.amount / part.route.capacity)]
