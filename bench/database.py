@@ -1,6 +1,6 @@
 """What Neo4j costs: changes, loads and starts, against the bare driver doing the least that would do.
 
-Runs on a local server of its own, with the default settings. `--networks NY` takes a large network through it.
+Runs on a local server of its own, with the default settings. Try `--networks NY` for a large network.
 """
 
 import argparse

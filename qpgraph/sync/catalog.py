@@ -5,6 +5,7 @@ import time
 import weakref
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Literal, Self
 
 from qpgraph.engine.ordering.choice import Method
@@ -19,7 +20,7 @@ from qpgraph.store.database import Database
 from qpgraph.store.heads import prepare_schema, read_heads
 from qpgraph.store.importing import GraphSource, read_graph
 from qpgraph.store.loads import clear_remains
-from qpgraph.store.log import first_version, read_entries
+from qpgraph.store.log import Receipt, first_version, read_entries
 from qpgraph.sync import replacing
 from qpgraph.sync.applying import Batch
 from qpgraph.sync.checking import check
@@ -119,17 +120,8 @@ class Catalog:
         idempotency_key: str | None = None,
     ) -> Loaded:
         """Load a network, or replace it as one new version."""
-        replica, ordering = self._writable(name), ordering or "auto"
-        replaced = replica.mirror
-        blank = blank_receipt(idempotency_key, "load", data, ordering)
-        try:
-            loaded = replacing.put(replica, data, ordering, if_match, blank)
-        finally:
-            self._upkeep.clear_soon()
-        if replaced and is_small(replaced):
-            self._clear()
-        self._context.await_listeners(name, loaded.version)
-        return loaded
+        blank = blank_receipt(idempotency_key, "load", data, ordering or "auto")
+        return self._put(self._writable(name), data, ordering, if_match, blank)
 
     def import_graph(
         self,
@@ -142,9 +134,10 @@ class Catalog:
         idempotency_key: str | None = None,
     ) -> Loaded:
         """Copy a graph of the user's own, in the same database, into a network. The graph is only read."""
-        self._writable(name)
-        data, report = read_graph(self.database, source, options, lambda n: self.limits.check("links", n))
-        loaded = self.put(name, data, ordering=ordering, if_match=if_match, idempotency_key=idempotency_key)
+        replica = self._writable(name)
+        blank = blank_receipt(idempotency_key, "import", source, options, ordering or "auto")
+        data, report = read_graph(self.database, source, options, partial(self.limits.check, "links"))
+        loaded = self._put(replica, data, ordering, if_match, blank)
         loaded.report = report
         return loaded
 
@@ -214,6 +207,24 @@ class Catalog:
             checked_at=replica.checked_at,
             memory=self._context.memory.get(name, 0),
         )
+
+    def _put(
+        self,
+        replica: Replica,
+        data: NetworkData,
+        ordering: Method | None,
+        if_match: int | None,
+        blank: Receipt | None,
+    ) -> Loaded:
+        replaced = replica.mirror
+        try:
+            loaded = replacing.put(replica, data, ordering or "auto", if_match, blank)
+        finally:
+            self._upkeep.clear_soon()
+        if replaced and is_small(replaced):
+            self._clear()
+        self._context.await_listeners(replica.name, loaded.version)
+        return loaded
 
     def _replica(self, name: str) -> Replica:
         with self._naming:

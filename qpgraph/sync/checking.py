@@ -1,16 +1,19 @@
 """Takes edits made with plain Cypher into the network, as a version of their own."""
 
 import logging
+import time
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import partial
+from itertools import takewhile
 
 from qpgraph.network.errors import LimitError, NegativeCycleError
 from qpgraph.network.rows import Edit
 from qpgraph.network.versions import View
 from qpgraph.store.batches import Writes
 from qpgraph.store.database import retried
-from qpgraph.store.errors import PassingError
-from qpgraph.store.graph import scan
+from qpgraph.store.errors import DatabaseUnavailableError, PassingError
+from qpgraph.store.graph import Chunk, scan
 from qpgraph.store.log import Entry
 from qpgraph.sync.committing import Proposal, commit_version
 from qpgraph.sync.drift import Drift, find_drift
@@ -43,6 +46,7 @@ class _Check:
 
     def run(self) -> Entry | None:
         replica, entry = self.replica, None
+        replica.scan_seconds = 0
         drift = steady_drift(replica.database, replica.name, self._look)
         problems = drift.problems
         if drift.findings and not problems:
@@ -63,12 +67,20 @@ class _Check:
         return entry
 
     def _look(self) -> Drift:
-        replica = self.replica
-        drift = scan(replica.database, replica.name, partial(find_drift, self.view), thorough=self.thorough)
+        replica, start = self.replica, time.monotonic()
+        drift = scan(replica.database, replica.name, self._compare, thorough=self.thorough)
+        replica.scan_seconds += time.monotonic() - start
         if drift.findings:
             with replica.holding(replica.lock):
                 replica.follow()
                 self._leave_out_touched(drift)
+        return drift
+
+    def _compare(self, chunks: Iterator[Chunk]) -> Drift:
+        closing = self.replica.context.closing
+        drift = find_drift(self.view, takewhile(lambda _: not closing.is_set(), chunks))
+        if closing.is_set():
+            raise DatabaseUnavailableError("The service is shutting down, so nothing was changed.")
         return drift
 
     def _leave_out_touched(self, drift: Drift) -> None:

@@ -27,6 +27,11 @@ def is_small(network: Network) -> bool:
     return network.node_count + network.link_count <= 10_000
 
 
+def memory_of(network: Network) -> int:
+    """The bytes that a mirror takes, with the hidden copy that it has once it changes. Builds the index."""
+    return 2 * network.structure().memory
+
+
 @dataclass(slots=True)
 class Context:
     """`replicas` has the networks that exist, and `memory` their bytes. `moved` hears of each version."""

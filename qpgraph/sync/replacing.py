@@ -11,7 +11,7 @@ from qpgraph.store.database import Run, Transaction, retried
 from qpgraph.store.heads import Head, lock_head, settled_head
 from qpgraph.store.loads import Load, delete_network, loading
 from qpgraph.store.log import Receipt, entries_after
-from qpgraph.sync.context import LEAST_BYTES_PER_ROW
+from qpgraph.sync.context import LEAST_BYTES_PER_ROW, memory_of
 from qpgraph.sync.errors import StaleVersionError
 from qpgraph.sync.receipts import first_result
 from qpgraph.sync.replica import Replica
@@ -34,7 +34,7 @@ def put(
     context.limits.check("id_length", max(map(len, data.nodes.id + data.links.id), default=0))
     context.require_room(name, (len(data.nodes.id) + len(data.links.id)) * LEAST_BYTES_PER_ROW)
     mirror = Mirror(data, version=head.version + 1 if head else 1, ordering=ordering)
-    memory = mirror.structure().memory
+    memory = memory_of(mirror)
     context.require_room(name, memory)
 
     def swap(load: Load) -> Loaded | None:

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import cast
 
@@ -16,7 +16,7 @@ from qpgraph.store.errors import DatabaseError, PassingError, UnknownOutcomeErro
 from qpgraph.store.heads import Head, settled_head
 from qpgraph.store.log import Entry, entries_after, was_committed
 from qpgraph.store.snapshots import read_snapshot
-from qpgraph.sync.context import Context
+from qpgraph.sync.context import Context, memory_of
 from qpgraph.sync.drift import Values
 from qpgraph.sync.entries import to_edit
 from qpgraph.sync.errors import InvalidEditError
@@ -43,6 +43,7 @@ class Replica:
         self.checking = threading.Lock()
         self.touched: list[Edit] | None = None
         self.checked_at: datetime | None = None
+        self.scan_seconds = 0.0
         self.problems: list[str] = []
         self.strays: dict[str, Values] = {}
 
@@ -111,17 +112,18 @@ class Replica:
         try:
             transaction.commit()
         except UnknownOutcomeError as unknown:
-            try:
-                committed = was_committed(self.database, self.name, entry)
-            except DatabaseError:
-                # The next write settles it: that takes the same lock, and goes through only on this parent.
-                raise unknown from None
+            committed = None
+            if self.database.available:
+                with suppress(DatabaseError):
+                    committed = was_committed(self.database, self.name, entry)
+            if committed is None:
+                raise  # The next write settles it: that takes the same lock, and must name its parent.
             if not committed:
                 raise PassingError("The commit did not reach Neo4j, so nothing was changed.") from unknown
 
     def install(self, mirror: Mirror, commit: str) -> None:
         """Serve `mirror` from now on."""
-        self.context.memory[self.name] = mirror.structure().memory
+        self.context.memory[self.name] = memory_of(mirror)
         self.mirror, self.commit, self.rows_logged = mirror, commit, 0
         self.context.replicas[self.name] = self
         self.problems, self.strays = [], {}

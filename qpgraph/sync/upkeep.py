@@ -14,7 +14,7 @@ from qpgraph.store.heads import Head, read_heads
 from qpgraph.store.loads import clear_remains
 from qpgraph.store.log import prune
 from qpgraph.sync.checking import check
-from qpgraph.sync.context import Context, is_small
+from qpgraph.sync.context import Context, is_small, memory_of
 from qpgraph.sync.errors import DatabaseUnavailableError, InvalidEditError
 from qpgraph.sync.replacing import renew_snapshot
 from qpgraph.sync.replica import Replica
@@ -33,10 +33,9 @@ _RETRY_SECONDS = 5.0
 
 @dataclass(slots=True)
 class _Checked:
-    """When a network's last check ended, how long it took, and the database's progress mark before it."""
+    """When a network's last check ended and, if it got through, the database's progress mark before it."""
 
     ended: float
-    seconds: float = 0.0
     mark: frozenset[str] | None = None
 
 
@@ -67,15 +66,17 @@ class Upkeep:
 
     def check(self, replica: Replica) -> None:
         """Search one network for direct edits, and note when the next search is due."""
-        mark, start = self._context.database.progress_mark(), time.monotonic()
+        mark = None
         try:
+            before = self._context.database.progress_mark()
             with suppress(InvalidEditError):  # The replica has them for its status.
                 check(replica)
+            mark = before
         finally:
-            now = time.monotonic()
-            self._checked[replica.name] = _Checked(now, now - start, mark)
-        if mirror := replica.mirror:
-            self._context.memory[replica.name] = mirror.structure().memory
+            self._checked[replica.name] = _Checked(time.monotonic(), mark)
+        with replica.holding(replica.lock):
+            if replica.mirror:
+                self._context.memory[replica.name] = memory_of(replica.mirror)
 
     def clear_soon(self) -> None:
         self._not_before.pop(("clear", ""), None)
@@ -111,7 +112,9 @@ class Upkeep:
         for replica, mirror in served:
             last = self._checked.setdefault(replica.name, _Checked(now))
             pause = (
-                CHECK_SECONDS if is_small(mirror) else max(CHECK_SECONDS, last.seconds * large / CHECK_SHARE)
+                CHECK_SECONDS
+                if is_small(mirror)
+                else max(CHECK_SECONDS, replica.scan_seconds * large / CHECK_SHARE)
             )
             if now - last.ended < pause:
                 continue

@@ -20,12 +20,14 @@ def test_a_graph_is_imported_with_units_and_only_read(catalog, database):
     run_cypher(database, CITIES)
     everything = "MATCH (n:City|Village) RETURN n, COLLECT { MATCH (n)-[r]-() RETURN r } AS r"
     before = run_cypher(database, everything)
-    loaded = catalog.import_graph("net", SOURCE, OPTIONS)
+    loaded = catalog.import_graph("net", SOURCE, OPTIONS, idempotency_key="once")
     assert (loaded.version, loaded.report.format) == (2, "neo4j")
     nodes, links = map(sorted, rows_of(catalog.get("net")))
     assert nodes == [NodeRow("01"), NodeRow("1", "Aachen"), NodeRow("9007199254740993")]
     assert links == [LinkRow("01-1", "01", "1", 3.5), LinkRow("1-01", "1", "01", 12, 10)]
     assert run_cypher(database, everything) == before
+    run_cypher(database, "MATCH ()-[r:FIBRE]->() SET r.delay = 1")
+    assert catalog.import_graph("net", SOURCE, OPTIONS, idempotency_key="once").version == 2
     assert_in_step(catalog)
 
 
