@@ -20,7 +20,7 @@ export function askService() {
   watch(["profile", "size"], () => {
     if (state.size || !state.profile?.answer) return;
     const [low, high] = sizeRange();
-    update({ size: state.graph.units.size(Math.sqrt(low) * Math.sqrt(high), 1) });
+    update({ size: state.graph.units.typed.size(Math.sqrt(low) * Math.sqrt(high), 1) });
   });
   watch(["profile", "plan", "mode", "size", "offset"], () => {
     const mode = MODES[state.mode];

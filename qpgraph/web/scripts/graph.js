@@ -63,7 +63,7 @@ export function endsOf(graph, link) {
 
 /** `12 ms · 10 Gbit/s` */
 export function valuesOf({ units }, link) {
-  return `${units.time(link.lead)} · ${units.rate(link.capacity)}${link.up ? "" : " · closed"}`;
+  return `${units.time(link.lead)} · ${units.capacity(link.capacity)}${link.up ? "" : " · closed"}`;
 }
 
 /** The id that `text` stands for: itself, or that of the only node with this name. */

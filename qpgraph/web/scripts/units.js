@@ -14,6 +14,11 @@ export function plain(value, digits = 3) {
   return isExtreme ? rounded.toExponential().replace("+", "") : String(rounded);
 }
 
+/** The same for reading, with thousands separators. */
+export function grouped(value, digits = 3) {
+  return plain(value, digits).replace(/^-?\d{5,}/, (whole) => Number(whole).toLocaleString("en"));
+}
+
 export function counted(count, noun) {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
@@ -26,37 +31,48 @@ export function unitsOf(units) {
   const seconds = units && SECONDS[units.time];
   const bits = units && bitsIn(units.data);
   const prefixed = (name, one) => PREFIXES.map((prefix, power) => [prefix + name, one * 1000 ** power]);
-  const times = units ? Object.entries(SECONDS).map(([name, one]) => [name, one / seconds]) : [["", 1]];
+  const times = units
+    ? Object.entries(SECONDS).map(([name, one]) => [name.replace("us", "μs"), one / seconds])
+    : [["", 1]];
   const sizes = bits ? prefixed("B", 8 / bits) : [[units?.data ?? "", 1]];
   const bareRate = units ? `${units.data}/${units.time}` : "";
   const rates = bits ? prefixed("bit/s", seconds / bits) : [[bareRate, 1]];
+  const rate = (value) => (value === null ? "unlimited" : written(value, rates, 4));
   return {
     bare: units && { ...units, rate: bareRate },
     times,
     sizes,
-    /** In one unit, which the service can read back. `time` is easier on the eye. */
-    lead: (value, digits) => written(value, times, digits),
-    time: (value) => (units ? clockTime(value, times) : plain(value, 5)),
-    size: (value, digits) => written(value, sizes, digits),
-    rate: (value, digits = 4) => (value === null ? "unlimited" : written(value, rates, digits)),
+    time: (value) => (units ? clockTime(value, times) : grouped(value, 5)),
+    size: (value) => written(value, sizes),
+    rate,
+    /** A rate that can be told for one even with no unit. */
+    capacity: (value) => (units || value === null ? rate(value) : `capacity ${rate(value)}`),
+    /** Text for a field, which the service can read back. */
+    typed: {
+      time: (value, digits) => written(value, times, digits, plain),
+      size: (value, digits) => written(value, sizes, digits, plain),
+      rate: (value, digits) => written(value, rates, digits, plain),
+    },
     readSize: (text) => readSize(text, units, bits),
   };
 }
 
 /** The largest unit of a ladder that `value` fills. */
 export function rungOf(value, ladder) {
-  return ladder.findLast(([, one]) => value >= one * 0.9995) ?? ladder[0];
+  return ladder.findLast(([, one]) => value >= one * (1 - 1e-12)) ?? ladder[0];
 }
 
-function written(value, ladder, digits = 3) {
-  const [name, one] = rungOf(value || 1, ladder);
-  return `${plain(value / one, digits)} ${name.replace("us", "μs")}`.trim();
+export function written(value, ladder, digits = 3, write = grouped) {
+  const [, first] = rungOf(value, ladder);
+  // Rounding may carry into the next unit, as from 999.7 kB.
+  const [name, one] = rungOf(round(value / first, digits) * first || 1, ladder);
+  return `${write(value / one, digits)} ${name}`.trim();
 }
 
 function clockTime(value, ladder) {
   const rung = ladder.indexOf(rungOf(value, ladder));
   const [name, one] = ladder[rung];
-  if (SECONDS[name] < 60 || value / one >= 1000) return written(value, ladder);
+  if (name.endsWith("s") || value / one >= 1000) return written(value, ladder);
   const [smallName, small] = ladder[rung - 1];
   const [total, per] = [Math.round(value / small), Math.round(one / small)];
   return `${Math.floor(total / per)} ${name}${total % per ? ` ${total % per} ${smallName}` : ""}`;

@@ -1,6 +1,6 @@
 /** Axes: from values to pixels and back, with round ticks. */
 
-import { plain, rungOf } from "../units.js";
+import { rungOf, written } from "../units.js";
 
 /** An axis is `{ low, high, isLog, ladder }`. `start` and `end` are the pixels of its ends. */
 export function scaleOf(axis, start, end) {
@@ -18,12 +18,9 @@ export function scaleOf(axis, start, end) {
     /** `{ pixel, label }` for round values at least `gap` pixels apart. */
     ticks(gap) {
       const ticks = [];
-      for (const value of axis.isLog ? roundValues(axis) : evenValues(axis, Math.abs(end - start) / gap)) {
-        const [name, one] = rungOf(axis.isLog ? value : axis.high, axis.ladder);
-        const tick = {
-          pixel: at(value),
-          label: `${plain(value / one, 6)} ${name.replace("us", "μs")}`.trim(),
-        };
+      const isWide = axis.isLog && axis.high > 4 * axis.low;
+      for (const value of isWide ? roundValues(axis) : evenValues(axis, Math.abs(end - start) / gap)) {
+        const tick = { pixel: at(value), label: value ? written(value, axis.ladder, 8) : "0" };
         if (ticks.every(({ pixel }) => Math.abs(pixel - tick.pixel) > gap - 1)) ticks.push(tick);
       }
       return ticks;
@@ -39,7 +36,6 @@ function roundValues({ low, high, ladder }) {
       for (let power = Math.floor(Math.log10(low / rung[1])); 10 ** power * rung[1] <= high; power++) {
         const value = digit * 10 ** power * rung[1];
         if (value >= low && value <= high && rungOf(value, ladder) === rung) values.push(value);
-        if (!Number.isFinite(power)) break;
       }
     }
   }

@@ -14,9 +14,19 @@ export function boxOf({ x, y }, nodes = x.keys()) {
   return box.left <= box.right ? box : { left: 0, right: 0, top: 0, bottom: 0 };
 }
 
+/** All nodes but a few far from the rest, such as distant islands, which would shrink the rest to a speck. */
+export function withoutOutliers({ x, y }) {
+  const median = (values) => values.toSorted()[values.length >> 1];
+  const [middleX, middleY] = [median(x), median(y)];
+  const distances = x.map((_, node) => Math.hypot(x[node] - middleX, y[node] - middleY));
+  const reach = 4 * median(distances);
+  const near = [...x.keys()].filter((node) => distances[node] <= reach);
+  return near.length >= 0.85 * x.length ? near : [...x.keys()];
+}
+
 /** The view that shows a box, taken as `least` wide and high at least, with room for labels around it. */
 export function fitted(box, width, height, least) {
-  const [marginX, marginY] = [clamp(width * 0.11, 30, 100), clamp(height * 0.1, 30, 54)];
+  const [marginX, marginY] = [clamp(width * 0.11, 30, 100), clamp(height * 0.14, 30, 62)];
   const scale = Math.min(
     Math.max(width - 2 * marginX, 1) / Math.max(box.right - box.left, least),
     Math.max(height - 2 * marginY, 1) / Math.max(box.bottom - box.top, least),

@@ -18,11 +18,22 @@ export function geometryOf({ links, from, to }, { x, y, typical }) {
     if (from[link] === to[link]) continue;
     lane[link] = (lane[link] - (counts.get(pairOf(link)) - 1) / 2) * Math.sign(to[link] - from[link]);
   }
+  const degree = new Uint32Array(x.length);
+  for (const ends of [from, to]) for (const node of ends) degree[node] += 1;
   const capacities = capacityRange(links);
   const grade = new Uint8Array(links.map((link) => gradeOf(link.capacity, capacities)));
   const closed = new Uint8Array(links.map((link) => !link.up || link.capacity === 0));
   const oneWay = new Uint8Array(links.map((link) => !link.duplex));
-  return { x, y, typical, from, to, lane, grade, closed, oneWay, capacities };
+  const widths = widthsFor(grade, links.length / counts.size);
+  return { x, y, typical, degree, from, to, lane, grade, closed, oneWay, capacities, widths };
+}
+
+/** The width of each grade. All are thinner where most links are wide, or come several to a pair. */
+function widthsFor(grades, linksPerPair) {
+  const extra = (grade) => 4.5 * (grade / (GRADES - 1)) ** 1.5;
+  const meanExtra = grades.reduce((sum, grade) => sum + extra(grade), 0) / grades.length;
+  const thinning = Math.min(1, 2.2 / (meanExtra * linksPerPair)) || 1;
+  return Array.from({ length: GRADES }, (_, grade) => 1 + extra(grade) * thinning);
 }
 
 /** The least, middle and greatest capacity, leaving out the odd extremes of a large network. */
@@ -43,10 +54,6 @@ export function gradeOf(capacity, capacities) {
 /** From 0, where links are specks, to 1, where each has room of its own. */
 export function roominess(geometry, view) {
   return clamp((geometry.typical * view.scale) / 70, 0, 1);
-}
-
-export function widthOf(grade, room) {
-  return (1 + 4.5 * (grade / (GRADES - 1)) ** 1.5) * (0.36 + 0.64 * room);
 }
 
 /** Calls `visit` with each link that may touch a rectangle of the screen. */

@@ -6,6 +6,7 @@ import { Spots } from "./spots.js";
 
 const MOST_LABELS = 160;
 const MOST_LINKS_DODGED = 400;
+const MOST_COST = 125; // of the place of a name that is on no route
 const LONGEST_NAME = 28;
 
 const shortened = (name) => (name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name);
@@ -27,7 +28,7 @@ export function drawLabels(context, scene, { dots, routes, bottleneck }) {
   const onRoute = new Set(routes.flatMap((route) => route.nodes));
   const onStrongRoute = new Set(routes.flatMap((route) => (route.strong ? route.nodes : [])));
   const worthNaming = dots.filter((node) => graph.nodes[node].name || dots.length <= MOST_LABELS);
-  worthNaming.sort((a, b) => onRoute.has(b) - onRoute.has(a));
+  worthNaming.sort((a, b) => onRoute.has(b) - onRoute.has(a) || geometry.degree[b] - geometry.degree[a]);
   Object.assign(context, {
     textBaseline: "middle",
     lineJoin: "round",
@@ -40,7 +41,8 @@ export function drawLabels(context, scene, { dots, routes, bottleneck }) {
     const size = (isEnd ? 14 : 12) - (view.width < 520 ? 1.5 : 0);
     context.font = `${isEnd ? 700 : 500} ${size}px ${palette.font}`;
     const { width } = context.measureText(text);
-    const box = spots.claim(pointOf(geometry, view, node), width, size, isEnd ? [13, 20, 30] : [8, 11]);
+    const most = isEnd || onRoute.has(node) ? Infinity : MOST_COST;
+    const box = spots.claim(pointOf(geometry, view, node), width, size, isEnd ? [13, 20, 30] : [8, 11], most);
     if (!box) continue;
     context.fillStyle = isEnd || onStrongRoute.has(node) ? palette.ink : palette.muted;
     context.strokeText(text, box.left, box.top + size / 2 + 0.5);
@@ -51,7 +53,7 @@ export function drawLabels(context, scene, { dots, routes, bottleneck }) {
 
 function drawTag(context, spots, palette, { point, text }) {
   context.font = `600 11px ${palette.font}`;
-  const box = spots.claim(point, context.measureText(text).width + 16, 21, [16, 28, 44, 64]);
+  const box = spots.claim(point, context.measureText(text).width + 16, 21, [16, 28, 44, 64, 100, 150]);
   if (!box) return;
   const nearest = (at, start, length) => Math.min(Math.max(at, start + 6), start + length - 6);
   Object.assign(context, { strokeStyle: palette.ink, fillStyle: palette.ink, lineWidth: 1.25 });

@@ -1,6 +1,6 @@
 /** Draws every link in view. */
 
-import { chevron, courseOf, forLinksIn, GRADES, middleOf, roominess, trace, widthOf } from "./geometry.js";
+import { chevron, courseOf, forLinksIn, GRADES, middleOf, roominess, trace } from "./geometry.js";
 
 // One path of many thousand segments takes far longer to fill than many short ones.
 const LINKS_PER_STROKE = 64;
@@ -19,14 +19,14 @@ export function drawLinks(context, geometry, view, palette) {
       for (const link of links.slice(first, first + LINKS_PER_STROKE)) {
         const course = courseOf(geometry, view, link);
         trace(context, course);
-        const middle = room > 0.5 && geometry.oneWay[link] && middleOf(course);
-        if (middle.length > 24) trace(context, chevron(middle, 2.5 + width * 0.6));
+        const middle = room > 0.4 && geometry.oneWay[link] && middleOf(course);
+        if (middle.length > 30) trace(context, chevron(middle, 2 + width * 0.6));
       }
       context.stroke();
     }
   };
   for (const [grade, links] of byGrade.entries()) {
-    stroke(links, widthOf(grade, room), room < 0.25 ? palette.fineLink : palette.link);
+    stroke(links, geometry.widths[grade] * (0.4 + 0.6 * room), room < 0.25 ? palette.fineLink : palette.link);
   }
   context.setLineDash([4, 4]);
   stroke(closed, 1.5, palette.muted);

@@ -5,7 +5,7 @@ import { endsOf, valuesOf } from "../graph.js";
 import { ROUTE_COLOURS } from "../modes/parts.js";
 import { state, update, watch } from "../state.js";
 import { Backdrop, cleared } from "./backdrop.js";
-import { boxOf, clamp, fitted, panned, pointOf, zoomed } from "./camera.js";
+import { boxOf, clamp, fitted, panned, pointOf, withoutOutliers, zoomed } from "./camera.js";
 import { geometryOf } from "./geometry.js";
 import { listenForGestures } from "./gestures.js";
 import { showLayouts, showLegend } from "./legend.js";
@@ -48,7 +48,7 @@ export function startMap() {
 
 /** Brings the routes into view, as they come, after the pair was chosen away from the map. */
 export function turnToRoutes() {
-  if (drawn) framing = drawn.graph.nodes.length > SEEN_WHOLE ? routeNodes : allNodes;
+  if (drawn) framing = drawn.graph.nodes.length > SEEN_WHOLE ? routeNodes : mainNodes;
 }
 
 /** Brings nodes into view, unless they are there and large enough to tell apart. */
@@ -86,13 +86,13 @@ async function followGraph() {
 const positionsOf = (ids, positions) => ids.map((id) => positions.get(id)).filter((at) => at !== undefined);
 const allNodes = () => drawn.places.x.keys();
 
-function routeNodes() {
-  const nodes = positionsOf(
-    state.routes.flatMap((route) => route.path.nodes),
+const onRoutes = () =>
+  positionsOf(
+    [state.source, state.target, ...state.routes.flatMap((route) => route.path.nodes)],
     drawn.graph.nodeAt,
   );
-  return nodes.length ? nodes : allNodes();
-}
+const routeNodes = () => (state.routes.length ? onRoutes() : allNodes());
+const mainNodes = () => [...withoutOutliers(drawn.places), ...onRoutes()];
 
 function frameOn(nodes) {
   if (!drawn) return;

@@ -55,8 +55,8 @@ export class Spots {
     }
   }
 
-  /** Takes the best free box at one of `gaps` from a point, and returns it; or null if none is free. */
-  claim([x, y], width, height, gaps) {
+  /** Takes and returns the best free box at one of `gaps` from a point, if one costs less than `most`. */
+  claim([x, y], width, height, gaps, most = Infinity) {
     let best = null;
     for (const gap of gaps) {
       for (const [rank, [across, down]] of SIDES.entries()) {
@@ -67,10 +67,10 @@ export class Spots {
         const isOnScreen = this.#cells(box, (cell) => {
           box.cost += this.costs[cell] === TAKEN ? Infinity : this.costs[cell];
         });
-        if (isOnScreen && box.cost < (best?.cost ?? Infinity)) best = box;
+        if (isOnScreen && box.cost < (best?.cost ?? most)) best = box;
       }
     }
-    if (best) this.take(best);
+    if (best) this.take({ ...best, left: best.left - CELL, width: width + 2 * CELL });
     return best;
   }
 }

@@ -30,7 +30,7 @@ export const backups = {
       routeList("Routes", state.routes, ({ path }) => ({
         title: path === main ? "Main route" : "Backup",
         figure: units.time(path.time),
-        detail: `${units.rate(path.capacity)} · ${viaOf(path)}`,
+        detail: `${units.capacity(path.capacity)} · ${viaOf(path)}`,
       })),
     ];
   },

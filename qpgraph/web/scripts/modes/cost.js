@@ -4,7 +4,7 @@ import { envelopeChart } from "../charts/envelope.js";
 import { facts } from "../dom.js";
 import { pairQuery, readOffset } from "../question.js";
 import { state, update } from "../state.js";
-import { counted, plain } from "../units.js";
+import { counted, grouped, plain } from "../units.js";
 import { headline, rangeOf, routeList, spansOf, viaOf } from "./parts.js";
 
 const costOf = (path, offset) => path.cost + path.hops * offset;
@@ -12,6 +12,7 @@ const costOf = (path, offset) => path.cost + path.hops * offset;
 export const cost = {
   reply: "plan",
   caption: "Cost against offset. The lowest line is the least-cost route.",
+  followsSlider: true,
   request: () => ["shortest", readOffset().fault ? null : { ...pairQuery(), offset: state.offset }],
   cypher: () => ["least_cost", { offset: readOffset().value }],
   plan: () => ["offsets", pairQuery()],
@@ -23,17 +24,17 @@ export const cost = {
     return [
       headline(
         "Least cost",
-        plain(costOf(path, offset), 6),
+        grouped(costOf(path, offset), 6),
         "A higher offset favours routes with fewer links",
       ),
       facts(
         ["Links", String(path.hops)],
-        ["Their cost", plain(path.cost, 6)],
-        ["Offsets", plain(path.hops * offset, 6)],
+        ["Their cost", grouped(path.cost, 6)],
+        ["Offsets", grouped(path.hops * offset, 6)],
       ),
       routeList("Best route by offset", state.routes, (route) => ({
-        title: rangeOf(route, plain).replace("always", "every offset"),
-        figure: plain(costOf(route.path, offset), 6),
+        title: rangeOf(route, grouped).replace("always", "every offset"),
+        figure: grouped(costOf(route.path, offset), 6),
         detail: [...new Set([counted(route.path.hops, "link"), viaOf(route.path)])].join(" · "),
         choose: () =>
           route.strong ||

@@ -9,6 +9,7 @@ import { headline, rangeOf, routeList, spansOf, viaOf } from "./parts.js";
 export const quickest = {
   reply: "profile",
   caption: "Time against size. The lowest line is the quickest route.",
+  followsSlider: true,
   request: () => ["quickest", sizedQuery()],
   cypher: () => ["quickest", { size: readSize().value }],
   routes: ({ intervals }) => (readSize().fault ? [] : spansOf(intervals, "size", readSize().value)),
@@ -37,7 +38,7 @@ export const quickest = {
       routeList("Best route by size", routes, (route) => ({
         title: rangeOf(route, units.size).replace("always", "every size"),
         figure: units.time(timeOf(route.path, size)),
-        detail: `${units.rate(route.path.capacity)} · ${viaOf(route.path)}`,
+        detail: `${units.capacity(route.path.capacity)} · ${viaOf(route.path)}`,
         choose: () => route.strong || update({ size: sizeWithin(route) }),
       })),
     ];
@@ -47,7 +48,7 @@ export const quickest = {
     const lowest = timeOf(intervals[0], frame.across.low);
     // The crossings matter most, so the axis follows the last route upwards only as the slider does.
     const last = intervals.at(-1);
-    const highest = timeOf(last, Math.max(last.size_from * 2 || frame.across.high, frame.value));
+    const highest = timeOf(last, Math.max(last.size_from * 4 || frame.across.high, frame.value));
     if (!lowest) return null;
     return envelopeChart(frame, {
       spans: state.routes,
@@ -62,7 +63,7 @@ export const quickest = {
 function sizeWithin({ from, to }) {
   const { units } = state.graph;
   const middle = from ? Math.sqrt(from) * Math.sqrt(Math.min(to, from * 9)) : to / 3;
-  const texts = [2, 3, 6, 15].map((digits) => units.size(middle, digits));
+  const texts = [2, 3, 6, 15].map((digits) => units.typed.size(middle, digits));
   return (
     texts.find((text) => units.readSize(text).value > from && units.readSize(text).value < to) ?? texts.at(-1)
   );

@@ -4,7 +4,7 @@ import { timelineChart } from "../charts/timeline.js";
 import { facts } from "../dom.js";
 import { sizedQuery } from "../question.js";
 import { state } from "../state.js";
-import { counted, plain } from "../units.js";
+import { counted, grouped, plain } from "../units.js";
 import { headline, routeList, routeOf, viaOf } from "./parts.js";
 
 const request = () => [
@@ -26,7 +26,7 @@ export const split = {
       headline(`Split over ${counted(plan.parts.length, "path")}`, units.time(plan.time), verdictOn(plan)),
       facts(
         ["One path", units.time(plan.single_time)],
-        ["Cost", plain(plan.cost, 4)],
+        ["Cost", grouped(plan.cost, 4)],
         plan.optimal ? [proof, "proved"] : ["No sooner than", units.time(plan.lower_bound)],
       ),
       routeList("Parts", state.routes, ({ path }) => ({

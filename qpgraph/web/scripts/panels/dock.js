@@ -7,7 +7,7 @@ import { MODES } from "../modes/index.js";
 import { spansOf } from "../modes/parts.js";
 import { readOffset, readSize, sizeRange } from "../question.js";
 import { state, update, watch } from "../state.js";
-import { plain } from "../units.js";
+import { grouped, plain } from "../units.js";
 
 const [slider, field, chart] = ["slider", "amount", "chart"].map(byId);
 
@@ -19,6 +19,7 @@ const SIZE = {
   intervals: () => state.profile?.answer?.intervals,
   axis: () => ({ isLog: true, ladder: state.graph.units.sizes }),
   write: (value) => state.graph.units.size(value),
+  type: (value) => state.graph.units.typed.size(value),
 };
 const OFFSET = {
   key: "offset",
@@ -27,7 +28,8 @@ const OFFSET = {
   range: () => [0, (OFFSET.intervals()?.at(-1)?.offset_from || 8) * 1.3],
   intervals: () => state.plan?.answer?.intervals,
   axis: () => ({ ladder: [["", 1]] }),
-  write: (value) => plain(value),
+  write: grouped,
+  type: plain,
 };
 
 const quantity = () => (state.mode === "cost" ? OFFSET : SIZE);
@@ -35,7 +37,7 @@ let across = null;
 let axisSubject = null;
 
 export function startDock() {
-  const slideTo = (pixel) => update({ [quantity().key]: quantity().write(across.valueAt(pixel)) });
+  const slideTo = (pixel) => update({ [quantity().key]: quantity().type(across.valueAt(pixel)) });
   slider.addEventListener("input", () =>
     slideTo(across.start + (slider.value / slider.max) * (across.end - across.start)),
   );
@@ -77,7 +79,7 @@ function draw() {
   slider.setAttribute("aria-valuetext", state[key] || "0");
   fill(byId("track"), sliderTrack(across, spansOf(intervals() ?? [], key, value), write));
   fill(chart, state.routes.length > 0 && mode.chart(state[mode.reply].answer, { across, height, value }));
-  chart.classList.toggle("draggable", Boolean(mode.cypher));
+  chart.classList.toggle("draggable", Boolean(mode.followsSlider));
 }
 
 /** The axis reaches out to a typed value, and stays so while the slider moves. */

@@ -20,10 +20,10 @@ export function linkEditor(link, avoidButton) {
       autocomplete: "off",
       spellcheck: "false",
     });
-  const lead = field("lead", units.lead(link.lead, DIGITS));
+  const lead = field("lead", units.typed.time(link.lead, DIGITS));
   const capacity = field(
     "capacity",
-    link.capacity === null ? "" : units.rate(link.capacity, DIGITS),
+    link.capacity === null ? "" : units.typed.rate(link.capacity, DIGITS),
     "unlimited",
   );
   const cost = field("cost", link.cost ?? "", "as delay");
