@@ -1,13 +1,19 @@
 /** Puts the question to the service, and turns the replies into the routes that the page shows. */
 
+import { resolved } from "./graph.js";
 import { MODES } from "./modes/index.js";
 import { pairQuery, sizeRange } from "./question.js";
 import { get } from "./service.js";
 import { BLANK_QUESTION, state, update, watch } from "./state.js";
 
-const waiting = new Set();
+const underWay = {};
 
 export function askService() {
+  // An address may name its ends, where the rest of the page expects ids.
+  watch(["graph", "source", "target"], () => {
+    const { graph, source, target } = state;
+    if (graph) update({ source: resolved(graph, source), target: resolved(graph, target) });
+  });
   const asked = [...Object.keys(BLANK_QUESTION), "graph", "trouble"];
   watch(
     asked,
@@ -30,38 +36,39 @@ export function askService() {
 }
 
 /**
- * Keeps `state[key]` the reply to `request()`, as `{ answer }` or `{ problem }`. One call is under way at
- * most, so a dragged slider never queues work. The old reply stays meanwhile, if it is about the same pair.
+ * Keeps `state[key]` the reply to `request()`, as `{ answer }` or `{ problem }`. On one subject (a route and a
+ * pair) one call is under way at most, so a dragged slider never queues work, and the old reply stays meanwhile.
  */
 function asker(key, request) {
+  let subject = null;
   let sent = null;
-  let shown = null;
-  const wanted = () => {
-    const [route, parameters] = (state.graph && state.source && state.target && request()) || [];
-    if (!parameters) return {};
-    const subject = JSON.stringify([state.network, route, state.source, state.target]);
-    return { route, parameters, subject, text: JSON.stringify([subject, state.graph.version, parameters]) };
-  };
-  const setWaiting = (isWaiting) => {
-    waiting[isWaiting ? "add" : "delete"](key);
-    update({ busy: waiting.size > 0 });
+  const setUnderWay = (call) => {
+    underWay[key] = call;
+    update({ busy: Object.values(underWay).some(Boolean) });
   };
   return async function ask() {
-    const { route, parameters, subject, text } = wanted();
-    if (subject !== shown) update({ [key]: null });
-    if (!route || state.trouble) sent = null;
-    if (!route || state.trouble || text === sent || waiting.has(key)) return;
-    sent = text;
-    setWaiting(true);
-    const reply = await get(state.network, route, parameters).then(
+    const { graph, network, source, target, trouble } = state;
+    const [route, parameters] = (graph && source && target && request()) || [];
+    const wanted = parameters && JSON.stringify([network, route, source, target]);
+    if (wanted !== subject) {
+      [subject, sent] = [wanted, null];
+      update({ [key]: null });
+      setUnderWay(null);
+    }
+    if (trouble) sent = null;
+    const question = JSON.stringify([graph?.version, parameters]);
+    if (!subject || trouble || question === sent || underWay[key]) return;
+    sent = question;
+    const call = get(network, route, parameters).then(
       (answer) => ({ answer }),
       (problem) => ({ problem }),
     );
-    if (wanted().subject === subject) {
-      shown = subject;
-      update({ [key]: reply });
-    }
-    setWaiting(false);
+    setUnderWay(call);
+    const reply = await call;
+    if (underWay[key] !== call) return;
+    // With no answer at all, the question is put again once the service is back.
+    update(reply.problem?.status === 0 ? { trouble: reply.problem } : { [key]: reply });
+    setUnderWay(null);
     ask();
   };
 }

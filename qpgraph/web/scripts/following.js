@@ -1,6 +1,6 @@
 /** Follows the service: its networks, and the versions of the chosen one. */
 
-import { caughtUp, loadGraph, resolved } from "./graph.js";
+import { caughtUp, loadGraph } from "./graph.js";
 import { get, listNetworks, Problem } from "./service.js";
 import { state, update, watch } from "./state.js";
 import { suggestPair } from "./suggestion.js";
@@ -44,8 +44,8 @@ async function look(show) {
   const summary = summaries[names.indexOf(network)];
   if (!before) {
     const graph = await loadGraph(network, summary);
-    const asked = { source: resolved(graph, state.source), target: resolved(graph, state.target) };
-    show({ graph, stored: null, ...(asked.source || asked.target ? asked : await suggestPair(graph)) });
+
+    show({ graph, stored: null, ...(state.source || state.target ? {} : await suggestPair(graph)) });
   } else if (before.version !== summary.version) {
     show({ graph: await caughtUp(before, summary) });
   }

@@ -35,10 +35,11 @@ async function allOf(name, table) {
 
 /** The graph at a later version: patched from the change log when only links' values changed, or else reloaded. */
 export async function caughtUp(graph, summary) {
-  const { entries } = await get(graph.name, "changes", { since: graph.version });
+  const { entries } = await get(graph.name, "changes", { since: graph.version, limit: PAGE });
   const isPatch = (change) =>
     change.op === "set" && graph.linkAt.has(change.link) && !("source" in change || "target" in change);
-  const follows = (entry, at) => entry.version === graph.version + at + 1 && entry.changes.length;
+  const follows = (entry, at) =>
+    entry.version === graph.version + at + 1 && ["batch", "sync"].includes(entry.kind);
   const changes = entries.flatMap((entry) => entry.changes);
   const version = graph.version + entries.length;
   if (version < summary.version || !entries.length || !entries.every(follows) || !changes.every(isPatch)) {

@@ -1,6 +1,7 @@
 /** The parts of the question, as numbers and as query parameters. */
 
 import { state } from "./state.js";
+import { LARGEST } from "./units.js";
 
 export function pairQuery() {
   const { source, target, avoid_link, avoid_node } = state;
@@ -18,9 +19,7 @@ export function readSize() {
 
 export function readOffset() {
   const value = Number(state.offset);
-  return Number.isFinite(value) && value >= 0
-    ? { value }
-    : { fault: "Write the offset as a number, 0 or more." };
+  return value >= 0 && value <= LARGEST ? { value } : { fault: "Write the offset as a number, 0 or more." };
 }
 
 export function timeOf(path, size) {

@@ -5,6 +5,9 @@ const PREFIXES = ["", "k", "M", "G", "T", "P", "E"];
 const AMOUNT = /^((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)$/i;
 const DATA_UNIT = /^(?:([kmgtpe])(i?))?(bits?|bytes?|b)$/i;
 
+/** The service takes no greater number. */
+export const LARGEST = 1e100;
+
 const round = (value, digits) => Number(value.toPrecision(digits));
 
 /** A number of a few digits, with no thousands separators, so that the service can read it back. */
@@ -89,7 +92,7 @@ function bitsIn(name) {
 function readSize(text, units, bits) {
   const [, number, unit] = AMOUNT.exec(text.trim()) ?? [];
   const example = { fault: `Write the size as in ${bits ? "5 TB, 200 MiB or 1.5 Gbit" : "250 or 1.5e6"}.` };
-  const checked = (value) => (Number.isFinite(value) ? { value } : example);
+  const checked = (value) => (value <= LARGEST ? { value } : example);
   if (!unit || unit === units?.data) return checked(Number(number));
   if (!units) return { fault: "This network has no units. Give a bare number." };
   if (bits && /^(?!kb)[kmgtpe]i?b$/.test(unit)) {

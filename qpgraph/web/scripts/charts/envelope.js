@@ -4,7 +4,7 @@ import { svg } from "../dom.js";
 import { state, update } from "../state.js";
 import { scaleOf } from "./scale.js";
 
-const SAMPLES = 64;
+const SAMPLES = 48;
 const TOP = 14;
 
 /**

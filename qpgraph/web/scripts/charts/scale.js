@@ -1,5 +1,6 @@
 /** Axes: from values to pixels and back, with round ticks. */
 
+import { clamp } from "../map/camera.js";
 import { rungOf, written } from "../units.js";
 
 /** An axis is `{ low, high, isLog, ladder }`. `start` and `end` are the pixels of its ends. */
@@ -7,7 +8,7 @@ export function scaleOf(axis, start, end) {
   const [bend, unbend] = axis.isLog ? [Math.log, Math.exp] : [Number, Number];
   const [low, span] = [bend(axis.low), bend(axis.high) - bend(axis.low)];
   const at = (value) => start + ((bend(value) - low) / span) * (end - start);
-  const within = (value) => Math.min(axis.high, Math.max(axis.low, value));
+  const within = (value) => clamp(value, axis.low, axis.high);
   return {
     ...axis,
     start,
@@ -33,7 +34,8 @@ function roundValues({ low, high, ladder }) {
   const values = [];
   for (const digit of [1, 3, 2, 5, 1.5, 4, 7]) {
     for (const rung of ladder) {
-      for (let power = Math.floor(Math.log10(low / rung[1])); 10 ** power * rung[1] <= high; power++) {
+      const [first, last] = [low, high].map((end) => clamp(Math.floor(Math.log10(end / rung[1])), -320, 308));
+      for (let power = first; power <= last; power++) {
         const value = digit * 10 ** power * rung[1];
         if (value >= low && value <= high && rungOf(value, ladder) === rung) values.push(value);
       }

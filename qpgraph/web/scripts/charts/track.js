@@ -9,7 +9,7 @@ export function sliderTrack(across, spans, write) {
   let written = -Infinity;
   const breakpoint = ({ from }) => {
     const x = across.at(from);
-    if (x - written < 60) return null;
+    if (x - written < 56) return null;
     written = x;
     return svg("text.mark", { x, y: MIDDLE - 17, "text-anchor": "middle" }, write(from));
   };
@@ -25,5 +25,5 @@ export function sliderTrack(across, spans, write) {
   };
   const tick = ({ pixel, label }) =>
     svg("text.tick", { x: pixel, y: MIDDLE + 27, "text-anchor": "middle" }, label);
-  return [stretches.map(stretch), spans.slice(1).map(breakpoint), across.ticks(70).map(tick)];
+  return [stretches.map(stretch), spans.slice(1).map(breakpoint), across.ticks(80).map(tick)];
 }

@@ -1,69 +1,82 @@
 /** Writes the names of nodes, and the tag of the bottleneck. */
 
-import { pointOf } from "./camera.js";
+import { clamp, pointOf } from "./camera.js";
 import { courseOf } from "./geometry.js";
-import { Spots } from "./spots.js";
+import { Spots, TAKEN } from "./spots.js";
 
 const MOST_LABELS = 160;
 const MOST_LINKS_DODGED = 400;
-const MOST_COST = 125; // of the place of a name that is on no route
 const LONGEST_NAME = 28;
+
+// How far from its node a label may lie, and what its place may cost at most.
+const END = { size: 14, weight: 700, gaps: [13, 20, 30], most: Infinity };
+const ON_ROUTE = { size: 12, weight: 500, gaps: [8, 11], most: TAKEN };
+const OTHER = { ...ON_ROUTE, most: 0.6 * TAKEN };
+const TAG = { gaps: [16, 28, 44, 64, 100], most: Infinity };
 
 const shortened = (name) => (name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name);
 
 /**
  * `dots` are the nodes drawn. Places depend on all routes alike, not on which is the strong one,
- * so names keep still while the slider moves.
+ * so names keep still while the slider moves. A name gives way to the tag if it must.
  */
 export function drawLabels(context, scene, { dots, routes, bottleneck }) {
   const { graph, geometry, view, palette, ends } = scene;
-  const spots = new Spots(view);
+  const points = dots.map((node) => pointOf(geometry, view, node));
+  const spots = new Spots(view, points);
   if (graph.links.length <= MOST_LINKS_DODGED) {
     for (const link of graph.links.keys()) spots.discourage(courseOf(geometry, view, link), 2);
   }
   for (const course of routes.flatMap((route) => route.courses)) spots.discourage(course, 12);
-  for (const node of dots) spots.takeAround(pointOf(geometry, view, node), 3);
   for (const box of scene.covered) spots.take(box);
 
   const onRoute = new Set(routes.flatMap((route) => route.nodes));
-  const onStrongRoute = new Set(routes.flatMap((route) => (route.strong ? route.nodes : [])));
   const worthNaming = dots.filter((node) => graph.nodes[node].name || dots.length <= MOST_LABELS);
   worthNaming.sort((a, b) => onRoute.has(b) - onRoute.has(a) || geometry.degree[b] - geometry.degree[a]);
-  Object.assign(context, {
-    textBaseline: "middle",
-    lineJoin: "round",
-    lineWidth: 4,
-    strokeStyle: palette.ground,
-  });
-  for (const node of [...new Set([...ends, ...worthNaming])].slice(0, MOST_LABELS)) {
-    const isEnd = ends.includes(node);
+  const names = [...new Set([...ends, ...worthNaming])].slice(0, MOST_LABELS).map((node) => {
+    const style = ends.includes(node) ? END : onRoute.has(node) ? ON_ROUTE : OTHER;
     const text = shortened(graph.nodes[node].name || graph.nodes[node].id);
-    const size = (isEnd ? 14 : 12) - (view.width < 520 ? 1.5 : 0);
-    context.font = `${isEnd ? 700 : 500} ${size}px ${palette.font}`;
-    const { width } = context.measureText(text);
-    const most = isEnd || onRoute.has(node) ? Infinity : MOST_COST;
-    const box = spots.claim(pointOf(geometry, view, node), width, size, isEnd ? [13, 20, 30] : [8, 11], most);
-    if (!box) continue;
-    context.fillStyle = isEnd || onStrongRoute.has(node) ? palette.ink : palette.muted;
-    context.strokeText(text, box.left, box.top + size / 2 + 0.5);
-    context.fillText(text, box.left, box.top + size / 2 + 0.5);
+    const size = style.size - (view.width < 520 ? 1.5 : 0);
+    const font = `${style.weight} ${size}px ${palette.font}`;
+    const box = spots.claim(pointOf(geometry, view, node), widthOf(context, text, font), size, style);
+    return { node, text, font, box };
+  });
+
+  context.textBaseline = "middle";
+  const tag = bottleneck && drawTag(context, spots, palette, bottleneck);
+  const stressed = new Set([...ends, ...routes.flatMap((route) => (route.strong ? route.nodes : []))]);
+  Object.assign(context, { lineWidth: 4, strokeStyle: palette.ground });
+  for (const { node, text, font, box } of names) {
+    if (!box || (tag && overlap(box, tag))) continue;
+    Object.assign(context, { font, fillStyle: stressed.has(node) ? palette.ink : palette.muted });
+    context.strokeText(text, box.left, box.top + box.height / 2 + 0.5);
+    context.fillText(text, box.left, box.top + box.height / 2 + 0.5);
   }
-  if (bottleneck) drawTag(context, spots, palette, bottleneck);
 }
 
-function drawTag(context, spots, palette, { point, text }) {
-  context.font = `600 11px ${palette.font}`;
-  const box = spots.claim(point, context.measureText(text).width + 16, 21, [16, 28, 44, 64, 100, 150]);
-  if (!box) return;
-  const nearest = (at, start, length) => Math.min(Math.max(at, start + 6), start + length - 6);
+function widthOf(context, text, font) {
+  context.font = font;
+  return context.measureText(text).width;
+}
+
+function overlap(a, b) {
+  const [across, down] = [a.left - b.left, a.top - b.top];
+  return across < b.width && -across < a.width && down < b.height && -down < a.height;
+}
+
+function drawTag(context, spots, palette, { point: [x, y], text }) {
+  const box = spots.claim([x, y], widthOf(context, text, `600 11px ${palette.font}`) + 16, 21, TAG);
+  if (!box) return null;
+  const { left, top, width, height } = box;
   Object.assign(context, { strokeStyle: palette.ink, fillStyle: palette.ink, lineWidth: 1.25 });
   context.beginPath();
-  context.moveTo(...point);
-  context.lineTo(nearest(point[0], box.left, box.width), nearest(point[1], box.top, box.height));
+  context.moveTo(x, y);
+  context.lineTo(clamp(x, left + 6, left + width - 6), clamp(y, top + 6, top + height - 6));
   context.stroke();
   context.beginPath();
-  context.roundRect(box.left, box.top, box.width, box.height, 6);
+  context.roundRect(left, top, width, height, 6);
   context.fill();
   context.fillStyle = palette.ground;
-  context.fillText(text, box.left + 8, box.top + 11);
+  context.fillText(text, left + 8, top + 11);
+  return box;
 }

@@ -23,12 +23,14 @@ let drawn = null; // { graph, layout, places, geometry, box }
 let view = null;
 let framing = null; // gives the nodes to keep in view, until the user moves the map
 let palette = readPalette();
+let routes = [];
 let underPointer = null;
 let isDrawingDue = false;
 
 export function startMap() {
   watch(["graph", "layout"], followGraph);
-  watch(["routes", "hovered", "picked", "source", "target", "avoid_link", "avoid_node"], redraw);
+  watch(["routes"], followRoutes);
+  watch(["hovered", "picked", "source", "target", "avoid_link", "avoid_node"], redraw);
   watch(["profile", "plan"], () => framing && state.routes.length && frameOn(framing));
   listenForGestures(byId("surface"), { pan, zoom, fit: () => frameOn(allNodes), hover, pick });
   byId("zoom-in").addEventListener("click", () => zoom(1.6));
@@ -60,6 +62,13 @@ export function turnTo(ids) {
   if (!isPlain || !nodes.every((node) => isInView(pointOf(drawn.geometry, view, node)))) {
     moveTo(fitted(boxOf(drawn.geometry, nodes), view.width, view.height, drawn.geometry.typical * 8));
   }
+}
+
+/** Most moves of the slider leave the routes as they are. */
+function followRoutes() {
+  const isDrawn = ({ path, strong }, at) => path === routes[at].path && strong === routes[at].strong;
+  if (state.routes.length !== routes.length || !state.routes.every(isDrawn)) redraw();
+  routes = state.routes;
 }
 
 async function followGraph() {
@@ -162,7 +171,7 @@ function redraw() {
 
 function scene() {
   const { graph, geometry } = drawn;
-  const { routes, hovered, picked } = state;
+  const { hovered, picked } = state;
   const boxOfControl = ({ offsetLeft: left, offsetTop: top, offsetWidth: width, offsetHeight: height }) => ({
     left,
     top,
@@ -177,6 +186,7 @@ function scene() {
     routes,
     hovered,
     ends: positionsOf([state.source, state.target], graph.nodeAt),
+    target: graph.nodeAt.get(state.target),
     lit: [underPointer, picked && { [picked.kind]: graph[`${picked.kind}At`].get(picked.id) }].filter(
       Boolean,
     ),

@@ -14,16 +14,15 @@ export function drawOverlay(context, scene) {
   const dots = dotsIn(geometry, view);
   Object.assign(context, { lineCap: "round", lineJoin: "round" });
   for (const { link, node } of scene.lit) {
-    context.globalAlpha = 0.22;
-    if (link !== undefined) stroke(context, [courseOf(geometry, view, link)], 16, palette.ink);
+    context.globalAlpha = 0.28;
+    if (link !== undefined) stroke(context, [courseOf(geometry, view, link)], 18, palette.ink);
     if (node !== undefined) disc(context, pointOf(geometry, view, node), 14, palette.ink);
     context.globalAlpha = 1;
   }
-  for (const route of routes.filter((other) => !other.strong)) {
-    context.setLineDash([0.1, 5.5]);
-    stroke(context, [route.courses.flat()], 3, route.colour);
-    context.setLineDash([]);
-  }
+  context.setLineDash([0.1, 6]);
+  for (const route of routes.filter((other) => !other.strong))
+    stroke(context, [route.courses.flat()], 3.5, route.colour);
+  context.setLineDash([]);
   drawStrongRoutes(context, strong, palette);
   const hovered = routes.find((route) => route.path === scene.hovered);
   if (hovered) drawStrongRoutes(context, [hovered], palette);
@@ -35,12 +34,12 @@ export function drawOverlay(context, scene) {
     disc(context, point, radius + (colour ? 2.5 : 0.5), colour ?? palette.muted);
     disc(context, point, radius - (colour ? 0 : 1), palette.ground);
   }
-  for (const [at, node] of scene.ends.entries()) {
+  for (const node of scene.ends) {
     const point = pointOf(geometry, view, node);
     disc(context, point, 10.5, palette.ground);
     disc(context, point, 8.5, palette.ink);
     disc(context, point, 5, palette.ground);
-    if (at === 1) disc(context, point, 3, palette.ink);
+    if (node === scene.target) disc(context, point, 3, palette.ink);
   }
   drawAvoided(context, scene);
   const tagged = hovered ?? (strong.length === 1 ? strong[0] : null);

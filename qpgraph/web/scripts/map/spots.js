@@ -1,7 +1,8 @@
-/** Finds room for labels: never over another label or a node, and across as few lines as can be. */
+/** Finds room for labels, on a grid of what it costs to cover each cell of the screen. */
 
 const CELL = 4;
-const TAKEN = 255;
+export const TAKEN = 255; // the cost of covering a node or another label
+const MISLEADING = 100; // the cost of lying as near to another node as to one's own
 // Right, left, above, below, then the corners.
 const SIDES = [
   [1, 0],
@@ -15,10 +16,12 @@ const SIDES = [
 ];
 
 export class Spots {
-  constructor({ width, height }) {
+  constructor({ width, height }, dots) {
     this.columns = Math.floor(width / CELL);
     this.rows = Math.floor(height / CELL);
     this.costs = new Uint8Array(this.columns * this.rows);
+    this.dots = dots;
+    for (const dot of dots) this.#takeAround(dot, 3);
   }
 
   /** Calls `visit` with each cell under a box, and says whether the box lies wholly on the screen. */
@@ -40,7 +43,7 @@ export class Spots {
     });
   }
 
-  takeAround([x, y], radius, cost = TAKEN) {
+  #takeAround([x, y], radius, cost = TAKEN) {
     this.take({ left: x - radius, top: y - radius, width: 2 * radius, height: 2 * radius }, cost);
   }
 
@@ -50,13 +53,16 @@ export class Spots {
       const [[ax, ay], [bx, by]] = [course[at - 1], course[at]];
       const steps = Math.min(500, Math.ceil(Math.hypot(bx - ax, by - ay) / CELL)) || 1;
       for (let step = 0; step <= steps; step++) {
-        this.takeAround([ax + ((bx - ax) * step) / steps, ay + ((by - ay) * step) / steps], 1, cost);
+        this.#takeAround([ax + ((bx - ax) * step) / steps, ay + ((by - ay) * step) / steps], 1, cost);
       }
     }
   }
 
-  /** Takes and returns the best free box at one of `gaps` from a point, if one costs less than `most`. */
-  claim([x, y], width, height, gaps, most = Infinity) {
+  /** Takes and returns the cheapest box at one of `gaps` from a point, if one costs less than `most`. */
+  claim([x, y], width, height, { gaps, most }) {
+    const isRival = ([dotX, dotY]) =>
+      (dotX !== x || dotY !== y) && Math.abs(dotY - y) < 40 && Math.abs(dotX - x) < width + 30;
+    const rivals = this.dots.filter(isRival);
     let best = null;
     for (const gap of gaps) {
       for (const [rank, [across, down]] of SIDES.entries()) {
@@ -64,8 +70,9 @@ export class Spots {
         const left = x + across * (reach + width / 2) - width / 2;
         const top = y + down * (reach + height / 2) - height / 2;
         const box = { left, top, width, height, cost: rank + gap * 4 };
+        if (rivals.some((dot) => distanceTo(box, dot) < gaps[0] + 2)) box.cost += MISLEADING;
         const isOnScreen = this.#cells(box, (cell) => {
-          box.cost += this.costs[cell] === TAKEN ? Infinity : this.costs[cell];
+          box.cost += this.costs[cell];
         });
         if (isOnScreen && box.cost < (best?.cost ?? most)) best = box;
       }
@@ -73,4 +80,8 @@ export class Spots {
     if (best) this.take({ ...best, left: best.left - CELL, width: width + 2 * CELL });
     return best;
   }
+}
+
+function distanceTo({ left, top, width, height }, [x, y]) {
+  return Math.hypot(Math.max(left - x, 0, x - left - width), Math.max(top - y, 0, y - top - height));
 }

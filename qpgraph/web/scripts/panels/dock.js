@@ -7,7 +7,7 @@ import { MODES } from "../modes/index.js";
 import { spansOf } from "../modes/parts.js";
 import { readOffset, readSize, sizeRange } from "../question.js";
 import { state, update, watch } from "../state.js";
-import { grouped, plain } from "../units.js";
+import { grouped, LARGEST, plain } from "../units.js";
 
 const [slider, field, chart] = ["slider", "amount", "chart"].map(byId);
 
@@ -76,8 +76,15 @@ function draw() {
   across = scaleOf(axisFor(value), rail.left - left, rail.right - left);
   slider.value =
     (slider.max * (across.at(across.within(value ?? 0)) - across.start)) / (across.end - across.start);
-  slider.setAttribute("aria-valuetext", state[key] || "0");
-  fill(byId("track"), sliderTrack(across, spansOf(intervals() ?? [], key, value), write));
+  const spans = spansOf(intervals() ?? [], key, value);
+  const best = spans.find((span) => span.strong);
+  slider.setAttribute(
+    "aria-valuetext",
+    `${state[key] || 0}${best && mode.followsSlider ? `, route ${best.label}` : ""}`,
+  );
+  // The letters and colours of a split or of backups are not those of the single routes on the track.
+  const neutral = (span) => ({ ...span, colour: "other", label: "", strong: false });
+  fill(byId("track"), sliderTrack(across, mode.followsSlider ? spans : spans.map(neutral), write));
   fill(chart, state.routes.length > 0 && mode.chart(state[mode.reply].answer, { across, height, value }));
   chart.classList.toggle("draggable", Boolean(mode.followsSlider));
 }
@@ -90,6 +97,6 @@ function axisFor(value) {
   axisSubject = subject;
   // The slider rounds what it writes, which may then lie just beyond its ends.
   if (value > high * 1.01) high = value * 2;
-  if (value > 0 && value < low / 1.01) low = value / 2;
+  if (value > 0 && value < low / 1.01) low = Math.max(value / 2, 1 / LARGEST);
   return { ...axis(), low, high };
 }

@@ -6,6 +6,8 @@ import { MODES } from "../modes/index.js";
 import { state, watch } from "../state.js";
 import { showOnMap } from "./form.js";
 
+const FEW_STEPS = 30;
+const unfolded = new Map(); // the user's choice, by a route's letter
 let listed = [];
 
 export function startReport() {
@@ -46,16 +48,30 @@ function showSteps() {
   const subject = [graph, ...routes.map((route) => route.path)];
   if (subject.length === listed.length && subject.every((part, at) => part === listed[at])) return;
   listed = subject;
-  const stepsOf = (route) => {
-    const details = html("details", html("summary", `Links of route ${route.label}`));
-    const open = () =>
-      details.children.length > 1 || details.append(html("ol.steps", route.path.links.map(step(route))));
-    details.addEventListener("toggle", open);
-    details.open = routes.length === 1 && route.path.links.length <= 30;
-    if (details.open) open();
-    return details;
-  };
-  fill(byId("steps"), routes.map(stepsOf));
+  fill(
+    byId("steps"),
+    routes.map((route) => stepsOf(route, routes.length === 1 && route.path.links.length <= FEW_STEPS)),
+  );
+}
+
+function stepsOf(route, isOpenAtFirst) {
+  const onclick = () => unfolded.set(route.label, !details.open);
+  const summary = html(
+    "summary",
+    { onclick, "data-key": `steps ${route.label}` },
+    `Links of route ${route.label}`,
+  );
+  const list = html("ol.steps");
+  const complete = () =>
+    details.open && !list.children.length && fill(list, route.path.links.map(step(route)));
+  const details = html(
+    "details",
+    { open: unfolded.get(route.label) ?? isOpenAtFirst, ontoggle: complete },
+    summary,
+    list,
+  );
+  complete();
+  return details;
 }
 
 function step({ path }) {
