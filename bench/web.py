@@ -1,12 +1,11 @@
 """Frame times of the web page on Sydney, against drawing every link anew for each frame."""
 
 from contextlib import closing
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from bench.common import duration, print_table, public_file, times
-from tests.service_fixture import ServiceProcess
+from bench.serving import ServiceProcess
 from tests.web.chromium import MISSING, find_chromium, launched
 
 FRAMES = 120
@@ -92,7 +91,7 @@ def main() -> None:
         raise SystemExit(MISSING)
     names = {"file": "tntp/Sydney_net.tntp", "nodes": "tntp/Sydney_node.tntp"}
     files = {part: (name, public_file(name).read_bytes()) for part, name in names.items()}
-    with TemporaryDirectory() as home, closing(ServiceProcess(QPGRAPH_HOME=home, NEO4J_URI="")) as service:
+    with closing(ServiceProcess()) as service:
         service.await_ready().http.put("/v1/networks/Sydney", files=files).raise_for_status()
         report(frame_times(chromium, service.url))
 

@@ -51,6 +51,8 @@ export function facts(...pairs) {
 
 /** A Problem's message, with its faults one by one. */
 export function problemNote({ message, problems = [] }) {
+  // The service puts the names of options between backquotes.
+  const words = message.split(/`(\w+)`/).map((part, at) => (at % 2 ? html("code", part) : part));
   const faults = problems.map((fault) => html("li", fault));
-  return html("div.problem", { role: "alert" }, html("p", message), faults.length && html("ul", faults));
+  return html("div.problem", { role: "alert" }, html("p", words), faults.length && html("ul", faults));
 }

@@ -78,6 +78,8 @@ function clockTime(value, ladder) {
   if (name.endsWith("s") || value / one >= 1000) return written(value, ladder);
   const [smallName, small] = ladder[rung - 1];
   const [total, per] = [Math.round(value / small), Math.round(one / small)];
+  // Rounding may carry into the next unit, as from 59 min 59.9 s.
+  if (rungOf(total * small, ladder) !== ladder[rung]) return written(total * small, ladder);
   return `${Math.floor(total / per)} ${name}${total % per ? ` ${total % per} ${smallName}` : ""}`;
 }
 
