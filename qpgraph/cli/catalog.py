@@ -48,7 +48,9 @@ def load(
         remark(f"Taking nodes from {nodes}.")
     path = path_of(name or Path(file).name.partition(".")[0])
     with progress(f"Loading {file} into Neo4j"):
-        receipt = Client(url).call("PUT", path, reading | {"filename": Path(file).name}, files, if_match)
+        receipt = Client(url).call(
+            "PUT", path, query=reading | {"filename": Path(file).name}, body=files, if_match=if_match
+        )
     emit(receipt, style, lambda: _loaded(receipt))
 
 

@@ -51,16 +51,9 @@ class Client:
         if not (self._token.isascii() and self._token.isprintable()):
             raise InputError("The token in the environment holds characters that HTTP cannot carry.")
 
-    def call(
-        self,
-        method: str,
-        path: str,
-        query: Mapping[str, object] | None = None,
-        body: object = None,
-        if_match: int | None = None,
-    ) -> Answer:
-        """Send JSON or `Files`, and get JSON."""
-        content = self.fetch(method, path, query, body, if_match)
+    def call(self, method: str, path: str, **request: Any) -> Answer:
+        """As `fetch`, for a reply in JSON."""
+        content = self.fetch(method, path, **request)
         with suppress(ValueError):
             if isinstance(answer := orjson.loads(content), dict):
                 return answer
@@ -74,7 +67,7 @@ class Client:
         body: object = None,
         if_match: int | None = None,
     ) -> bytes:
-        """As `call`, for a reply of any kind."""
+        """The reply to a request below /v1/networks. The `body` is `Files`, or else is sent as JSON."""
         content, headers = _encoded(body)
         if self._token:
             headers["Authorization"] = f"Bearer {self._token}"

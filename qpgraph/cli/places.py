@@ -137,14 +137,14 @@ class ServicePlace:
         with progress("Waiting for the service"):
             if question in ("matrix", "cost_matrix"):
                 return self.client.call("POST", path, body=arguments)
-            return self.client.call("GET", path, arguments)
+            return self.client.call("GET", path, query=arguments)
 
     def node_ids(self) -> list[str]:
         ids: list[str] = []
         page: Answer = {"next_offset": 0}
         while page["next_offset"] is not None:
             page = self.client.call(
-                "GET", f"{self.path}/nodes", {"offset": page["next_offset"], "limit": 100_000}
+                "GET", f"{self.path}/nodes", query={"offset": page["next_offset"], "limit": 100_000}
             )
             ids += [node["id"] for node in page["nodes"]]
         return ids
@@ -154,7 +154,7 @@ class ServicePlace:
         parts = (
             wanted[start : start + _IDS_PER_REQUEST] for start in range(0, len(wanted), _IDS_PER_REQUEST)
         )
-        pages = (self.client.call("GET", f"{self.path}/nodes", {"id": part}) for part in parts)
+        pages = (self.client.call("GET", f"{self.path}/nodes", query={"id": part}) for part in parts)
         return {node["id"]: node["name"] for page in pages for node in page["nodes"]}
 
     def export(self, format: str) -> bytes:

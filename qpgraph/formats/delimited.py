@@ -72,6 +72,8 @@ def _read_table(content: bytes, kind: Kind, options: ReadOptions, notes: list[st
     table = _read_regular(data, layout, options, notes) if kind == "links" else None
     if table is None:
         table = _read_any(data, layout, "line" if kind == "links" else "node file line")
+    if data.startswith(b"#") or b"\n#" in data:
+        notes.append("Below the header, lines that start with # were read as rows, not as comments.")
     table.foreign = layout.delimiter == ";"
     return without_empty_rows(table)
 

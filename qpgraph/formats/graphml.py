@@ -41,6 +41,7 @@ class _Reader:
         # The open elements: tag, XML attributes, and the record that data within them belongs to.
         self._open: list[tuple[str, dict[str, str], Record]] = []
         self._text: list[str] = []
+        self._in_leaf = False
         self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
@@ -71,6 +72,7 @@ class _Reader:
         elif tag == "Geometry":
             record |= {axis: given[axis] for axis in "xy" if axis in given and axis not in record}
         self._open.append((tag, given, record))
+        self._in_leaf = True
 
     def _start_graph(self, given: dict[str, str], nested: bool) -> Record:
         if given.get("edgedefault", "directed") not in ("directed", "undirected"):
@@ -89,7 +91,8 @@ class _Reader:
         parent, above, _ = self._open[-1] if self._open else ("", {}, {})
         text = "".join(self._text)
         self._text.clear()
-        if tag == "data" and text.strip(" \t\r\n" if "\n" in text else ""):
+        is_leaf, self._in_leaf = self._in_leaf, False
+        if tag == "data" and text and is_leaf:
             key = given.get("key", "")
             record[self._keys.get(key, key)] = text
         elif tag == "default" and parent == "key" and text.strip():

@@ -10,7 +10,7 @@ from qpgraph.formats.text import numbered_lines
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import candidates
-from qpgraph.network.intake.report import counted
+from qpgraph.network.intake.report import counted, listed
 from qpgraph.network.intake.table import Draft, Table
 from qpgraph.network.units import UNLIMITED
 
@@ -27,6 +27,7 @@ _HEADERS = [
     "link_type",
 ]
 _USUAL = {"source": 0, "target": 1, "capacity": 2, "lead": 4}
+_PHRASE = re.compile(r"\b\w{1,9} node|free[ -]flow( travel)? time|speed limit|link type", re.IGNORECASE)
 _TAG = re.compile(r"\s*<([^<>]*)>\s*(\S*)")
 
 
@@ -43,7 +44,10 @@ def read_tntp(content: bytes, options: ReadOptions, node_file: bytes | None = No
             if tags[name] is None and name == "FIRST THRU NODE":
                 raise InputError(f"Line {number}: <{name}> must be followed by a node's number.")
         elif not line.lstrip().startswith("~"):
-            lines.append((number, line.partition(";")[0]))
+            link, *rest = line.split(";")
+            lines += [
+                (number, part) for part in (link, *(part for part in rest if part.lstrip()[:1].isdigit()))
+            ]
         elif line.strip("~ \t")[:1].isdigit():
             struck_out += 1
         elif not lines:
@@ -64,15 +68,23 @@ def read_tntp(content: bytes, options: ReadOptions, node_file: bytes | None = No
     return Draft("tntp", links, nodes, notes=notes)
 
 
-def _link_table(lines: list[tuple[int, str]], comment: str) -> Table:
+def _columns(comment: str, lines: list[tuple[int, str]]) -> tuple[list[str], dict[str, int]]:
+    """The headers, and where each field is: as usual, unless the comment above the links says otherwise."""
     # Units are dropped: the format's convention is that capacities and times are plain numbers.
-    comment = re.sub(r"\([^()]*\)", "", comment).strip("~; \t")
-    named = [name for part in comment.split("\t" if "\t" in comment else None) if (name := part.strip())]
+    comment = _PHRASE.sub(lambda phrase: phrase[0].replace(" ", "_"), re.sub(r"\([^()]*\)", "", comment))
+    parts = comment.strip("~; \t").split("\t" if "\t" in comment.strip("~; \t") else None)
+    named = [name for part in parts if (name := part.strip())]
     found = {field: candidates(named, field) for field in _USUAL}
-    if all(len(positions) == 1 for positions in found.values()):
-        headers, position = named, {field: positions[0] for field, positions in found.items()}
-    else:
-        headers, position = _HEADERS, _USUAL
+    if any(len(positions) != 1 for positions in found.values()):
+        return _HEADERS, _USUAL
+    position = {field: positions[0] for field, positions in found.items()}
+    if position != _USUAL and all(len(line.split()) != len(named) for _, line in lines):
+        raise InputError(f"The header {listed(named, 12)} does not fit the rows. Give each column one word.")
+    return named, position
+
+
+def _link_table(lines: list[tuple[int, str]], comment: str) -> Table:
+    headers, position = _columns(comment, lines)
     rows = [(number, _cells(line, len(headers))) for number, line in lines]
     usual_width = Counter(len(parts) for _, parts in rows).most_common(1)[0][0] if rows else 0
     width = max(min(len(headers), usual_width), max(position.values()) + 1)
@@ -146,7 +158,7 @@ def _read_node_file(content: bytes) -> Table:
 
 
 def _mark_zones(nodes: Table, first_thru: int, notes: list[str]) -> None:
-    numbers = map(whole_number, nodes.columns[0])
+    numbers = (whole_number(node.partition(".")[0]) for node in nodes.columns[0])
     transit = np.array([number is None or number >= first_thru for number in numbers], bool)
     if first_thru > 1 and not transit.all():
         nodes.headers.append("transit")

@@ -138,6 +138,7 @@ def test_mixed_decimal_marks_are_refused():
         ("lead,speed", "capacity=", 1, None),
         ("lead,capcity", "capacity=capcity", 1, 2),
         ("lead,max bandwidth", "capacity=MAX_BANDWIDTH", 1, 2),
+        ("lead,Kapazität", "capacity=Kapazität", 1, 2),
         ("rtt,bw", "lead=rtt", 1, 2),
         ("weight,bw", "lead=weight", 1, 2),
     ],
@@ -293,6 +294,18 @@ def test_flags_and_direction():
     assert ([*data.links.duplex], [*data.links.up], report.direction) == ([1, 0, 0], [1, 0, 1], "mixed")
     assert load(text, duplex=True)[1].direction == "duplex"
     assert "up=" in refusal(text + "d,e,1,no,planned\n").message
+
+
+def test_gephis_type_gives_the_direction():
+    assert [*load("Source,Target,Type,delay\na,b,Undirected,1\nb,c,Directed,1\n")[0].links.duplex] == [
+        True,
+        False,
+    ]
+    assert load("Source,Target,Type,delay\na,b,fibre,1\n")[1].ignored == ["Type"]
+
+
+def test_a_line_that_may_be_a_comment_is_reported():
+    assert "not as comments" in str(load(HEADER + "#a,b,1,1\n")[1])
 
 
 def test_oneway_makes_links_duplex_unless_both_directions_are_listed():

@@ -4,7 +4,7 @@ import io
 import networkx as nx
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import qpgraph
@@ -56,6 +56,7 @@ def networks(draw):
 @pytest.mark.parametrize("form", MEDIA_TYPES)
 @settings(max_examples=120, derandomize=True, deadline=None, database=None)
 @given(data=networks())
+@example(data=NetworkData.from_rows([NodeRow(" ", "\n")], []))
 def test_an_export_reads_back_as_the_same_network(form, data):
     assert rows(load(to_bytes(data, form))[0]) == rows(data)
 

@@ -53,6 +53,21 @@ def test_tntp_columns_go_by_their_header_or_by_choice():
     assert links(text, lead_unit="min", capacity_unit="veh/h") == [("1", "2", 90, 0.25)]
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["Init node Term node Capacity Length Free Flow Time B", "Tail Head Capacity Length Free Flow Time B"],
+)
+def test_a_tntp_header_with_spaces_in_its_names(header):
+    assert links(tntp("1 2 3 4 5 6 7 8 9 1 ;", header=f"~ {header} ;")) == [("1", "2", 5, 3)]
+    assert "does not fit" in str(
+        refusal(tntp("1 2 3 4 5 6", header=f"~ {header.replace('Length', 'Road Length')}"))
+    )
+
+
+def test_tntp_links_may_share_a_line():
+    assert links(tntp("1 2 3 4 5; 2 1 6 7 8; ~ both ways")) == [("1", "2", 5, 3), ("2", "1", 8, 6)]
+
+
 def test_tntp_closed_links_and_gaps():
     closed = (
         "1\t2\t9\t5\tinf\t0.15",

@@ -153,6 +153,12 @@ def test_a_bare_default_is_in_the_columns_unit():
     assert links(text, default_lead="1 s", default_capacity="unlimited")[0] == ("a", "b", 1, None)
 
 
+def test_the_option_settles_a_header_that_does_not_tell_bits_from_bytes():
+    text = "from,to,delay (ms),bw (gb/s)\na,b,12,10\n"
+    assert "`capacity_unit`" in str(refusal(text))
+    assert links(text, capacity_unit="GB/s") == [("a", "b", 0.012, 8e10)]
+
+
 def test_an_unknown_unit_in_a_header_is_not_dropped():
     text = "from,to,Latency (RTT),bw\na,b,12,10\n"
     assert "'RTT'" in str(refusal(text))

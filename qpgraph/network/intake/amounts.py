@@ -7,10 +7,11 @@ import numpy as np
 
 from qpgraph.engine.arrays import Flags, Floats
 from qpgraph.network.errors import InputError
+from qpgraph.network.intake.headers import Match
 from qpgraph.network.intake.nodes import Ends
 from qpgraph.network.intake.numbers import Numbers
 from qpgraph.network.intake.report import Problems, counted
-from qpgraph.network.units import Quantity, Unit, Units, conversion, find_unit, split_quantity
+from qpgraph.network.units import Quantity, Unit, Units, conversion, find_unit, require_unit, split_quantity
 from qpgraph.network.values import LARGEST, SMALLEST_CAPACITY, Amount, to_amount, to_capacity
 
 _EXAMPLE = {"lead": "ms", "capacity": "Gbps"}
@@ -99,9 +100,22 @@ def check_costs(costs: Floats, problems: Problems) -> None:
     )
 
 
-def column_unit(option: str | None, in_header: Unit | None, quantity: Quantity) -> Unit | None:
+def column_unit(
+    field: str, quantity: Quantity, option: str | None, match: Match | None, chosen: bool
+) -> Unit | None:
     """The unit of a column's bare numbers. The user's word goes before the header's."""
-    return find_unit(option, quantity) if option else in_header
+    if option or not match or not match.unit:
+        return find_unit(option or "", quantity)
+    try:
+        return require_unit(match.unit, quantity, f"The column {match.header!r}")
+    except InputError as error:
+        if chosen:
+            return None
+        raise InputError(
+            f"{error} Name its unit with the `{field}_unit` option or, if it has none, "
+            f"choose it with the `columns` option: {field}={match.header}",
+            field=f"{field}_unit",
+        ) from None
 
 
 def _refuse_bare(measure: Measure, problems: Problems) -> None:

@@ -6,7 +6,7 @@ from qpgraph.engine.arrays import Flags, Floats
 from qpgraph.network.data import LinkColumns, NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.amounts import Measure, check_costs, column_unit, finish, settle_units
-from qpgraph.network.intake.headers import Match, match_links, match_nodes
+from qpgraph.network.intake.headers import Match, match_links, match_nodes, positions
 from qpgraph.network.intake.labels import read_flags, read_labels, repeated_rows
 from qpgraph.network.intake.link_ids import name_links
 from qpgraph.network.intake.nodes import (
@@ -20,11 +20,12 @@ from qpgraph.network.intake.nodes import (
 from qpgraph.network.intake.numbers import Numbers, read_numbers
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import LoadReport, Problems, counted, listed
-from qpgraph.network.intake.table import Cells, Coded, Draft, Table
+from qpgraph.network.intake.table import Cells, Coded, Draft, Table, coded
 from qpgraph.network.units import Quantity, Units, require_unit
 from qpgraph.network.values import Amount, shown
 
 _QUANTITIES: dict[str, Quantity | None] = {"lead": "time", "capacity": "rate", "cost": None}
+_GEPHI_TYPES = {"directed", "undirected"}
 
 
 def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
@@ -104,6 +105,10 @@ class _Links:
         if self.options.duplex is not None:
             self.found.pop("duplex", None)
             return np.full(len(self.table), self.options.duplex)
+        if "duplex" not in {**self.found, **self.table.known, **self.options.columns}:
+            for at in positions(self.table.headers, "Type"):  # Gephi's way to give each edge's direction.
+                if {str(value).lower() for value in coded(self.table.columns[at]).values} <= _GEPHI_TYPES:
+                    self.found["duplex"] = Match(at, self.table.headers[at])
         duplex = self.flags("duplex", self.draft.duplex)
         if "duplex" in self.found and self.found["duplex"].negated and duplex.any():
             # Street maps mark a street as not one-way and still list both its directions.
@@ -143,7 +148,7 @@ class _Links:
         option: str | None,
         default: Amount | None,
     ) -> Measure:
-        unit = column_unit(option, self.found[field].unit if field in self.found else None, quantity)
+        unit = column_unit(field, quantity, option, self.found.get(field), field in self.options.columns)
         if unit is None and self.draft.units:
             unit = self.draft.units.unit(quantity)
         return Measure(field, quantity, numbers[field], unit, default)

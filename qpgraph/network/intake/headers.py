@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.options import LINK_FIELDS, NODE_FIELDS
 from qpgraph.network.intake.report import listed
-from qpgraph.network.units import Quantity, Unit, find_unit, require_unit
+from qpgraph.network.units import Quantity, find_unit
 
 
 def _names(words: str, before: str = "", after: str = "") -> frozenset[str]:
@@ -54,7 +54,8 @@ _NAMES = {
 # Words that suggest a field without settling it. Such a column must be claimed or disclaimed.
 _HINTS = {
     "lead": _names("lead delay latency rtt ping duration"),
-    "capacity": _names("capacity cap bandwidth bw speed linkspeed rate bitrate throughput"),
+    "capacity": _names("capacity cap bandwidth bw speed linkspeed rate bitrate throughput maxflow")
+    | _names("kapazität bandbreite capacité débit capacidad capacidade capacità capaciteit"),
 }
 _VELOCITY = re.compile(r"km/?h|kph|mph|m/s|limit", re.IGNORECASE)
 _QUANTITY: dict[str, Quantity] = {"lead": "time", "capacity": "rate"}
@@ -67,7 +68,7 @@ class Match(NamedTuple):
 
     position: int
     header: str
-    unit: Unit | None = None
+    unit: str = ""
     negated: bool = False
 
 
@@ -146,14 +147,12 @@ def _match(
             rivals = [headers[at] for at in options]
             raise InputError(
                 f"The columns {listed(rivals)} could each be the {field}. "
-                f"Choose with the `columns` option: {field}={rivals[0]}",
+                f"Rename one, or choose with the `columns` option: {field}={rivals[0]}",
                 field="columns",
             )
         if options:
             found[field] = options[0]
-    return {
-        field: _describe(headers, found[field], field, field in chosen) for field in fields if field in found
-    }
+    return {field: _describe(headers, found[field], field) for field in fields if field in found}
 
 
 def _own_name_wins(field: str, headers: Sequence[str]) -> bool:
@@ -181,7 +180,7 @@ def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[
         return {}
     (at, certain), *others = doubtful
     if certain and not others:
-        return {field: _describe(headers, at, field, chosen=False)}
+        return {field: _describe(headers, at, field)}
     raise InputError(
         f"It is not clear whether {listed([headers[at] for at, _ in doubtful])} holds the {field}. "
         "Settle it with the `columns` option: "
@@ -190,19 +189,16 @@ def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[
     )
 
 
-def _describe(headers: Sequence[str], at: int, field: str, chosen: bool) -> Match:
-    header = headers[at]
-    name, unit_name = _split(header, field)
-    unit = None
-    if quantity := _QUANTITY.get(field):
-        unit = find_unit(unit_name or name, quantity) if unit_name or len(name) > 2 or name == "ms" else None
-        if unit_name and not unit and not chosen:
-            try:
-                require_unit(unit_name, quantity, f"The column {header!r}")
-            except InputError as error:
-                remedy = f"To read its numbers as bare ones, use the `columns` option: {field}={header}"
-                raise InputError(f"{error} {remedy}", field="columns") from None
-    return Match(at, header, unit, plain(name) in _NEGATED.get(field, ()))
+def _describe(headers: Sequence[str], at: int, field: str) -> Match:
+    name, unit = _split(headers[at], field)
+    if (
+        not unit
+        and field in _QUANTITY
+        and (len(name) > 2 or name == "ms")
+        and find_unit(name, _QUANTITY[field])
+    ):
+        unit = name
+    return Match(at, headers[at], unit, plain(name) in _NEGATED.get(field, ()))
 
 
 def _split(header: str, field: str) -> tuple[str, str]:
