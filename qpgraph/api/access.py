@@ -53,7 +53,7 @@ class Access:
 
     def check_site(self, environ: WSGIEnvironment) -> None:
         """Refuse what a browser sends for another site, even one whose name has been pointed at us."""
-        host = environ.get("HTTP_HOST") or "localhost"
+        host = environ.get("HTTP_HOST", "localhost")
         if not (self.needs_token or _is_local_host(host) or _host_name(host) in self.hosts):
             raise Forbidden(
                 f"The Host {shown(host)} is not this service. Use localhost, or add it to QPGRAPH_HOSTS."

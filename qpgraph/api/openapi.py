@@ -120,7 +120,8 @@ def _parameters(route: Route) -> list[Json]:
     parameters: list[Json] = [_NAME] if "{name}" in route.path else []
     for name, schema in query["properties"].items():
         about = {"required": name in query.get("required", ()), "description": schema.pop("description", "")}
-        about |= {"example": example for example in schema.pop("examples", ())}
+        if "examples" in schema:
+            about["example"] = schema.pop("examples")[0]
         parameters.append({"name": name, "in": "query", **about, "schema": _as_text(schema)})
     for flag, (name, text) in _HEADERS.items():
         if flag in route.documented:

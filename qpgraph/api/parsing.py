@@ -63,6 +63,14 @@ def content_of(environ: WSGIEnvironment, limits: Limits) -> bytes:
     return b"".join(chunks)
 
 
+def discard_content(environ: WSGIEnvironment, limits: Limits) -> None:
+    """Many clients look for a reply only once they have sent all, and would see a broken pipe instead."""
+    declared = environ.get("CONTENT_LENGTH") or ""
+    if declared.isdecimal() and int(declared) <= limits.upload_bytes and "HTTP_EXPECT" not in environ:
+        while environ["wsgi.input"].read(_CHUNK):
+            pass
+
+
 def json_of(environ: WSGIEnvironment, limits: Limits) -> object:
     """The body as JSON."""
     content = unpack(content_of(environ, limits), limits.upload_bytes).removeprefix(b"\xef\xbb\xbf")

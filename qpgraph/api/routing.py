@@ -9,11 +9,11 @@ from wsgiref.types import WSGIEnvironment
 from pydantic import BaseModel
 
 from qpgraph.api.access import Right
-from qpgraph.api.parsing import checked, json_of, query_values
+from qpgraph.api.parsing import checked, discard_content, json_of, query_values
 from qpgraph.api.replies import Reply, json_reply
 from qpgraph.api.schemas import Strict
 from qpgraph.api.service import Service
-from qpgraph.network.errors import InputError
+from qpgraph.network.errors import InputError, QpgraphError
 from qpgraph.network.network import Network
 from qpgraph.network.values import shown
 from qpgraph.sync import Catalog
@@ -88,6 +88,13 @@ class Route:
 
     def answer_to(self, service: Service, environ: WSGIEnvironment, name: str) -> Reply:
         """Check the request and run the handler."""
+        try:
+            return self._run(service, environ, name)
+        except QpgraphError:
+            discard_content(environ, service.limits)
+            raise
+
+    def _run(self, service: Service, environ: WSGIEnvironment, name: str) -> Reply:
         query = checked(self.query, query_values(environ["QUERY_STRING"], self._repeatable), "parameter")
         arguments: dict[str, object] = {"query": query} if "query" in self._takes else {}
         if "service" in self._takes:

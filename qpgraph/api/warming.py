@@ -26,7 +26,7 @@ def warm_core() -> None:
     network.profile(*_PAIR)
     network.shortest(*_PAIR)
     network.apply(_CHANGES)
-    network.structure()
+    Network(_grid(2)).structure()
 
 
 def warm_rest() -> None:

@@ -2,12 +2,15 @@ import csv
 import gzip
 import json
 import subprocess
+from contextlib import closing
+from http.client import HTTPConnection
 from itertools import pairwise
 
 import pytest
 
 from qpgraph.store import Database, run_cypher
 from tests.api.support import NET
+from tests.sync.support import eventually
 
 AWKWARD = ["1", "01", "001", "NA", "null", "9007199254740993", "São Paulo", "a&b=c+d%20", "<b>x</b>"]
 LINKS = b"from,to,delay,bandwidth\na,b,1,10\nb,c,2,5\n"
@@ -100,6 +103,33 @@ def test_a_bad_upload_says_why_and_changes_nothing(triangle):
     triangle.refused(415, "PUT", "", data=LINKS, headers={"Content-Encoding": "br"})
     triangle.refused(400, "PUT", "", data=b'{"links": [], "\\ud800": 1}')
     assert triangle.get()["version"] == triangle.version
+
+
+def test_an_upload_that_breaks_off_replaces_nothing(triangle, service):
+    form = b'--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n' + LINKS
+    for headers, start, status in [
+        ({"Content-Length": 999}, LINKS, 400),
+        ({"Transfer-Encoding": "chunked"}, b"FFF\r\n" + LINKS, 411),
+        ({"Transfer-Encoding": "chunked"}, b"FFF\r\n" + gzip.compress(LINKS)[:-4], 400),
+        (
+            {"Transfer-Encoding": "chunked", "Content-Type": "multipart/form-data; boundary=x"},
+            b"FFF\r\n" + form,
+            400,
+        ),
+    ]:
+        line, seen = f"PUT /v1/networks/'net' {status}", len(service.output)
+        with closing(HTTPConnection("127.0.0.1", int(service.port))) as connection:
+            connection.request("PUT", NET, start, headers | {"Expect": "100-continue"})
+            assert connection.sock.recv(100).startswith(b"HTTP/1.1 100")
+        eventually(lambda line=line, seen=seen: line in service.output[seen:])
+    assert triangle.get()["version"] == triangle.version
+    assert triangle.ask("PUT", "2", data=iter([LINKS]))["links"] == 2
+
+
+def test_a_client_that_sends_all_before_it_listens_gets_its_refusal(service):
+    with closing(HTTPConnection("127.0.0.1", int(service.port))) as connection:
+        connection.request("PUT", f"{NET}?fromat=csv", LINKS * 1_000_000)
+        assert json.load(connection.getresponse())["field"] == "fromat"
 
 
 def test_paging_passes_over_removed_rows(triangle):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from pydantic import Field, create_model
 from werkzeug.datastructures import FileStorage
+from werkzeug.exceptions import LengthRequired
 from werkzeug.formparser import MultiPartParser
 from werkzeug.http import parse_options_header
 
@@ -24,6 +25,7 @@ from qpgraph.sync.results import Loaded
 routes = Routes("Loading")
 
 _SUFFIXES = {media_type: suffix for suffix, media_type in MEDIA_TYPES.items()}
+_FORMATS_WITH_AN_END = ("json", "node-link", "graphml", "gml", "xlsx")
 _FILE = {"type": "string", "format": "binary"}
 _UPLOAD = {
     "required": True,
@@ -87,6 +89,8 @@ class _Files(NamedTuple):
     content: bytes
     filename: str | None
     nodes: bytes | None
+    is_surely_whole: bool
+    """Granian ends a chunked body that was broken off just as it ends a whole one."""
 
 
 @routes.add("PUT", NETWORK, conditional=True, repeatable=True, creates=Upload, requestBody=_UPLOAD)
@@ -98,11 +102,16 @@ def upload(call: Call, query: UploadQuery) -> Reply:
     """
     catalog, if_match = call.catalog, call.if_match
     options = ReadOptions.of({name: getattr(query, name) for name in OPTION_HELP})
-    content, filename, nodes = _files(call)
+    content, filename, nodes, is_surely_whole = _files(call)
     data, report = read_bytes(
         content, options, filename=query.filename or filename, nodes=nodes, limit=catalog.limits.upload_bytes
     )
     del content, nodes
+    if not is_surely_whole and report.format not in _FORMATS_WITH_AN_END and call.name in catalog.names():
+        raise LengthRequired(
+            "A file sent in chunks may have been cut short unseen, so it cannot replace a network. "
+            "Send it with a Content-Length, or gzip it."
+        )
     loaded = catalog.put(
         call.name, data, ordering=query.ordering, if_match=if_match, idempotency_key=call.idempotency_key
     )
@@ -141,7 +150,8 @@ def _files(call: Call) -> _Files:
     media_type, parameters = parse_options_header(call.environ.get("CONTENT_TYPE"))
     if media_type.lower() != "multipart/form-data":
         suffix = _SUFFIXES.get(media_type.lower())
-        return _Files(content, suffix and f"upload.{suffix}", None)
+        is_surely_whole = "HTTP_TRANSFER_ENCODING" not in call.environ or content.startswith(b"\x1f\x8b")
+        return _Files(content, suffix and f"upload.{suffix}", None, is_surely_whole)
     parts = _parts(content, parameters.get("boundary", ""))
     nodes = parts.pop("nodes", None)
     if list(parts) not in (["file"], ["links"]):
@@ -150,7 +160,7 @@ def _files(call: Call) -> _Files:
             field="file",
         )
     (file,) = parts.values()
-    return _Files(file.read(), file.filename, None if nodes is None else nodes.read())
+    return _Files(file.read(), file.filename, None if nodes is None else nodes.read(), True)
 
 
 def _parts(content: bytes, boundary: str) -> dict[str, FileStorage]:
