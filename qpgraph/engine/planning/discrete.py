@@ -142,7 +142,7 @@ def pursue(goal: Goal, hints: list[Route]) -> None:
     if goal.is_reached():
         return
     clock = goal.clock
-    routes = every_route(goal.task, goal.end(), clock)
+    routes = every_route(goal.task, goal.end(), Clock(clock.left / 5))
     if routes is None or len(routes) > _FEW_PATHS:
         _explore(goal, hints, clock if routes is None else Clock(clock.left / 3))
         routes = None if goal.is_reached() else every_route(goal.task, goal.end(), clock)
