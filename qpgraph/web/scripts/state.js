@@ -26,7 +26,7 @@ export const state = {
   profile: null, // a reply: the pair's routes for every size
   plan: null, // a reply: what the mode asks beyond the profile
   busy: false, // whether a reply is awaited
-  routes: [], // what the map draws: { path, colour, label, strong }
+  routes: [], // what the map draws: { path, colour, label, strong, width? }
   hovered: null, // the path that the pointer is on, in a list or a chart
   picked: null, // { kind: "node" | "link", id }, shown in the card
 };

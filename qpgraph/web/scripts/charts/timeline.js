@@ -28,7 +28,12 @@ export function timelineChart({ across: { start, end }, height }, routes, finish
         height: thickness,
         rx: 3,
       }),
-      row >= 11 && svg("text.tick", { x: start - 10, y: y + 4, "text-anchor": "end" }, label),
+      row >= 8 &&
+        svg(
+          "text.tick",
+          { x: start - 10, y: y + 4, "text-anchor": "end", "font-size": Math.min(11, row) },
+          label,
+        ),
     );
   };
   const x = finish && across.at(finish.time);

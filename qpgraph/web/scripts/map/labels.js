@@ -8,26 +8,26 @@ const MOST_LABELS = 160;
 const MOST_LINKS_DODGED = 400;
 const LONGEST_NAME = 28;
 
-// How far from its node a label may lie, and what its place may cost at most.
-const END = { size: 14, weight: 700, gaps: [13, 20, 30], most: Infinity };
+// How far from its node a label may lie, what its place may cost at most, and what it costs to cover.
+const END = { size: 14, weight: 700, gaps: [13, 20, 30], most: Infinity, worth: 100 * TAKEN };
 const ON_ROUTE = { size: 12, weight: 500, gaps: [8, 11], most: TAKEN };
 const OTHER = { ...ON_ROUTE, most: 0.6 * TAKEN };
-const TAG = { gaps: [16, 28, 44, 64, 100], most: Infinity };
+const TAG = { gaps: [16, 28, 44, 64], most: Infinity };
 
 const shortened = (name) => (name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name);
 
 /**
- * `dots` are the nodes drawn. Places depend on all routes alike, not on which is the strong one,
+ * `dots` are the nodes drawn. Places depend on all routes alike, not on which is strong or `tagged`,
  * so names keep still while the slider moves. A name gives way to the tag if it must.
  */
-export function drawLabels(context, scene, { dots, routes, bottleneck }) {
+export function drawLabels(context, scene, { dots, routes, tagged }) {
   const { graph, geometry, view, palette, ends } = scene;
   const points = dots.map((node) => pointOf(geometry, view, node));
-  const spots = new Spots(view, points);
+  const spots = new Spots(view, [...points, ...routes.map((route) => route.neck).filter(Boolean)]);
   if (graph.links.length <= MOST_LINKS_DODGED) {
     for (const link of graph.links.keys()) spots.discourage(courseOf(geometry, view, link), 2);
   }
-  for (const course of routes.flatMap((route) => route.courses)) spots.discourage(course, 12);
+  for (const course of routes.flatMap((route) => route.courses)) spots.discourage(course, 16);
   for (const box of scene.covered) spots.take(box);
 
   const onRoute = new Set(routes.flatMap((route) => route.nodes));
@@ -43,7 +43,8 @@ export function drawLabels(context, scene, { dots, routes, bottleneck }) {
   });
 
   context.textBaseline = "middle";
-  const tag = bottleneck && drawTag(context, spots, palette, bottleneck);
+  for (const course of tagged?.courses ?? []) spots.discourage(course, TAKEN / 2);
+  const tag = tagged?.neck && drawTag(context, spots, scene, tagged);
   const stressed = new Set([...ends, ...routes.flatMap((route) => (route.strong ? route.nodes : []))]);
   Object.assign(context, { lineWidth: 4, strokeStyle: palette.ground });
   for (const { node, text, font, box } of names) {
@@ -64,7 +65,8 @@ function overlap(a, b) {
   return across < b.width && -across < a.width && down < b.height && -down < a.height;
 }
 
-function drawTag(context, spots, palette, { point: [x, y], text }) {
+function drawTag(context, spots, { graph, palette }, { path, neck: [x, y] }) {
+  const text = `Bottleneck ${graph.units.rate(path.capacity)}`;
   const box = spots.claim([x, y], widthOf(context, text, `600 11px ${palette.font}`) + 16, 21, TAG);
   if (!box) return null;
   const { left, top, width, height } = box;

@@ -5,6 +5,8 @@ import { chevron, courseOf, middleOf, roominess, trace } from "./geometry.js";
 import { drawLabels } from "./labels.js";
 
 const MOST_DOTS = 1200;
+const ROUTE_PX = 5.5;
+const MOST_WITH_ARROWS = 2;
 const ARROW_SPACING = 70;
 
 export function drawOverlay(context, scene) {
@@ -23,9 +25,11 @@ export function drawOverlay(context, scene) {
   for (const route of routes.filter((other) => !other.strong))
     stroke(context, [route.courses.flat()], 3.5, route.colour);
   context.setLineDash([]);
-  drawStrongRoutes(context, strong, palette);
   const hovered = routes.find((route) => route.path === scene.hovered);
-  if (hovered) drawStrongRoutes(context, [hovered], palette);
+  context.globalAlpha = hovered?.strong ? 0.3 : 1;
+  drawStrongRoutes(context, strong, palette);
+  context.globalAlpha = 1;
+  if (hovered) drawStrongRoutes(context, [{ ...hovered, width: ROUTE_PX }], palette);
 
   const radius = 1.5 + 2 * roominess(geometry, view);
   const colours = new Map(strong.flatMap((route) => route.nodes.map((node) => [node, route.colour])));
@@ -43,11 +47,11 @@ export function drawOverlay(context, scene) {
   }
   drawAvoided(context, scene);
   const tagged = hovered ?? (strong.length === 1 ? strong[0] : null);
-  const bottleneck = tagged && markBottleneck(context, tagged.path, scene);
-  drawLabels(context, scene, { dots, routes, bottleneck });
+  if (tagged?.neck) markBottleneck(context, tagged.neck, palette);
+  drawLabels(context, scene, { dots, routes, tagged });
 }
 
-/** A route with its nodes' positions, and its links' courses in the direction of travel. */
+/** A route with its nodes' positions, its links' courses in the direction of travel, and its bottleneck's point. */
 function onScreen(route, { graph, geometry, view, palette }) {
   const nodes = route.path.nodes.map((id) => graph.nodeAt.get(id));
   const links = route.path.links.map((id) => graph.linkAt.get(id));
@@ -56,7 +60,9 @@ function onScreen(route, { graph, geometry, view, palette }) {
     const course = courseOf(geometry, view, link);
     return geometry.from[link] === nodes[at] ? course : course.reverse();
   });
-  return { ...route, nodes, links, courses, colour: palette.routes[route.colour] };
+  const narrowest = courses[route.path.links.indexOf(route.path.bottleneck)];
+  const neck = narrowest && [middleOf(narrowest).x, middleOf(narrowest).y];
+  return { ...route, nodes, links, courses, neck, colour: palette.routes[route.colour] };
 }
 
 /** The nodes in view, or none if there are too many to tell apart. */
@@ -72,21 +78,19 @@ export function dotsIn({ x, y }, view) {
 
 /** Where routes share a link, the earlier ones are wider, so that each shows as a stripe. */
 function drawStrongRoutes(context, routes, palette) {
-  const later = new Map();
-  const widths = routes.toReversed().map((route) =>
-    route.links.map((link) => {
-      later.set(link, (later.get(link) ?? -1) + 1);
-      return 5.5 + 3.5 * Math.min(later.get(link), 2);
-    }),
-  );
-  widths.reverse();
-  for (const route of routes) stroke(context, [route.courses.flat()], 9.5, palette.ground);
-  for (const [at, route] of routes.entries()) {
-    for (const width of new Set(widths[at])) {
-      const courses = route.courses.filter((_, step) => widths[at][step] === width);
-      stroke(context, courses, width, route.colour);
-    }
-  }
+  const widest = new Map();
+  const strokes = routes.toReversed().map(({ courses, links, colour, width = ROUTE_PX }) => {
+    const byWidth = Map.groupBy(courses, (_, step) => {
+      const over = widest.get(links[step]);
+      widest.set(links[step], over ? Math.min(over + Math.max(2, 0.7 * width), 3 * ROUTE_PX) : width);
+      return widest.get(links[step]);
+    });
+    return [...byWidth].map(([wide, stretch]) => ({ stretch, wide, colour }));
+  });
+  const layers = strokes.reverse().flat();
+  for (const { stretch, wide } of layers) stroke(context, stretch, wide + 4, palette.ground);
+  for (const { stretch, wide, colour } of layers) stroke(context, stretch, wide, colour);
+  if (routes.length > MOST_WITH_ARROWS) return;
   for (const route of routes) stroke(context, arrowsAlong(route.courses), 1.5, palette.ground);
 }
 
@@ -100,10 +104,7 @@ function arrowsAlong(courses) {
   });
 }
 
-function markBottleneck(context, path, { graph, geometry, view, palette }) {
-  const link = graph.linkAt.get(path.bottleneck);
-  if (link === undefined) return null;
-  const { x, y } = middleOf(courseOf(geometry, view, link));
+function markBottleneck(context, [x, y], palette) {
   context.beginPath();
   trace(context, [
     [x - 7, y],
@@ -115,7 +116,6 @@ function markBottleneck(context, path, { graph, geometry, view, palette }) {
   Object.assign(context, { fillStyle: palette.ink, strokeStyle: palette.ground, lineWidth: 3 });
   context.stroke();
   context.fill();
-  return { point: [x, y], text: `Bottleneck ${graph.units.rate(path.capacity)}` };
 }
 
 function drawAvoided(context, { avoided, geometry, view, palette }) {

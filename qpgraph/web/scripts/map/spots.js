@@ -19,7 +19,7 @@ export class Spots {
   constructor({ width, height }, dots) {
     this.columns = Math.floor(width / CELL);
     this.rows = Math.floor(height / CELL);
-    this.costs = new Uint8Array(this.columns * this.rows);
+    this.costs = new Uint16Array(this.columns * this.rows);
     this.dots = dots;
     for (const dot of dots) this.#takeAround(dot, 3);
   }
@@ -59,7 +59,7 @@ export class Spots {
   }
 
   /** Takes and returns the cheapest box at one of `gaps` from a point, if one costs less than `most`. */
-  claim([x, y], width, height, { gaps, most }) {
+  claim([x, y], width, height, { gaps, most, worth }) {
     const isRival = ([dotX, dotY]) =>
       (dotX !== x || dotY !== y) && Math.abs(dotY - y) < 40 && Math.abs(dotX - x) < width + 30;
     const rivals = this.dots.filter(isRival);
@@ -69,7 +69,7 @@ export class Spots {
         const reach = across && down ? gap * 0.75 : gap;
         const left = x + across * (reach + width / 2) - width / 2;
         const top = y + down * (reach + height / 2) - height / 2;
-        const box = { left, top, width, height, cost: rank + gap * 4 };
+        const box = { left, top, width, height, cost: rank + 0.4 * gap * gap };
         if (rivals.some((dot) => distanceTo(box, dot) < gaps[0] + 2)) box.cost += MISLEADING;
         const isOnScreen = this.#cells(box, (cell) => {
           box.cost += this.costs[cell];
@@ -77,7 +77,7 @@ export class Spots {
         if (isOnScreen && box.cost < (best?.cost ?? most)) best = box;
       }
     }
-    if (best) this.take({ ...best, left: best.left - CELL, width: width + 2 * CELL });
+    if (best) this.take({ ...best, left: best.left - CELL, width: width + 2 * CELL }, worth);
     return best;
   }
 }

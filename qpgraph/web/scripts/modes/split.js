@@ -17,7 +17,11 @@ export const split = {
   caption: "Each part over time: on its way (dotted), then arriving (solid).",
   request,
   plan: request,
-  routes: ({ parts }) => parts.map((part, at) => routeOf(part, at)),
+
+  routes({ parts }) {
+    const most = Math.max(...parts.map((part) => part.amount));
+    return parts.map((part, at) => ({ ...routeOf(part, at), width: 2 + 6 * (part.amount / most || 0) }));
+  },
 
   report(plan) {
     const { units } = state.graph;

@@ -25,7 +25,10 @@ const OFFSET = {
   key: "offset",
   label: "Offset",
   read: readOffset,
-  range: () => [0, (OFFSET.intervals()?.at(-1)?.offset_from || 8) * 1.3],
+  range() {
+    const last = OFFSET.intervals()?.at(-1);
+    return [0, 1.3 * (last?.offset_from || Math.abs(last?.cost) || 1)];
+  },
   intervals: () => state.plan?.answer?.intervals,
   axis: () => ({ ladder: [["", 1]] }),
   write: grouped,
