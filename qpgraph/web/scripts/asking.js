@@ -36,8 +36,9 @@ export function askService() {
 }
 
 /**
- * Keeps `state[key]` the reply to `request()`, as `{ answer }` or `{ problem }`. On one subject (a route and a
- * pair) one call is under way at most, so a dragged slider never queues work, and the old reply stays meanwhile.
+ * Keeps `state[key]` the reply to `request()`, as `{ answer }` or `{ problem }`. On one subject (a
+ * route and a pair) one call is under way at most, so a dragged slider never queues work, and the old
+ * reply stays meanwhile.
  */
 function asker(key, request) {
   let subject = null;

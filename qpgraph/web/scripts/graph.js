@@ -33,7 +33,10 @@ async function allOf(name, table) {
   }
 }
 
-/** The graph at a later version: patched from the change log when only links' values changed, or else reloaded. */
+/**
+ * The graph at a later version: patched from the change log when only links' values changed, or else
+ * reloaded.
+ */
 export async function caughtUp(graph, summary) {
   const { entries } = await get(graph.name, "changes", { since: graph.version, limit: PAGE });
   const isPatch = (change) =>

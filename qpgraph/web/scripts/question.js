@@ -26,7 +26,10 @@ export function timeOf(path, size) {
   return path.lead + (path.capacity === null ? 0 : size / path.capacity);
 }
 
-/** The sizes worth showing: a margin around the breakpoints, or around the size at which sending rivals delay. */
+/**
+ * The sizes worth showing: a margin around the breakpoints, or around the size at which sending rivals
+ * delay.
+ */
 export function sizeRange() {
   const intervals = state.profile?.answer?.intervals ?? [];
   const [, one] = state.graph.units.sizes[0];

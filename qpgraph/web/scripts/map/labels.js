@@ -7,6 +7,7 @@ import { Spots, TAKEN } from "./spots.js";
 const MOST_LABELS = 160;
 const MOST_LINKS_DODGED = 400;
 const LONGEST_NAME = 28;
+const NARROW_PX = 520;
 
 // How far from its node a label may lie, what its place may cost at most, and what it costs to cover.
 const END = { size: 14, weight: 700, gaps: [13, 20, 30], most: Infinity, worth: 100 * TAKEN };
@@ -36,7 +37,7 @@ export function drawLabels(context, scene, { dots, routes, tagged }) {
   const names = [...new Set([...ends, ...worthNaming])].slice(0, MOST_LABELS).map((node) => {
     const style = ends.includes(node) ? END : onRoute.has(node) ? ON_ROUTE : OTHER;
     const text = shortened(graph.nodes[node].name || graph.nodes[node].id);
-    const size = style.size - (view.width < 520 ? 1.5 : 0);
+    const size = style.size - (view.width < NARROW_PX ? 1.5 : 0);
     const font = `${style.weight} ${size}px ${palette.font}`;
     const box = spots.claim(pointOf(geometry, view, node), widthOf(context, text, font), size, style);
     return { node, text, font, box };
@@ -65,8 +66,8 @@ function overlap(a, b) {
   return across < b.width && -across < a.width && down < b.height && -down < a.height;
 }
 
-function drawTag(context, spots, { graph, palette }, { path, neck: [x, y] }) {
-  const text = `Bottleneck ${graph.units.rate(path.capacity)}`;
+function drawTag(context, spots, { graph, palette, view }, { path, neck: [x, y] }) {
+  const text = `${view.width < NARROW_PX ? "" : "Bottleneck "}${graph.units.rate(path.capacity)}`;
   const box = spots.claim([x, y], widthOf(context, text, `600 11px ${palette.font}`) + 16, 21, TAG);
   if (!box) return null;
   const { left, top, width, height } = box;

@@ -87,7 +87,10 @@ function placed(neighbours) {
   return { x, y };
 }
 
-/** Nodes far from one another, each with its hops to every node and the number of nodes that it stands for. */
+/**
+ * Nodes far from one another, each with its hops to every node and the number of nodes that it stands
+ * for.
+ */
 function pivotsOf(neighbours, wanted) {
   const nearest = new Float64Array(neighbours.length).fill(Infinity);
   const owner = new Int32Array(neighbours.length);

@@ -51,7 +51,10 @@ export function drawOverlay(context, scene) {
   drawLabels(context, scene, { dots, routes, tagged });
 }
 
-/** A route with its nodes' positions, its links' courses in the direction of travel, and its bottleneck's point. */
+/**
+ * A route with its nodes' positions, its links' courses in the direction of travel, and its
+ * bottleneck's point.
+ */
 function onScreen(route, { graph, geometry, view, palette }) {
   const nodes = route.path.nodes.map((id) => graph.nodeAt.get(id));
   const links = route.path.links.map((id) => graph.linkAt.get(id));

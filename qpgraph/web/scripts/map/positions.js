@@ -8,7 +8,10 @@ const RADIANS = Math.PI / 180;
 
 const isLocated = (node) => node.x != null && node.y != null;
 
-/** The layouts that suit these nodes, the likeliest first. A network does not say whether x and y are degrees. */
+/**
+ * The layouts that suit these nodes, the likeliest first. A network does not say whether x and y are
+ * degrees.
+ */
 export function layoutsFor(nodes) {
   const located = nodes.filter(isLocated);
   if (!located.some(({ x, y }) => x !== located[0].x || y !== located[0].y)) return ["automatic"];
@@ -20,7 +23,10 @@ export function layoutsFor(nodes) {
   return located.length < nodes.length / 3 ? ["automatic", ...layouts] : [...layouts, "automatic"];
 }
 
-/** The places that the nodes' own coordinates give. Degrees are drawn true to scale at the middle latitude. */
+/**
+ * The places that the nodes' own coordinates give. Degrees are drawn true to scale at the middle
+ * latitude.
+ */
 export function givenPlaces(nodes, layout) {
   const column = (read) =>
     Float64Array.from(nodes, (node) => (layout !== "automatic" && isLocated(node) ? read(node) : Number.NaN));

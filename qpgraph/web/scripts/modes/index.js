@@ -1,9 +1,10 @@
 /**
  * The kinds of question. Each has:
- * - `reply`: the part of the state that answers it, and `plan()`, the request for that unless it is the profile
- * - `request()`: the same question as a single call, and maybe `cypher()`: a stored-path query and its parameters
- * - `routes(answer)`: what the map draws, `report(answer)`: the words, and `chart(answer, frame)` with its `caption`
- * - `followsSlider`, if the chart has the slider's axis
+ * - `reply`: the part of the state that answers it. Unless that is the profile, `plan()` is its request
+ * - `request()`: the same question as a single call
+ * - `cypher()`, if stored paths answer it: the query's name and parameters
+ * - `routes(answer)`, `report(answer)` and `chart(answer, frame)`: what to draw, say and plot
+ * - `caption`, for the chart, and `followsSlider` if the chart has the slider's axis
  */
 
 import { backups } from "./backups.js";

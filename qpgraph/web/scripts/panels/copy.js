@@ -48,7 +48,10 @@ async function copyCypher() {
   }
 }
 
-/** There is no clipboard on a plain HTTP address other than this machine's, so the text is shown and selected too. */
+/**
+ * There is no clipboard on a plain HTTP address other than this machine's, so the text is shown and
+ * selected too.
+ */
 async function offer(language, text, advice) {
   const isCopied = await navigator.clipboard?.writeText(text).then(
     () => true,

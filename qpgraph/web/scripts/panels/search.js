@@ -44,7 +44,10 @@ export function matchingLinks(graph, text) {
   }));
 }
 
-/** `find(text)` gives the matches, `choose(match)` takes one or null, and `resting()` is the text when idle. */
+/**
+ * `find(text)` gives the matches, `choose(match)` takes one or null, and `resting()` is the text when
+ * idle.
+ */
 export function searchField(input, { find, choose, resting }) {
   const list = byId(input.getAttribute("aria-controls"));
   let matches = [];
