@@ -62,6 +62,17 @@ def test_a_network_is_replaced_only_on_request(visit, page, service):
     expect(page.locator("#counts")).to_have_text("3 nodes · 3 links")
 
 
+def test_a_size_with_a_unit_is_questioned_when_the_network_loses_its_units(visit, page, service):
+    visit(network="example", source="Madrid", target="Vienna", size="5 TB")
+    expect(page.locator("#figure")).to_be_visible()
+    service.http.put(
+        "/v1/networks/example", json={"links": [link("k", "Madrid", "Vienna")]}
+    ).raise_for_status()
+    expect(page.locator("#caption")).to_contain_text("no units")
+    enter(page, "#amount", "5")
+    expect_figure(page, "6")
+
+
 def test_closing_changes_the_network_and_avoiding_does_not(visit, page, service, errors):
     visit([link("thin", "a", "b", 1, 1), link("fat", "a", "b", 5, 10)], source="a", target="b", size=100)
 

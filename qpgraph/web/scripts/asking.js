@@ -28,7 +28,7 @@ export function askService() {
     const [low, high] = sizeRange();
     update({ size: state.graph.units.typed.size(Math.sqrt(low) * Math.sqrt(high), 1) });
   });
-  watch(["profile", "plan", "mode", "size", "offset"], () => {
+  watch(["graph", "profile", "plan", "mode", "size", "offset"], () => {
     const mode = MODES[state.mode];
     update({ routes: state[mode.reply]?.answer ? mode.routes(state[mode.reply].answer) : [] });
   });
