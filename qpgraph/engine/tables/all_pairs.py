@@ -7,6 +7,7 @@ import numpy as np
 from qpgraph.engine import by_time
 from qpgraph.engine.engine import Engine
 from qpgraph.engine.index.fronts import entry_count
+from qpgraph.engine.intrinsics import LANES
 from qpgraph.engine.tables import insertion, pool
 from qpgraph.engine.tables.pool import Table, TableTooLargeError, mark_intervals, unpack_path
 from qpgraph.engine.tables.sweeps import by_sweeps
@@ -15,10 +16,10 @@ from qpgraph.engine.trail import Route, route_of
 
 Construction = Literal["insertion", "sweeps"]
 
-# What insertion, which has one thread, spends on a useful path, in index entries swept.
-_ENTRIES_PER_INSERTED_PATH = 5
+# What insertion spends on a useful path, in index entries swept for one group of levels.
+_ENTRIES_PER_INSERTED_PATH = 40
 
-_SAMPLE_PAIRS = 100
+_SAMPLE_PAIRS = 40
 _MOST_PLACES = 2**31 - 1
 _SOURCES_WORTH_A_THREAD = 64
 
@@ -44,7 +45,9 @@ def quicker_method(engine: Engine, paths: int, memory: int, threads: int | None)
         return "insertion"
     if bytes_needed(engine, "insertion", paths) > memory:
         return "sweeps"
-    sweeping = count * entry_count(index.fronts) / (threads or core_count())
+    sweeping = (
+        count * entry_count(index.fronts) * (2 + len(engine.levels) / LANES) / (threads or core_count())
+    )
     return "sweeps" if sweeping < _ENTRIES_PER_INSERTED_PATH * paths else "insertion"
 
 
@@ -63,7 +66,7 @@ def build_table(engine: Engine, method: Construction, paths: int, memory: int, t
     else:
         index = engine.index("time")
         assert index is not None
-        table = by_sweeps(index, levels, room, most, threads)
+        table = by_sweeps(index, engine.levels, room, most, threads)
     nodes = np.arange(count, dtype=np.int32)
 
     def mark(sources: slice) -> None:

@@ -1,38 +1,43 @@
-"""Builds the table from the hierarchy: for each source a walk up and a sweep down, with whole fronts."""
+"""Builds the table from the hierarchy: for each source a walk up and a sweep down, at every capacity."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Ints, Longs
-from qpgraph.engine.bisection import first_at_least
-from qpgraph.engine.index.fronts import DOWN, UP, Entries, entry_at, new_entries, offer
+from qpgraph.engine.arrays import NONE, Flags, Floats, Ints, Longs
+from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN, UP, entry_at
 from qpgraph.engine.index.hierarchy import arc_between, height_of
 from qpgraph.engine.index.pairs import Weighed
-from qpgraph.engine.intrinsics import take
+from qpgraph.engine.intrinsics import LANES, lane_rows, least, load, relaxed, spread, store, take
 from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.rounding import at_most
 from qpgraph.engine.tables.pool import Pool, Table, TableTooLargeError, grown, new_pool, put
 from qpgraph.engine.threads import run_in_chunks
 
 _SOURCES_WORTH_A_THREAD = 32
-_START, _STOP = 0, 1
 
 
 class _Draft(NamedTuple):
     """One thread's room for the paths from one source. Their `left` counts from the start of the draft.
 
-    `span[UP, rank]` delimits a node's paths that only go up, and `span[DOWN, rank]` its useful ones.
-    `front` is the front being merged, whose `via` is the last arc. `way` is the way up, by depth.
+    Each node has those from `start` to `stop`. `lead[direction, depth, level]` is the least lead at a level,
+    and `path` its path: for UP of the source's ancestor `way[depth]`, by arcs that only go up; for DOWN of an
+    ancestor of the node at hand. `lanes` and `floors` are `lead` and `levels` in groups, with room to spare.
     """
 
     pool: Pool
-    span: Ints
-    front: Entries
+    start: Ints
+    stop: Ints
     way: Ints
+    useful: Ints
+    levels: Floats
+    lead: Floats
+    path: Ints
+    floors: Floats
+    lanes: Floats
 
 
-def by_sweeps(index: Weighed, level_count: int, expected: int, most: int, threads: int | None) -> Table:
+def by_sweeps(index: Weighed, levels: Floats, expected: int, most: int, threads: int | None) -> Table:
     """The table, without its intervals. The pool begins with the index's entries, in their own places."""
     count, entries = len(index.transit), len(index.fronts.entries.lead)
     pool, used = new_pool(entries + min(expected, most) + count), np.array([entries])
@@ -43,12 +48,7 @@ def by_sweeps(index: Weighed, level_count: int, expected: int, most: int, thread
     def sweep_from(sources: slice) -> None:
         room = 4 * count + 2 * expected // count
         while True:
-            draft = _Draft(
-                new_pool(room),
-                np.empty((2, count, 2), np.int32),
-                new_entries(level_count + 2),
-                np.empty(height_of(index.hierarchy), np.int32),
-            )
+            draft = _new_draft(index, levels, room)
             if _sweep_sources(index, draft, pool, used, start, stop, done, sources.start, sources.stop):
                 return
             room *= 4
@@ -62,6 +62,21 @@ def by_sweeps(index: Weighed, level_count: int, expected: int, most: int, thread
         # Every source has asked for its room, so the total is known.
         room, used[0] = int(used[0]), max(entries, stop.max())
         pool = grown(pool, int(used[0]), room)
+
+
+def _new_draft(index: Weighed, levels: Floats, room: int) -> _Draft:
+    height, groups = height_of(index.hierarchy), len(levels) // LANES + 1
+    floors, lanes = lane_rows(groups), lane_rows(2, height, groups)
+    floors.flat[:] = np.append(levels, np.full(floors.size - len(levels), np.nan))
+    start, stop = np.empty((2, len(index.transit)), np.int32)
+    way, useful, lead = (
+        np.empty(height, np.int32),
+        np.empty(len(levels), np.int32),
+        lanes.reshape(2, height, floors.size),
+    )
+    return _Draft(
+        new_pool(room), start, stop, way, useful, levels, lead, np.empty(lead.shape, np.int32), floors, lanes
+    )
 
 
 @hot_kernel
@@ -109,8 +124,10 @@ def _sweep_sources(
             left = found.left[path] + shift if path else NONE
             put(pool, shift + path, found.lead[path], found.capacity[path], left, NONE, found.right[path])
         for target in range(len(done)):
-            span = draft.span[DOWN, index.hierarchy.rank[target]]
-            start[source, target], stop[source, target] = shift + span[_START], shift + span[_STOP]
+            start[source, target], stop[source, target] = (
+                shift + draft.start[target],
+                shift + draft.stop[target],
+            )
         done[source] = True
     return True
 
@@ -118,73 +135,110 @@ def _sweep_sources(
 @inlined
 def _draft_source(index: Weighed, draft: _Draft, root: int) -> int:
     """Draft the paths from the rank `root`. Return their count, or NONE if they do not fit."""
-    hierarchy, span = index.hierarchy, draft.span
+    hierarchy, level_count = index.hierarchy, len(draft.levels)
     put(draft.pool, 0, 0.0, np.inf, NONE, NONE, NONE)
-    for direction in range(2):
-        span[direction, root, _START], span[direction, root, _STOP] = 0, 1
-    used, deepest, rank = 1, hierarchy.depth[root], hierarchy.parent[root]
-    draft.way[deepest] = root
-    for depth in range(deepest - 1, -1, -1):
-        draft.way[depth], size = rank, 0
-        for lower in draft.way[depth + 1 : deepest + 1]:
-            arc = arc_between(hierarchy, lower, rank)
-            if arc != NONE and (lower == root or index.transit[hierarchy.node[lower]]):
-                size = _offer_arc(index, draft, UP, lower, arc, size)
-        if used + size > len(draft.pool.lead):
-            return NONE
-        used, rank = _adopt_front(index, draft, UP, rank, size, used), hierarchy.parent[rank]
-    # The useful paths of every higher rank are final.
-    for rank in range(len(hierarchy.node) - 1, -1, -1):
+    used, deepest, rank = 1, hierarchy.depth[root], root
+    for depth in range(deepest, -1, -1):
+        draft.way[depth], rank = rank, hierarchy.parent[rank]
+        _fill(draft.lanes[UP, depth], 0, 0.0 if depth == deepest else np.inf)
+    # First the ancestors going up, and then every rank going down: all that lead to a rank come before it.
+    for step in range(deepest + 1 + len(hierarchy.node)):
+        direction = UP if step <= deepest else DOWN
+        rank = draft.way[deepest - step] if direction == UP else deepest + len(hierarchy.node) - step
+        depth, passable = hierarchy.depth[rank], rank == root or index.transit[hierarchy.node[rank]]
+        on_way = depth <= deepest and draft.way[depth] == rank
+        reached = level_count if direction == UP else min(level_count, _come_down(index, draft, rank, on_way))
+        leads, first = draft.lead[direction, depth], 0 if rank == root else used
+        count = _useful_levels(leads, reached, draft.useful, draft.path[direction, depth], first)
         if rank == root:
-            continue
-        size = 0
-        if hierarchy.depth[rank] < deepest and draft.way[hierarchy.depth[rank]] == rank:
-            for path in range(span[UP, rank, _START], span[UP, rank, _STOP]):
-                _, size = offer(
-                    draft.front, 0, size, size, draft.pool.lead[path], draft.pool.capacity[path], ~path
-                )
-        for arc in range(hierarchy.up_first[rank], hierarchy.up_first[rank + 1]):
-            upper = hierarchy.head[arc]
-            if upper == root or index.transit[hierarchy.node[upper]]:
-                size = _offer_arc(index, draft, DOWN, upper, arc, size)
-        if used + size > len(draft.pool.lead):
+            count = 1
+        elif used + count > len(draft.pool.lead):
             return NONE
-        used = _adopt_front(index, draft, DOWN, rank, size, used)
+        else:
+            for level in draft.useful[:count]:
+                if direction == UP:
+                    left, right = _last_step_up(index, draft, depth, level, deepest)
+                elif on_way and draft.lead[UP, depth, level] == leads[level]:
+                    left, right = draft.path[UP, depth, level], NONE
+                else:
+                    left, right = _last_step_down(index, draft, rank, level, leads[level])
+                put(draft.pool, used, leads[level], draft.levels[level], left, NONE, right)
+                used += 1
+        draft.start[hierarchy.node[rank]], draft.stop[hierarchy.node[rank]] = first, first + count
+        if direction == UP and passable:
+            _go_up(index, draft, rank)
+        elif direction == DOWN and not passable:
+            _fill(draft.lanes[DOWN, depth], 0, np.inf)
     return used
 
 
 @inlined
-def _offer_arc(index: Weighed, draft: _Draft, direction: int, origin: int, arc: int, size: int) -> int:
-    """Offer the front the paths to the rank `origin`, each followed by `arc`. Return the front's new size."""
-    paths, entries = draft.pool, index.fronts.entries
-    path, last_path = draft.span[direction, origin, _START], draft.span[direction, origin, _STOP]
-    entry, last_entry = index.fronts.start[direction, arc], index.fronts.stop[direction, arc]
-    wider = 0
-    while path < last_path and entry < last_entry:
-        capacity = min(paths.capacity[path], entries.capacity[entry])
-        wider, size = offer(
-            draft.front, 0, wider, size, paths.lead[path] + entries.lead[entry], capacity, arc
-        )
-        path += paths.capacity[path] == capacity
-        entry += entries.capacity[entry] == capacity
-    return size
+def _fill(lanes: Floats, first_group: int, lead: float) -> None:
+    for group in range(first_group, len(lanes)):
+        store(lanes, group, spread(lead))
 
 
 @inlined
-def _adopt_front(index: Weighed, draft: _Draft, direction: int, rank: int, size: int, used: int) -> int:
-    """Make the front the paths of `rank`, less those useful by noise alone. Return the new `used`."""
-    front, hierarchy = draft.front, index.hierarchy
-    draft.span[direction, rank, _START] = used
-    for place in range(size):
-        if place + 1 < size and at_most(front.lead[place + 1], front.lead[place]):
-            continue
-        arc, capacity = front.via[place], front.capacity[place]
-        left, right = ~arc, NONE
-        if arc >= 0:
-            before = draft.span[direction, hierarchy.tail[arc] if direction == UP else hierarchy.head[arc]]
-            left = first_at_least(draft.pool.capacity, before[_START], before[_STOP], capacity)
-            right = entry_at(index.fronts, direction, arc, capacity)
-        put(draft.pool, used, front.lead[place], capacity, left, NONE, right)
-        used += 1
-    draft.span[direction, rank, _STOP] = used
-    return used
+def _go_up(index: Weighed, draft: _Draft, rank: int) -> None:
+    """Lower the leads of the heads of the arcs from `rank`."""
+    entries, block = index.fronts.entries, index.fronts.block[UP, rank]
+    for group in range(len(draft.floors)):
+        here, floors = load(draft.lanes[UP, index.hierarchy.depth[rank]], group), load(draft.floors, group)
+        for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
+            head = draft.lanes[UP, entries.depth[entry]]
+            store(
+                head,
+                group,
+                relaxed(load(head, group), here, entries.lead[entry], entries.capacity[entry], floors),
+            )
+
+
+@inlined
+def _come_down(index: Weighed, draft: _Draft, rank: int, on_way: bool) -> int:
+    """Work out the final leads of `rank` from those of its ancestors. Return a level with no path above."""
+    entries, block, depth = index.fronts.entries, index.fronts.block[DOWN, rank], index.hierarchy.depth[rank]
+    for group in range(len(draft.floors)):
+        lead, other = load(draft.lanes[UP, depth], group) if on_way else spread(np.inf), spread(np.inf)
+        floors = load(draft.floors, group)
+        for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
+            before = load(draft.lanes[DOWN, np.uint32(entries.depth[entry])], group)
+            lead, other = other, relaxed(lead, before, entries.lead[entry], entries.capacity[entry], floors)
+        store(draft.lanes[DOWN, depth], group, least(lead, other))
+        if draft.lanes[DOWN, depth, group, LANES - 1] == np.inf:
+            _fill(draft.lanes[DOWN, depth], group + 1, np.inf)
+            return (group + 1) * LANES - 1
+    return len(draft.levels)
+
+
+@inlined
+def _useful_levels(leads: Floats, reached: int, useful: Ints, path: Ints, first: int) -> int:
+    """List the levels above which the lead rises, and return their count. Number their paths from `first`."""
+    count = 0
+    for level in range(reached):
+        useful[np.uint32(count)], path[level] = level, first + count
+        count += not at_most(leads[level + 1], leads[level])
+    return count
+
+
+@inlined
+def _last_step_up(index: Weighed, draft: _Draft, depth: int, level: int, deepest: int) -> tuple[int, int]:
+    """The drafted path and the entry that give exactly the lead of the ancestor at `depth`."""
+    hierarchy, leads = index.hierarchy, draft.lead[UP, :, level]
+    for before in range(depth + 1, deepest + 1):
+        arc = arc_between(hierarchy, draft.way[before], draft.way[depth])
+        if arc != NONE and (before == deepest or index.transit[hierarchy.node[draft.way[before]]]):
+            entry = entry_at(index.fronts, UP, arc, draft.levels[level])
+            if entry != NONE and leads[before] + index.fronts.entries.lead[entry] == leads[depth]:
+                return draft.path[UP, before, level], entry
+    return NONE, NONE
+
+
+@inlined
+def _last_step_down(index: Weighed, draft: _Draft, rank: int, level: int, lead: float) -> tuple[int, int]:
+    """The same from above. Trying every entry is quicker than a branch that cannot be foreseen."""
+    entries, block = index.fronts.entries, index.fronts.block[DOWN, rank]
+    floor, leads, last = draft.levels[level], draft.lead[DOWN, :, level], 0
+    for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
+        total = leads[np.uint32(entries.depth[entry])] + entries.lead[entry]
+        last = max(last, entry * ((total == lead) & (entries.capacity[entry] >= floor)))
+    return draft.path[DOWN, entries.depth[last], level], last
