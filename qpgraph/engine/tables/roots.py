@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,9 @@ from qpgraph.engine.trail import Route, route_of
 
 _MOST_RECORDS = 2**31 - 1
 _BYTES_PER_NOTE = 200
+
+# Work that takes more than one such share of the budget is done by one thread at a time.
+_SHARES = 16
 
 
 class TooManyPathsError(Exception):
@@ -109,7 +113,10 @@ class RecentRoots:
         deadline = deadlines_for(
             graph, metric, target, min(most_hops, len(cheapest.links) if cheapest else 0)
         )
-        records = bounded_paths(graph, metric, engine.cost, source, deadline, _room(self.budget))
+        search = partial(bounded_paths, graph, metric, engine.cost, source, deadline)
+        if (records := search(_room(self.budget // _SHARES))) is None:
+            with self._building:
+                records = search(_room(self.budget))
         if records is None:
             raise TooManyPathsError
         return records
@@ -122,7 +129,6 @@ class RecentRoots:
             self._tables.move_to_end(root)
             if table := self._tables[root]:
                 return table
-        # One at a time, so that many threads do not each take a budget's worth.
         with self._building:
             if root in self._too_large or (table := self._tables.get(root)):
                 return table

@@ -145,7 +145,7 @@ def _draft_source(index: Weighed, draft: _Draft, root: int) -> int:
     for step in range(deepest + 1 + len(hierarchy.node)):
         direction = UP if step <= deepest else DOWN
         rank = draft.way[deepest - step] if direction == UP else deepest + len(hierarchy.node) - step
-        depth, passable = hierarchy.depth[rank], rank == root or index.transit[hierarchy.node[rank]]
+        depth, passable = max(0, hierarchy.depth[rank]), rank == root or index.transit[hierarchy.node[rank]]
         on_way = depth <= deepest and draft.way[depth] == rank
         reached = level_count if direction == UP else min(level_count, _come_down(index, draft, rank, on_way))
         leads, first = draft.lead[direction, depth], 0 if rank == root else used
@@ -155,7 +155,8 @@ def _draft_source(index: Weighed, draft: _Draft, root: int) -> int:
         elif used + count > len(draft.pool.lead):
             return NONE
         else:
-            for level in draft.useful[:count]:
+            for place in range(count):
+                level = max(0, draft.useful[place])
                 if direction == UP:
                     left, right = _last_step_up(index, draft, depth, level, deepest)
                 elif on_way and draft.lead[UP, depth, level] == leads[level]:
@@ -235,10 +236,11 @@ def _last_step_up(index: Weighed, draft: _Draft, depth: int, level: int, deepest
 
 @inlined
 def _last_step_down(index: Weighed, draft: _Draft, rank: int, level: int, lead: float) -> tuple[int, int]:
-    """The same from above. Trying every entry is quicker than a branch that cannot be foreseen."""
+    """The drafted path to an ancestor, and the entry down from it, that give exactly `lead`."""
     entries, block = index.fronts.entries, index.fronts.block[DOWN, rank]
-    floor, leads, last = draft.levels[level], draft.lead[DOWN, :, level], 0
-    for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
-        total = leads[np.uint32(entries.depth[entry])] + entries.lead[entry]
-        last = max(last, entry * ((total == lead) & (entries.capacity[entry] >= floor)))
-    return draft.path[DOWN, entries.depth[last], level], last
+    floor, leads, entry = draft.levels[level], draft.lead[DOWN, :, level], max(0, block[BLOCK_START])
+    while (leads[np.uint32(entries.depth[entry])] + entries.lead[entry] != lead) | (
+        entries.capacity[entry] < floor
+    ):
+        entry += 1
+    return draft.path[DOWN, np.uint32(entries.depth[entry]), level], entry

@@ -16,6 +16,7 @@ from qpgraph.store.stored import NotOurTurnError, Selection, State, Turn, read_s
 from qpgraph.sync.catalog import Catalog
 from qpgraph.sync.stored.plan import KINDS, grids_of, in_force, is_empty, kinds_affected, most_rows
 from qpgraph.sync.stored.rewrite import Digests, Rewrite
+from qpgraph.sync.stored.rows import Baseline, Rows
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +40,7 @@ class _Memory(NamedTuple):
     turn: Turn
     version: int
     digests: Digests
+    baseline: Baseline | None
 
 
 class Keeper:
@@ -170,7 +172,8 @@ class Keeper:
         self._limits.check("stored_rows", most_rows(grids))
 
         turn = memory.turn if memory else Turn(self._database, self._name, self._server)
-        rewrite = Rewrite(turn, view, grids, self._lease, lambda: self._proceed(turn))
+        rows = Rows(view, memory.baseline if memory else None)
+        rewrite = Rewrite(turn, rows, grids, self._lease, lambda: self._proceed(turn))
         has_rows = memory or turn.begin(view.version, mode, state.choice, self._lease)
         try:
             digests = memory.digests if memory else rewrite.take_stock(turn.digests() if has_rows else [])
@@ -183,7 +186,8 @@ class Keeper:
         except Exception:
             self._give_up(turn, view.version)
             raise
-        self._memory, self._compared, self._lease = _Memory(turn, view.version, digests), True, LEASE_SECONDS
+        self._memory = _Memory(turn, view.version, digests, rows.baseline)
+        self._compared, self._lease = True, LEASE_SECONDS
         self.observe(turn.state)
 
     def _proceed(self, turn: Turn) -> None:

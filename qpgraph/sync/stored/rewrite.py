@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from qpgraph.engine.arrays import Ints, Longs
-from qpgraph.network.versions import View
 from qpgraph.store.stored import Kind, StoredDigests, Turn, Writes
 from qpgraph.sync.stored.plan import KINDS, Grid
 from qpgraph.sync.stored.rows import Block, Rows
@@ -23,10 +22,16 @@ class Rewrite:
     """One pass over the grids. `proceed` is called between steps, and may raise to end it."""
 
     def __init__(
-        self, turn: Turn, view: View, grids: dict[Kind, Grid], lease: float, proceed: Callable[[], None]
+        self, turn: Turn, rows: Rows, grids: dict[Kind, Grid], lease: float, proceed: Callable[[], None]
     ) -> None:
-        self._turn, self._view, self._grids, self._lease, self._proceed = turn, view, grids, lease, proceed
-        self._rows, self._ids = Rows(view), view.tables.node_id
+        self._turn, self._view, self._grids, self._lease, self._proceed = (
+            turn,
+            rows.view,
+            grids,
+            lease,
+            proceed,
+        )
+        self._rows, self._ids = rows, rows.view.tables.node_id
         self._writes = {kind: Writes() for kind in KINDS}
         self._progress, self._written_at = 0.0, time.monotonic()
 
@@ -54,10 +59,10 @@ class Rewrite:
                 self._proceed()
                 self._queue(kind, block, digests[kind][block.cells])
                 digests[kind][block.cells] = block.digests
-                done += len(block.digests)
-                self._progress = done / total
+                self._progress = (done + int(block.cells[-1]) + 1) / total
                 if time.monotonic() - self._written_at > _REPORT_SECONDS:
                     self._write()
+            done += self._grids[kind].size
         if any(self._writes.values()):
             self._write()
         self._turn.finish(self._view.version, sum(int(np.count_nonzero(cells)) for cells in digests.values()))

@@ -11,43 +11,52 @@ from pandas.util import hash_array
 from qpgraph.engine.arrays import NONE, Ints, Longs
 from qpgraph.engine.tables.listing import Listing, digests_of, list_cheapest, list_useful
 from qpgraph.engine.tables.roots import root_table
+from qpgraph.engine.tables.sieve import Sieve, pairs_touched, sieve_of
 from qpgraph.engine.threads import core_count, run_all
+from qpgraph.network.network import Network
 from qpgraph.network.offsets import budget, past_budget
 from qpgraph.network.versions import View
-from qpgraph.store.stored import Kind
-from qpgraph.sync.stored.plan import Grid
+from qpgraph.store.stored import EVERYTHING, Kind
+from qpgraph.sync.stored.plan import Grid, grids_of
 
 _PAIRS_PER_BLOCK = 1024
 
 
 class Block(NamedTuple):
-    """Some consecutive cells of a grid, with their paths. A pair with no path has the digest 0."""
+    """Some cells of a grid, with their paths. A pair with no path has the digest 0."""
 
-    cells: slice
+    cells: Longs
     sources: Ints
     targets: Ints
     listing: Listing
     digests: Longs
 
 
-class Rows:
-    """The rows of `view`."""
+class Baseline(NamedTuple):
+    """What lets a later version of a small network skip most of its QUICKEST rows."""
 
-    def __init__(self, view: View) -> None:
-        self._view = view
+    sieve: Sieve
+    link_ids: list[str]
+
+
+class Rows:
+    """The rows of `view`. `baseline` is that of the rows in Neo4j, and then of those last worked out."""
+
+    def __init__(self, view: View, baseline: Baseline | None = None) -> None:
+        self.view, self.baseline = view, baseline
 
     def blocks(self, kind: Kind, grid: Grid) -> Iterator[Block]:
-        """All the cells of `grid`, in order."""
-        return self._useful(grid) if kind == "QUICKEST" else self._cheapest(grid)
+        """The cells of `grid` in order, less those that are known to be as in the baseline."""
+        return self._useful(grid, self.baseline) if kind == "QUICKEST" else self._cheapest(grid)
 
     def properties(self, kind: Kind, block: Block, pair: int) -> dict[str, Any]:
         """The row of a pair that has a path."""
-        tables, listing = self._view.tables, block.listing
+        tables, listing = self.view.tables, block.listing
         first_path, last_path = listing.first_path[pair : pair + 2].tolist()
         paths, first = slice(first_path, last_path), listing.first_hop[first_path : last_path + 1].tolist()
         hops, starts = slice(first[0], first[-1]), listing.start[paths].tolist()
         row = {
-            "version": self._view.version,
+            "version": self.view.version,
             "digest": block.digests.item(pair),
             "first": [hop - first[0] for hop in first],
             "links": tables.link_id.take(listing.link[hops]).tolist(),
@@ -66,34 +75,50 @@ class Rows:
             "interval_path": owners,
         }
 
-    def _useful(self, grid: Grid) -> Iterator[Block]:
-        def block_from(start: int) -> Block:
-            source, target = np.divmod(
-                np.arange(start, min(start + _PAIRS_PER_BLOCK, grid.size)), len(grid.targets)
-            )
-            sources, targets = grid.sources[source], grid.targets[target]
-            return self._block(start, sources, targets, list_useful(self._view.engine, sources, targets))
+    def _useful(self, grid: Grid, earlier: Baseline | None) -> Iterator[Block]:
+        cells, view, self.baseline = np.arange(grid.size), self.view, None
+        if 4 * grid.size >= view.tables.node_count**2 and (sieve := sieve_of(view.engine)):
+            self.baseline = Baseline(sieve, view.tables.link_id.tolist())
+            if earlier and earlier.link_ids == self.baseline.link_ids:
+                touched = pairs_touched(earlier.sieve, sieve)
+                cells = cells if touched is None else np.flatnonzero(touched[np.ix_(*grid)])
 
-        starts, at_once = range(0, grid.size, _PAIRS_PER_BLOCK), 2 * core_count()
+        def block_from(start: int) -> Block:
+            own = cells[start : start + _PAIRS_PER_BLOCK]
+            sources, targets = grid.sources[own // len(grid.targets)], grid.targets[own % len(grid.targets)]
+            return self._block(own, sources, targets, list_useful(view.engine, sources, targets))
+
+        starts, at_once = range(0, len(cells), _PAIRS_PER_BLOCK), 2 * core_count()
         for first in range(0, len(starts), at_once):
             yield from run_all(block_from, starts[first : first + at_once])
 
     def _cheapest(self, grid: Grid) -> Iterator[Block]:
-        engine, memory = self._view.engine, budget()
+        engine, memory = self.view.engine, budget()
         for row, root in enumerate(grid.sources.tolist()):
             if (table := root_table(engine, root, memory)) is None:
-                raise past_budget(self._view, root)
+                raise past_budget(self.view, root)
             for start in range(0, len(grid.targets), _PAIRS_PER_BLOCK):
                 targets = grid.targets[start : start + _PAIRS_PER_BLOCK]
                 listing, roots = list_cheapest(engine, table, targets), np.full_like(targets, root)
-                yield self._block(row * len(grid.targets) + start, roots, targets, listing)
+                cells = row * len(grid.targets) + start + np.arange(len(targets))
+                yield self._block(cells, roots, targets, listing)
 
-    def _block(self, start: int, sources: Ints, targets: Ints, listing: Listing) -> Block:
-        digests = digests_of(listing, *self._id_digests)
-        return Block(slice(start, start + len(targets)), sources, targets, listing, digests)
+    def _block(self, cells: Longs, sources: Ints, targets: Ints, listing: Listing) -> Block:
+        return Block(cells, sources, targets, listing, digests_of(listing, *self._id_digests))
 
     @cached_property
     def _id_digests(self) -> list[Longs]:
         """Servers may number the nodes and links differently, so a digest goes by their ids."""
-        tables = self._view.tables
+        tables = self.view.tables
         return [hash_array(ids, categorize=False).view(np.int64) for ids in (tables.node_id, tables.link_id)]
+
+
+def warm_up(network: Network) -> None:
+    """Compile the kernels that rows take. `network` is small, and has an index or not."""
+    view = network._view
+    for kind, grid in grids_of(view, EVERYTHING).items():
+        list(Rows(view).blocks(kind, grid))
+    changed = network.copy()
+    changed.apply([{"op": "set", "link": view.tables.link_id[0], "capacity": 0}])
+    if (old := sieve_of(view.engine)) and (new := sieve_of(changed._view.engine)):
+        pairs_touched(old, new)

@@ -151,7 +151,7 @@ class StoredPaths:
 
     def _await(self, name: str, version: int, seconds: float) -> None:
         deadline, keeper = time.monotonic() + seconds, None
-        while (latest := self._keepers.get(name)) and latest is not keeper:
+        while (latest := self._keepers.get(name)) and latest is not keeper and not self._closing.is_set():
             keeper = latest
             keeper.wait(version, deadline)
 
