@@ -11,6 +11,7 @@ from qpgraph.api.demo import backbone
 from qpgraph.network.data import NetworkData
 from qpgraph.network.network import Network
 from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.sync.stored import warm_up
 
 _PAIR = ("Madrid", "Vienna")
 _CHANGES = [
@@ -51,6 +52,8 @@ def warm_rest() -> None:
         network.apply([{"op": "add", "source": between, "target": "end", "lead": 1, "cost": -1}])
         network.shortest(*pair, 1)
     small = Network(_grid(2))
+    warm_up(small)
+    warm_up(Network(_grid(2), ordering="none"))
     small.transfer(0, 3, 9, "discrete")
     small.transfer(0, 3, 9, deadline=99)
 
