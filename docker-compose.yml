@@ -7,7 +7,7 @@ services:
     restart: unless-stopped
     environment:
       NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set it in .env, as the top of docker-compose.yml shows}
-      NEO4J_server_memory_heap_max__size: 2g
+      NEO4J_server_memory_heap_max__size: 4g
       NEO4J_server_memory_pagecache_size: 512m
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_client_allow__telemetry: "false"

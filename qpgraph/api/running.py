@@ -45,12 +45,12 @@ def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
         backing.callback(catalog.close)
         with _step(service, "compiling its kernels, which takes a minute the first time"):
             core.result()
+        gc.freeze()  # Or each full collection walks through all of Numba, pandas and Flask.
         with _step(service, "loading the networks"):
             catalog.start()
             if with_demo and demo.NAME not in catalog.names():
                 catalog.put(demo.NAME, demo.backbone())
         backing.enter_context(warming_rest())
-        gc.freeze()  # Or each full collection walks through all of Numba, pandas and Flask.
         service.open(catalog, stored)
         try:
             yield Running(url, catalog, access.needs_token)

@@ -4,10 +4,12 @@ import logging
 import os
 import signal
 import time
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import click
+
+from qpgraph.cli.exits import exit_code
+from qpgraph.network.errors import QpgraphError
 
 if TYPE_CHECKING:
     from qpgraph.api.running import Running
@@ -46,21 +48,30 @@ def serve(host: str, port: int, demo: bool, log_level: str) -> None:
     """
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("qpgraph").setLevel(log_level.upper())
-    with suppress(KeyboardInterrupt):
-        for number in _STOP_SIGNALS:
-            if (
-                number != getattr(signal, "SIGHUP", None) or signal.getsignal(number) != signal.SIG_IGN
-            ):  # nohup
-                signal.signal(number, _stop)
-        from qpgraph.api.running import running
-
-        with running(host, port, with_demo=demo) as service:
-            click.echo(_welcome(service, demo))
-            while signal.getsignal(signal.SIGTERM) is _stop:
-                time.sleep(1)
-    # All is closed. Python's own exit would wait for a kernel that is still being compiled.
+    code = 0
+    try:
+        _serve_until_stopped(host, port, demo)
+    except KeyboardInterrupt:
+        pass
+    except QpgraphError as error:
+        click.echo(f"Error: {error}", err=True)
+        code = exit_code(error)
+    # All is closed. Python's own exit would wait for a kernel that is being compiled, and could abort in
+    # granian's threads.
     logging.shutdown()
-    os._exit(0)
+    os._exit(code)
+
+
+def _serve_until_stopped(host: str, port: int, demo: bool) -> None:
+    for number in _STOP_SIGNALS:
+        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            signal.signal(number, _stop)
+    from qpgraph.api.running import running
+
+    with running(host, port, with_demo=demo) as service:
+        click.echo(_welcome(service, demo))
+        while signal.getsignal(signal.SIGTERM) is _stop:
+            time.sleep(1)
 
 
 def _stop(*_: object) -> None:

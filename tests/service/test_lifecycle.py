@@ -66,6 +66,13 @@ def test_a_busy_port_is_a_clear_error(start_alone, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_refused_login_is_a_clear_error(start_service):
+    service = start_service(wait=False, NEO4J_USERNAME="nobody", NEO4J_PASSWORD="not-the-password")
+    assert service.process.wait(600) > 0
+    assert re.match(r"Error: .*NEO4J_PASSWORD", service.output.splitlines()[-1])
+    assert "not-the-password" not in service.output
+
+
 def test_before_neo4j_answers_during_an_outage_and_at_shutdown(start_service, neo4j_address, request):
     proxy = Proxy(neo4j_address)
     request.addfinalizer(proxy.close)
