@@ -92,8 +92,11 @@ class Soak:
                 self.memory.append(psutil.Process(self.survivor.process.pid).memory_info().rss)
                 time.sleep(rng.uniform(0, 0.02))
                 if kill % 2:
+                    address = self.neo4j.address
                     self.neo4j.kill()
+                    time.sleep(rng.uniform(1, 3))
                     self.neo4j.start()
+                    assert self.neo4j.address == address, "Neo4j came back on another port"
                 else:
                     self.victim.kill()
                     self.victim = self.start("--port", self.victim.port)

@@ -17,7 +17,7 @@ from qpgraph.network.errors import InputError
 # Granian's backpressure counts connections, idle ones too: set near the number of threads, it makes a new
 # client wait for an old one to hang up. So it is set high, and requests queue for the threads instead.
 _CONNECTIONS = 1024
-_THREADS = 16
+_THREADS = 32
 _DRAIN_SECONDS = 30
 
 

@@ -47,6 +47,7 @@ def serve(host: str, port: int, demo: bool, log_level: str) -> None:
     its data in QPGRAPH_HOME.
     """
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("neo4j").setLevel(logging.CRITICAL)  # It reports each connection of an outage.
     logging.getLogger("qpgraph").setLevel(log_level.upper())
     code = 0
     try:
