@@ -1,4 +1,6 @@
+import socket
 import stat
+import threading
 import time
 import urllib.request
 
@@ -7,7 +9,7 @@ import pytest
 
 from qpgraph.store import Address, Database, connect, run_cypher
 from qpgraph.store.errors import DatabaseError
-from qpgraph.store.local.server import LocalServer
+from qpgraph.store.local.server import LocalServer, _await_free
 from qpgraph.store.local.sharing import shared_server
 from tests.neo4j_fixture import QUICK_JAVA
 
@@ -70,3 +72,13 @@ def answers(database):
         return database.read("store/ping") == [{"answer": 1}]
     except DatabaseError:
         return False
+
+
+def test_a_restart_waits_for_its_port(killable_neo4j):
+    address = killable_neo4j.address
+    killable_neo4j.kill()
+    port = int(address.uri.rpartition(":")[2])
+    _await_free(port)
+    threading.Timer(3, socket.create_server(("127.0.0.1", port)).close).start()
+    killable_neo4j.start()
+    assert killable_neo4j.address == address

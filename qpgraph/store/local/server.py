@@ -25,6 +25,7 @@ _MAIN_CLASS = "org.neo4j.server.CommunityEntryPoint"
 _START_SECONDS = 300  # Recovery after a crash replays the transaction log.
 _STOP_SECONDS = 60
 _LEFTOVER_SECONDS = 20
+_PORT_SECONDS = 70  # Longer than a closed connection lingers.
 
 _JAVA_OPTIONS = (
     *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in ("java.nio", "java.io", "sun.nio.ch")),
@@ -129,6 +130,8 @@ class LocalServer:
     def _launch(self) -> None:
         jars = fetch(listed_jars())
         login = json.loads(self._login_file.read_text()) if self._login_file.exists() else {}
+        if login and hasattr(self, "address"):  # Those who are connected know no other port.
+            _await_free(login["bolt"])
         bolt, http = _free_ports(login.get("bolt", 0), login.get("http", 0))
         password = login.get("password") or secrets.token_hex(16)
         _write_private(self._login_file, json.dumps({"password": password, "bolt": bolt, "http": http}))
@@ -186,6 +189,13 @@ class LocalServer:
             driver.session(database=database) as session,
         ):
             session.run(statement(name), dict(parameters)).consume()
+
+
+def _await_free(port: int) -> None:
+    """A killed server may hold its port for a moment after it is seen to be gone."""
+    deadline = time.monotonic() + _PORT_SECONDS
+    while _free_ports(port) != [port] and time.monotonic() < deadline:
+        time.sleep(0.1)
 
 
 def _free_ports(*wanted: int) -> list[int]:
