@@ -73,6 +73,14 @@ def test_a_size_with_a_unit_is_questioned_when_the_network_loses_its_units(visit
     expect_figure(page, "6")
 
 
+def test_a_question_about_removed_nodes_gives_way_to_a_new_one(visit, page, service):
+    visit(network="example", source="Madrid", target="Vienna", avoid_node="Paris")
+    expect(page.locator("#figure")).to_be_visible()
+    service.http.put("/v1/networks/example", json={"links": [link("k", "a", "b")]}).raise_for_status()
+    expect(page.locator("#report")).to_contain_text("Direct, by link k")
+    expect(page.locator("#avoided")).to_be_hidden()
+
+
 def test_closing_changes_the_network_and_avoiding_does_not(visit, page, service, errors):
     visit([link("thin", "a", "b", 1, 1), link("fat", "a", "b", 5, 10)], source="a", target="b", size=100)
 

@@ -47,9 +47,22 @@ async function look(show) {
 
     show({ graph, stored: null, ...(state.source || state.target ? {} : await suggestPair(graph)) });
   } else if (before.version !== summary.version) {
-    show({ graph: await caughtUp(before, summary) });
+    const graph = await caughtUp(before, summary);
+    show({ graph, ...(await withoutRemoved(before, graph)) });
   }
   show({ trouble: null, faults: summary.problems.join(" ") });
   // Queries go on while the database is down, so not knowing about stored paths is no trouble.
   show({ stored: await get(network, "stored").catch(() => null) });
+}
+
+/** What must change in the question, now that nodes or links that it names may be gone. */
+async function withoutRemoved(before, graph) {
+  const isGone = (table) => (id) => before[table].has(id) && !graph[table].has(id);
+  const hasLostEnd = [state.source, state.target].some(isGone("nodeAt"));
+  const patch = hasLostEnd ? { source: "", target: "", size: "", ...(await suggestPair(graph)) } : {};
+  for (const kind of ["node", "link"]) {
+    const kept = state[`avoid_${kind}`].filter((id) => !isGone(`${kind}At`)(id));
+    if (kept.length < state[`avoid_${kind}`].length) patch[`avoid_${kind}`] = kept;
+  }
+  return patch;
 }
