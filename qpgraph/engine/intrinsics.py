@@ -78,7 +78,10 @@ def _add(typing: Any, one: Any, other: Any) -> Any:
 
 
 def _lesser(builder: Any, one: Any, other: Any) -> Any:
-    return builder.select(builder.fcmp_ordered("<", one, other), one, other)
+    minimum = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"llvm.minnum.v{LANES}f64"
+    )
+    return builder.call(minimum, [one, other], fastmath=("nnan", "nsz"))
 
 
 def _least(typing: Any, one: Any, other: Any) -> Any:
@@ -88,8 +91,10 @@ def _least(typing: Any, one: Any, other: Any) -> Any:
 def _relaxed(typing: Any, known: Any, before: Any, lead: Any, capacity: Any, floors: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         known, before, lead, capacity, floors = arguments
-        better = _lesser(builder, builder.fadd(before, _splat(builder, lead)), known)
-        return builder.select(builder.fcmp_ordered("<=", floors, _splat(builder, capacity)), better, known)
+        usable = builder.fcmp_ordered("<=", floors, _splat(builder, capacity))
+        # Masking the sum or the minimum instead would become a masked store, which is slow to read back.
+        before = builder.select(usable, before, _VECTOR([np.inf] * LANES))
+        return _lesser(builder, builder.fadd(before, _splat(builder, lead)), known)
 
     return _LANES(_LANES, _LANES, types.float64, types.float64, _LANES), emit
 
