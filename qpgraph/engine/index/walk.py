@@ -203,7 +203,11 @@ def unpack(hierarchy: Hierarchy, fronts: Fronts, stack: Ints, size: int, floor: 
     hops = begin(trail, hierarchy.node[here])
     while size > 0:
         there = stack[size - 1]
-        entry = entry_at(fronts, UP if here < there else DOWN, arc_between(hierarchy, here, there), floor)
+        # Most arcs of a path are low ones, whose blocks are short: scanning beats looking the arc up.
+        entry = fronts.block[UP if here < there else DOWN, min(here, there), BLOCK_START]
+        depth = hierarchy.depth[max(here, there)]
+        while fronts.entries.depth[entry] != depth or fronts.entries.capacity[entry] < floor:
+            entry += 1
         via = fronts.entries.via[entry]
         if via >= 0:
             hops = extend(trail, hops, via, hierarchy.node[there])
