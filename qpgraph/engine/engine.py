@@ -111,25 +111,40 @@ class Engine:
 
     def copy(self) -> "Engine":
         """An engine that shares nothing which `update` writes to."""
-        with self._building:
-            twin = copy.copy(self)
-            twin.metrics = {kind: Metric(*map(np.copy, metric)) for kind, metric in self.metrics.items()}
-            twin.cost, twin._weights, twin._workspaces = self.cost.copy(), {}, []
-            twin._building = threading.RLock()
-            twin.copy_weights(self)
-            return twin
+        twin = copy.copy(self)
+        twin.cost, twin.metrics = NO_GUIDE, dict.fromkeys(self.metrics, _NO_LINKS)
+        twin._weights, twin._workspaces, twin._building = {}, [], threading.RLock()
+        twin.follow(self)
+        return twin
 
-    def shares_layout(self, other: "Engine") -> bool:
-        """Whether both have the very same hierarchy, or both have none yet."""
-        return [id(layout) for layout in self._layout] == [id(layout) for layout in other._layout]
-
-    def copy_weights(self, twin: "Engine") -> None:
-        """Copy the weights that only `twin`, which holds the same network, has built so far."""
-        for kind, weights in list(twin._weights.items()):
-            if kind not in self._weights and self.shares_layout(twin):
-                self._weights[kind] = weights and weights.moved_to(
-                    self.graph, self.metrics[kind], weights.index.hierarchy
-                )
+    def follow(self, live: "Engine") -> None:
+        """Catch up with `live`, which is one update ahead, by copying what that update wrote."""
+        with live._building:
+            if (
+                self.graph is not live.graph
+                or self.levels is not live.levels
+                or self._layout is not live._layout
+            ):
+                self._workspaces = []
+            self.graph, self._layout, self.levels, self.potential = (
+                live.graph,
+                live._layout,
+                live.levels,
+                live.potential,
+            )
+            self.negative_links, self._levels_added = live.negative_links, live._levels_added
+            if len(self.cost) == len(live.cost):
+                rows = live._updated
+                self.cost[rows] = live.cost[rows]
+                for own, new in zip(self.metrics.values(), live.metrics.values(), strict=True):
+                    own.lead[rows], own.capacity[rows] = new.lead[rows], new.capacity[rows]
+            else:
+                self.cost = live.cost.copy()
+                self.metrics = {kind: Metric(*map(np.copy, metric)) for kind, metric in live.metrics.items()}
+            self._weights = {
+                kind: weights and weights.copy_into(self._weights.get(kind), self.graph, self.metrics[kind])
+                for kind, weights in live._weights.items()
+            }
 
     def arrays(self) -> Iterator[tuple[object, ...]]:
         """The groups of arrays that take up memory, some of them nested."""
@@ -147,6 +162,7 @@ class Engine:
             raise _cycle_along(error) from None
 
     def _set_weights(self, links: Links, rows: Ints) -> None:
+        self._updated = rows
         if added := len(links.source) - len(self.cost):
             self.cost = np.pad(self.cost, (0, added))
             for kind, metric in self.metrics.items():
@@ -194,6 +210,8 @@ class Engine:
             for kind, weights in self._weights.items():
                 self._weights[kind] = weights and weights.moved_to(graph, self.metrics[kind], wider.hierarchy)
             find_arcs(layout.hierarchy, sources, targets, arcs)
+        if len(nodes) == 0:
+            return arcs
         return np.concatenate([arcs, *(_arcs_through(layout.hierarchy, node) for node in nodes)])
 
     def _start_afresh(self) -> None:

@@ -58,8 +58,9 @@ def first_view(data: NetworkData, version: int, ordering: Method) -> View:
 def next_view(live: View, spare: Spare | None, edit: Edit, version: int) -> tuple[View, Spare | None]:
     """A view of `live` after `edit`, and the spare for the step after that. `live` is only read."""
     tables, engine = _writable_copy(live, spare)
+    links, nodes = tables.write(edit)
     try:
-        _write(tables, engine, edit)
+        engine.update(tables.links, tables.transit, links, nodes)
     except CycleError as cycle:
         raise _named(cycle, tables) from None
     if tables.is_mostly_removed():
@@ -77,16 +78,10 @@ def _writable_copy(live: View, spare: Spare | None) -> _Copy:
         except IndexError:
             pass
         else:
-            if engine.shares_layout(live.engine):
-                _write(tables, engine, spare.edit)
-                engine.copy_weights(live.engine)
-                return _Copy(tables, engine)
+            tables.write(spare.edit)
+            engine.follow(live.engine)
+            return _Copy(tables, engine)
     return _Copy(live.tables.copy(), live.engine.copy())
-
-
-def _write(tables: Tables, engine: Engine, edit: Edit) -> None:
-    links, nodes = tables.write(edit)
-    engine.update(tables.links, tables.transit, links, nodes)
 
 
 def _named(cycle: CycleError, tables: Tables) -> NegativeCycleError:

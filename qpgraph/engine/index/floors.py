@@ -68,6 +68,10 @@ def probe_floors(
         for lane in range(LANES):
             if lane < lanes:
                 walk.lanes[FLOORS, lane] = levels[probes.pending[lane]]
+            elif quickest != NONE:
+                # An idle lane finds the best path again, so that tracing it takes no further walk.
+                walk.lanes[FLOORS, lane] = levels[probes.level[quickest]]
+                walk.lanes[BOUNDS, lane] = np.nextafter(probes.lead[quickest], np.inf)
             else:
                 walk.lanes[FLOORS, lane], walk.lanes[BOUNDS, lane] = np.nan, -np.inf
         meet(hierarchy, fronts, transit, walk, ends)

@@ -7,6 +7,7 @@ import numpy as np
 from qpgraph.engine.arrays import NONE, Floats, Ints, Longs
 from qpgraph.engine.bisection import first_at_least
 from qpgraph.engine.index.hierarchy import Hierarchy
+from qpgraph.engine.intrinsics import take
 from qpgraph.engine.jit import hot_kernel, inlined
 
 UP, DOWN = 0, 1
@@ -119,6 +120,52 @@ def join_step(entries: Entries, one: int, other: int) -> tuple[float, float, int
         one + (entries.capacity[one] == capacity),
         other + (entries.capacity[other] == capacity),
     )
+
+
+@inlined
+def fit_block(fronts: Fronts, direction: int, tail: int, size: int, may_grow: bool) -> bool:
+    """Give a block room for `size` entries, in a new place if need be. Return whether there was one."""
+    block = fronts.block[direction, tail]
+    if block[BLOCK_START] + size > block[BLOCK_LIMIT]:
+        room = size + size // 4 + 1 if may_grow else size
+        place = take(fronts.used, room)
+        if place + room > len(fronts.entries.lead):
+            return False
+        block[BLOCK_START], block[BLOCK_LIMIT] = place, place + room
+    block[BLOCK_STOP] = block[BLOCK_START] + size
+    return True
+
+
+@inlined
+def copy_entries(origin: Entries, start: int, destination: Entries, place: int, count: int) -> None:
+    """Copy `count` entries to another pool, a column at a time so that each loop is vectorised."""
+    _copy_span(origin.lead[start:], destination.lead[place:], count)
+    _copy_span(origin.capacity[start:], destination.capacity[place:], count)
+    _copy_span(origin.depth[start:], destination.depth[place:], count)
+    _copy_span(origin.via[start:], destination.via[place:], count)
+
+
+@inlined
+def _copy_span(origin: Floats | Ints, destination: Floats | Ints, count: int) -> None:
+    for place in range(count):
+        destination[place] = origin[place]
+
+
+@hot_kernel
+def copy_blocks(hierarchy: Hierarchy, origin: Fronts, copy: Fronts, tails: Ints) -> bool:
+    """Copy the fronts of `tails`. Return whether they fit."""
+    for tail in tails:
+        for direction in range(2):
+            start = origin.block[direction, tail, BLOCK_START]
+            size = origin.block[direction, tail, BLOCK_STOP] - start
+            if not fit_block(copy, direction, tail, size, True):
+                return False
+            place = copy.block[direction, tail, BLOCK_START]
+            copy_entries(origin.entries, start, copy.entries, place, size)
+            for arc in range(max(0, hierarchy.up_first[tail]), hierarchy.up_first[tail + 1]):
+                copy.start[direction, arc] = origin.start[direction, arc] - start + place
+                copy.stop[direction, arc] = origin.stop[direction, arc] - start + place
+    return True
 
 
 @hot_kernel

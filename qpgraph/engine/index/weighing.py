@@ -6,24 +6,26 @@ from qpgraph.engine.arrays import NONE, Flags, Ints
 from qpgraph.engine.bisection import first_at_least
 from qpgraph.engine.graph import Graph, Metric
 from qpgraph.engine.index.fronts import (
-    BLOCK_LIMIT,
     BLOCK_START,
-    BLOCK_STOP,
     DOWN,
     UP,
     Entries,
     Fronts,
+    copy_entries,
     copy_entry,
     entry_at,
+    fit_block,
     join_step,
     offer,
 )
 from qpgraph.engine.index.hierarchy import Hierarchy, arc_between
-from qpgraph.engine.intrinsics import take
 from qpgraph.engine.jit import hot_kernel, inlined
 
 DONE, DRAFT_FULL, POOL_FULL = -1, -2, -3
 """How weighing ends. Any other outcome is an arc whose two directions form a negative cycle."""
+
+# A node with this many times the lower arcs of another is a hub beside it.
+_HUB = 4
 
 
 class Stale(NamedTuple):
@@ -117,22 +119,13 @@ def _draft_block(
 ) -> bool:
     """Write the fronts of `tail` into the draft, weighing the stale ones. Return whether they fit."""
     first, node = hierarchy.up_first[tail], hierarchy.node[tail]
-    lower_arcs = hierarchy.down_arc[hierarchy.down_first[tail] : hierarchy.down_first[tail + 1]]
     room, stop = len(draft.entries.lead), 0
-    for lower in range(len(lower_arcs)):
-        draft.cursor[lower] = lower_arcs[lower] + 1
     for arc in range(first, hierarchy.up_first[tail + 1]):
         head, start = hierarchy.head[arc], stop
         if stale.arc[direction, arc]:
-            for slot in range(graph.first[direction, node], graph.first[direction, node + 1]):
-                link = graph.link[direction, slot]
-                if graph.neighbour[direction, slot] == hierarchy.node[head] and metric.capacity[link] > 0:
-                    if stop == room:
-                        return False
-                    _, stop = offer(
-                        draft.entries, start, start, stop, metric.lead[link], metric.capacity[link], link
-                    )
-            stop = _offer_triangles(graph, hierarchy, fronts, draft, direction, lower_arcs, head, start, stop)
+            stop = _offer_links(graph, metric, draft, direction, node, hierarchy.node[head], start)
+            if stop != DRAFT_FULL:
+                stop = _offer_triangles(graph, hierarchy, fronts, draft, direction, arc, start, stop)
             if stop == DRAFT_FULL:
                 return False
             for entry in range(start, stop):
@@ -157,25 +150,26 @@ def _offer_triangles(
     fronts: Fronts,
     draft: Draft,
     direction: int,
-    lower_arcs: Ints,
-    head: int,
+    arc: int,
     start: int,
     stop: int,
 ) -> int:
-    """Offer the front being drafted each path through a lower node that has arcs to both of its ends.
+    """Offer the front being drafted each path through a lower node that has arcs to both ends of `arc`.
 
-    Heads come in ascending order, so a cursor into each lower node's arcs only moves on.
+    Those nodes are sought from the tail, with a cursor into each one's arcs that only moves on as heads
+    ascend. Where the tail is a hub they are sought from the head instead.
     """
-    for lower in range(len(lower_arcs)):
-        to_tail, to_head = lower_arcs[lower], draft.cursor[lower]
-        middle = hierarchy.tail[to_tail]
-        last = hierarchy.up_first[middle + 1]
-        if to_head < last and hierarchy.head[to_head] < head:
-            to_head = draft.cursor[lower] = first_at_least(hierarchy.head, to_head + 1, last, head)
-        if to_head == last or hierarchy.head[to_head] != head:
-            continue
-        draft.cursor[lower] += 1
-        if not graph.transit[hierarchy.node[middle]]:
+    tail, head, down_first = hierarchy.tail[arc], hierarchy.head[arc], hierarchy.down_first
+    from_head = _HUB * (down_first[head + 1] - down_first[head]) < down_first[tail + 1] - down_first[tail]
+    end = head if from_head else tail
+    for place in range(down_first[end + 1] - down_first[end]):
+        lower = hierarchy.down_arc[down_first[end] + place]
+        middle = hierarchy.tail[lower]
+        if from_head:
+            to_tail, to_head = arc_between(hierarchy, middle, tail) if middle < tail else NONE, lower
+        else:
+            to_tail, to_head = lower, _next_arc(hierarchy, draft.cursor, place, lower, head)
+        if to_tail == NONE or to_head == NONE or not graph.transit[hierarchy.node[middle]]:
             continue
         one, one_stop = fronts.start[1 - direction, to_tail], fronts.stop[1 - direction, to_tail]
         other, other_stop = fronts.start[direction, to_head], fronts.stop[direction, to_head]
@@ -185,6 +179,39 @@ def _offer_triangles(
                 return DRAFT_FULL
             lead, capacity, one, other = join_step(fronts.entries, one, other)
             wider, stop = offer(draft.entries, start, wider, stop, lead, capacity, ~hierarchy.node[middle])
+    return stop
+
+
+@inlined
+def _next_arc(hierarchy: Hierarchy, cursor: Ints, place: int, lower: int, head: int) -> int:
+    """The arc to `head` from the tail of `lower`, or NONE. A cursor left by another search is set anew."""
+    arc, last = cursor[place], hierarchy.up_first[hierarchy.tail[lower] + 1]
+    if not lower < arc <= last or hierarchy.head[arc - 1] >= head:
+        arc = lower + 1
+    if arc < last and hierarchy.head[arc] < head:
+        arc = first_at_least(hierarchy.head, arc + 1, last, head)
+    found = arc < last and hierarchy.head[arc] == head
+    cursor[place] = arc + found
+    return arc if found else NONE
+
+
+@inlined
+def _offer_links(
+    graph: Graph, metric: Metric, draft: Draft, direction: int, node: int, other: int, start: int
+) -> int:
+    """Begin a front with the links between two nodes, sought from the one that has fewer."""
+    first, stop = graph.first, start
+    if (
+        first[1 - direction, other + 1] - first[1 - direction, other]
+        < first[direction, node + 1] - first[direction, node]
+    ):
+        direction, node, other = 1 - direction, other, node
+    for slot in range(first[direction, node], first[direction, node + 1]):
+        link = graph.link[direction, slot]
+        if graph.neighbour[direction, slot] == other and metric.capacity[link] > 0:
+            if stop == len(draft.entries.lead):
+                return DRAFT_FULL
+            _, stop = offer(draft.entries, start, start, stop, metric.lead[link], metric.capacity[link], link)
     return stop
 
 
@@ -206,21 +233,15 @@ def _adopt_block(
 ) -> bool:
     """Make the draft the block of `tail`, in a new place if need be. Return whether it fit."""
     first, last = hierarchy.up_first[tail], hierarchy.up_first[tail + 1]
-    block, size = fronts.block[direction, tail], draft.stop[last - first - 1]
-    if block[BLOCK_START] + size > block[BLOCK_LIMIT]:
-        # A block that grew once will likely grow again.
-        room = size + size // 4 + 1 if repair else size
-        place = take(fronts.used, room)
-        if place + room > len(fronts.entries.lead):
-            return False
-        block[BLOCK_START], block[BLOCK_LIMIT] = place, place + room
-    stop = block[BLOCK_START]
-    for entry in range(size):
-        copy_entry(draft.entries, entry, fronts.entries, stop + entry)
+    size = draft.stop[last - first - 1]
+    # A block that grew in one repair will likely grow in another.
+    if not fit_block(fronts, direction, tail, size, repair):
+        return False
+    stop = place = fronts.block[direction, tail, BLOCK_START]
+    copy_entries(draft.entries, 0, fronts.entries, place, size)
     for arc in range(first, last):
         fronts.start[direction, arc] = stop
-        stop = fronts.stop[direction, arc] = block[BLOCK_START] + draft.stop[arc - first]
-    block[BLOCK_STOP] = stop
+        stop = fronts.stop[direction, arc] = place + draft.stop[arc - first]
     return True
 
 
@@ -228,10 +249,17 @@ def _adopt_block(
 def _mark_affected(hierarchy: Hierarchy, fronts: Fronts, stale: Stale, direction: int, changed: int) -> None:
     """Mark the fronts that went through the tail of `changed`, or that now could."""
     middle, end = hierarchy.tail[changed], hierarchy.head[changed]
+    above = hierarchy.up_first[end]
     for sibling in range(hierarchy.up_first[middle], hierarchy.up_first[middle + 1]):
         if sibling == changed:
             continue
-        upper = arc_between(hierarchy, end, hierarchy.head[sibling])
+        if sibling < changed:
+            upper = arc_between(hierarchy, end, hierarchy.head[sibling])
+        else:
+            # The later siblings' heads are among those of `end`, in the same order.
+            while hierarchy.head[above] != hierarchy.head[sibling]:
+                above += 1
+            upper = above
         way = direction if sibling < changed else 1 - direction
         if stale.arc[way, upper]:
             continue

@@ -4,7 +4,7 @@ import numpy as np
 
 from qpgraph.engine.arrays import NONE, Ints
 from qpgraph.engine.graph import Graph, Metric
-from qpgraph.engine.index.fronts import Fronts, empty_fronts, entry_count, new_entries, repacked
+from qpgraph.engine.index.fronts import Fronts, copy_blocks, empty_fronts, entry_count, new_entries, repacked
 from qpgraph.engine.index.hierarchy import Hierarchy, height_of
 from qpgraph.engine.index.pairs import Weighed
 from qpgraph.engine.index.weighing import DONE, DRAFT_FULL, POOL_FULL, Draft, Stale, mark_stale, weigh
@@ -38,6 +38,7 @@ class Weights:
         self._draft_room = 4 * height_of(hierarchy) + 4
         self._most_lower_arcs = int(np.diff(hierarchy.down_first).max(initial=0))
         self._draft = self._new_draft()
+        self._repaired: Ints | None = None
 
     @classmethod
     def build(cls, graph: Graph, metric: Metric, hierarchy: Hierarchy) -> "Weights":
@@ -55,12 +56,26 @@ class Weights:
         fronts = repacked(old.fronts, old.hierarchy, hierarchy, len(hierarchy.head) // 4 + 16)
         return Weights(graph, metric, hierarchy, fronts)
 
+    def copy_into(self, spare: "Weights | None", graph: Graph, metric: Metric) -> "Weights":
+        """A copy. It is `spare`, which is one repair behind, wherever that can be brought up to date."""
+        hierarchy, fronts, _, _ = self.index
+        if (
+            spare is None
+            or spare.index.hierarchy is not hierarchy
+            or self._repaired is None
+            or not copy_blocks(hierarchy, fronts, spare.index.fronts, self._repaired)
+        ):
+            return self.moved_to(graph, metric, hierarchy)
+        spare.index, spare._repaired = Weighed(hierarchy, spare.index.fronts, metric, graph.transit), None
+        return spare
+
     def repair(self, graph: Graph, metric: Metric, arcs: Ints) -> int:
         """Weigh `arcs` again, and those above them that change. Return how many fronts that took."""
         hierarchy = self.index.hierarchy
         self.index = Weighed(hierarchy, self.index.fronts, metric, graph.transit)
         tails = self._tails[: mark_stale(hierarchy, self._stale, arcs, self._seen, self._tails)]
         tails.sort()
+        self._repaired = tails
         return self._weigh(graph, [tails], repair=True)
 
     def _weigh(self, graph: Graph, parts: list[Ints], repair: bool) -> int:
@@ -73,7 +88,7 @@ class Weights:
 
         weighed = 0
         while True:
-            outcomes, counts = zip(*run_all(weigh_part, parts), strict=True)
+            outcomes, counts = zip(*run_all(weigh_part, parts, 1 if repair else None), strict=True)
             weighed += sum(counts)
             if max(outcomes) > DONE:
                 raise NegativeArcError(self.index, max(outcomes))
