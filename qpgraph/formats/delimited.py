@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.threads import run_all
+from qpgraph.engine.threads import core_count, run_all
 from qpgraph.formats.grids import (
     Header,
     Kind,
@@ -30,7 +30,7 @@ from qpgraph.network.intake.table import Cells, Draft, Table, is_packed
 _DELIMITERS = "\t;,| "
 _SAMPLE_BYTES = 1 << 17
 _SAMPLE_ROWS = 300
-_PIECE_BYTES = 2 << 20
+_PIECE_BYTES = 3 << 20
 _WIDEST_PACKED = 64
 _DECLARED = re.compile(r'"?sep=([\t,;|])"?[\t,;]*\n', re.IGNORECASE)
 # Before 3.1, pandas' default parser could be off in a float's last digit.
@@ -72,7 +72,7 @@ def _read_table(content: bytes, kind: Kind, options: ReadOptions, notes: list[st
     table = _read_regular(data, layout, options, notes) if kind == "links" else None
     if table is None:
         table = _read_any(data, layout, "line" if kind == "links" else "node file line")
-    if data.startswith(b"#") or b"\n#" in data:
+    if _starts_a_cell(b"#", data, "\n"):
         notes.append("Below the header, lines that start with # were read as rows, not as comments.")
     table.foreign = layout.delimiter == ";"
     return without_empty_rows(table)
@@ -178,9 +178,10 @@ def _parse(data: bytes, delimiter: str, mark: str | None, types: list[np.dtype[A
     """The columns, parsed in pieces on all cores. A cut within quotes fails, as does any odd row."""
     blanks: dict[Any, list[str]] = {at: [""] for at, kind in enumerate(types) if kind.kind == "f"}
 
-    def parse(piece: tuple[int, int]) -> list[Cells]:
+    def parse(span: tuple[int, int]) -> list[Cells]:
+        piece = data[slice(*span)]
         frame: pd.DataFrame = pd.read_csv(
-            BytesIO(data[slice(*piece)]),
+            BytesIO(piece),
             sep=delimiter,
             decimal=mark or ".",
             header=None,
@@ -188,13 +189,15 @@ def _parse(data: bytes, delimiter: str, mark: str | None, types: list[np.dtype[A
             keep_default_na=False,
             na_values=blanks,
             skip_blank_lines=False,
-            skipinitialspace=True,
+            skipinitialspace=_starts_a_cell(b" ", piece, "\r\n" + delimiter),  # It halves the speed.
             low_memory=False,
             **_EXACT,
         )
         return [np.asarray(column, kind) for (_, column), kind in zip(frame.items(), types, strict=True)]
 
-    cuts = {data.rfind(b"\n", 0, end) + 1 for end in range(0, len(data), _PIECE_BYTES)} | {len(data)}
+    count = -(-len(data) // _PIECE_BYTES)
+    count += -count % core_count() if count > 1 else 0
+    cuts = {data.rfind(b"\n", 0, len(data) * piece // count) + 1 for piece in range(count)} | {len(data)}
     try:
         pieces = run_all(parse, list(pairwise(sorted(cuts))))
     except (ValueError, TypeError):
@@ -207,5 +210,13 @@ def _is_cut_short(column: Cells) -> bool:
     return is_packed(column) and bool(column.view(np.uint8)[width - 1 :: width].any())
 
 
+def _starts_a_cell(character: bytes, data: bytes, separators: str) -> bool:
+    # One byte is sought far more quickly than two.
+    return character in data and (
+        data.startswith(character) or any(before.encode() + character in data for before in separators)
+    )
+
+
 def _count_lines(data: bytes) -> int:
-    return data.count(b"\n") + (bool(data) and not data.endswith(b"\n"))
+    breaks = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+    return breaks + (bool(data) and not data.endswith(b"\n"))

@@ -101,6 +101,8 @@ def split_off_nodes(table: Table) -> tuple[Table, Table | None]:
 
 def _all_blank(columns: Sequence[Cells], count: int) -> Flags:
     blank = np.ones(count, bool)
+    if any(column.dtype.kind == "f" and not np.isnan(column).any() for column in columns):
+        return ~blank
     for column in sorted(columns, key=lambda column: column.dtype.kind != "f"):
         rows = np.flatnonzero(blank)
         if column.dtype == object or is_packed(column):

@@ -1,6 +1,6 @@
 """A whole network as columns: what readers and the store produce, and what a `Network` is built from."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class LinkColumns(NamedTuple):
     An unlimited capacity is infinite, and a cost that follows the lead is NaN.
     """
 
-    id: list[str]
+    id: Sequence[str]
     source: Ints
     target: Ints
     lead: Floats
@@ -105,7 +105,7 @@ class NetworkData:
         """A row per link, with ends as node ids."""
         node_id = np.array(self.nodes.id, object)
         ends = {"source": node_id[self.links.source], "target": node_id[self.links.target]}
-        frame = pd.DataFrame(self.links._asdict() | ends)
+        frame = pd.DataFrame(self.links._asdict() | ends | {"id": self.links.id[:]})
         if self.units:
             frame.attrs["units"] = asdict(self.units)
         return frame

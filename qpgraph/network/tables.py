@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -29,11 +30,16 @@ class Tables:
     def __init__(self, data: NetworkData) -> None:
         nodes, (link_id, *link_columns) = data.nodes, data.links
         self.units = data.units
-        self.node_id, self.name = np.array(nodes.id, object), np.array(nodes.name, object)
+        self.node_id, self.name = _objects(nodes.id), _objects(nodes.name)
         self.x, self.y, self.transit = nodes.x.copy(), nodes.y.copy(), nodes.transit.copy()
-        self.link_id = np.array(link_id, object)
+        self._first_link_ids = link_id
         self.links = Links._make(map(np.array, link_columns))
-        self.node_count, self.link_count = len(self.node_id), len(self.link_id)
+        self.node_count, self.link_count = len(self.node_id), len(link_id)
+
+    @cached_property
+    def link_id(self) -> NDArray[np.object_]:
+        """Each link's id. A reader may have left them to be spelt out when first needed."""
+        return _objects(self._first_link_ids)
 
     @cached_property
     def node_at(self) -> dict[str, int]:
@@ -119,7 +125,7 @@ class Tables:
     def is_mostly_removed(self) -> bool:
         """Whether removed rows take enough room to be worth starting afresh."""
         kept = self.node_count + self.link_count
-        return len(self.node_id) + len(self.link_id) > 1.5 * kept + 64
+        return len(self.node_id) + len(self.links.up) > 1.5 * kept + 64
 
     def copy(self) -> "Tables":
         """Tables that share nothing which `write` changes."""
@@ -176,6 +182,10 @@ class Tables:
             if before is None or before.transit != row.transit:
                 changed.append(at)
         return changed
+
+
+def _objects(values: Sequence[object]) -> NDArray[np.object_]:
+    return np.fromiter(values, object, len(values))
 
 
 def _positions(ids: NDArray[np.object_]) -> dict[str, int]:

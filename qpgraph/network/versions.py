@@ -1,8 +1,9 @@
 """Lets readers go on while a batch is applied, by keeping two copies of a network that swap roles."""
 
 import math
+import threading
 import weakref
-from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from qpgraph.engine.engine import Engine
@@ -14,13 +15,9 @@ from qpgraph.network.rows import Edit
 from qpgraph.network.tables import Tables
 from qpgraph.network.values import shown
 
-
-class _Copy(NamedTuple):
-    tables: Tables
-    engine: Engine
+_Copy = tuple[Tables, Engine]
 
 
-@dataclass(slots=True, weakref_slot=True, eq=False)
 class View:
     """One version of a network. Its tables and engine stay as they are while the view is referred to.
 
@@ -28,14 +25,25 @@ class View:
     has been worked out from this version, and goes with it.
     """
 
-    version: int
-    tables: Tables
-    engine: Engine
-    derived: dict[str, Any] = field(default_factory=dict)
-    _unclaimed: list[_Copy] = field(init=False)
+    def __init__(self, version: int, tables: Tables, engine: Engine) -> None:
+        self.version, self.tables, self.engine = version, tables, engine
+        self.derived: dict[str, Any] = {}
+        self._unclaimed = [(tables, engine)]
 
-    def __post_init__(self) -> None:
-        self._unclaimed = [_Copy(self.tables, self.engine)]
+
+class _FirstView(View):
+    """A view whose engine, like the index, waits for the first question or change."""
+
+    def __init__(self, version: int, tables: Tables, ordering: Method) -> None:
+        self.version, self.tables, self._ordering = version, tables, ordering
+        self.derived, self._unclaimed, self._starting = {}, [], threading.Lock()
+
+    @cached_property
+    def engine(self) -> Engine:  # type: ignore[override]
+        with self._starting:
+            if not self._unclaimed:
+                self._unclaimed.append((self.tables, _new_engine(self.tables, self._ordering)))
+            return self._unclaimed[0][1]
 
 
 class Spare(NamedTuple):
@@ -49,8 +57,14 @@ class Spare(NamedTuple):
 def first_view(data: NetworkData, version: int, ordering: Method) -> View:
     """A view of `data`, which is copied."""
     tables = Tables(data)
+    if (tables.links.cost < 0).any():  # A negative cycle is refused at once.
+        return View(version, tables, _new_engine(tables, ordering))
+    return _FirstView(version, tables, ordering)
+
+
+def _new_engine(tables: Tables, ordering: Method) -> Engine:
     try:
-        return View(version, tables, Engine(tables.links, tables.transit, ordering))
+        return Engine(tables.links, tables.transit, ordering)
     except CycleError as cycle:
         raise _named(cycle, tables) from None
 
@@ -80,8 +94,8 @@ def _writable_copy(live: View, spare: Spare | None) -> _Copy:
         else:
             tables.write(spare.edit)
             engine.follow(live.engine)
-            return _Copy(tables, engine)
-    return _Copy(live.tables.copy(), live.engine.copy())
+            return tables, engine
+    return live.tables.copy(), live.engine.copy()
 
 
 def _named(cycle: CycleError, tables: Tables) -> NegativeCycleError:

@@ -34,7 +34,7 @@ def first_result(replica: Replica, blank: Receipt | None) -> Receipt | None:
 
 def _digestible(value: object) -> object:
     if isinstance(value, NetworkData):
-        return value.nodes, value.links, value.units
+        return value.nodes, value.links._replace(id=list(value.links.id)), value.units
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.tobytes()).hexdigest()
     return repr(value)

@@ -31,7 +31,7 @@ def put(
     _require_version(name, head, if_match)
 
     context.limits.check("links", max(len(data.links.id), len(data.nodes.id)))
-    context.limits.check("id_length", max(map(len, data.nodes.id + data.links.id), default=0))
+    context.limits.check("id_length", max(map(len, [*data.nodes.id, *data.links.id]), default=0))
     context.require_room(name, (len(data.nodes.id) + len(data.links.id)) * LEAST_BYTES_PER_ROW)
     mirror = Mirror(data, version=head.version + 1 if head else 1, ordering=ordering)
     memory = memory_of(mirror)

@@ -8,7 +8,6 @@ import pytest
 
 from qpgraph.formats import delimited
 from qpgraph.network.data import free_link_id
-from qpgraph.network.intake import table
 from tests.formats.loading import links, load, refusal, rows
 
 HEADER = "source,target,lead,capacity\n"
@@ -246,12 +245,22 @@ def test_a_file_parsed_in_pieces(monkeypatch):
     assert refusal(text + "a,b,1,2,3\n" * 20).problems[0].startswith("line 42: there are 5 cells")
 
 
-def test_ids_that_share_a_hash_stay_apart(monkeypatch):
-    monkeypatch.setattr(table, "_mixed", lambda words: words[:, 0])
-    assert load(HEADER + "core-router-1,core-router-2,1,1\n")[0].nodes.id == [
-        "core-router-1",
-        "core-router-2",
-    ]
+@pytest.mark.parametrize("spelling", ["{}", "0{}", "core-router-{}", "{}-São Paulo-core-router"])
+@pytest.mark.parametrize("nodes", [3, 5_000, 900_000])
+def test_the_nodes_of_a_large_file_are_told_apart_and_keep_their_order(spelling, nodes):
+    rng = random.Random(nodes)
+    ends = [spelling.format(rng.randrange(nodes)) for _ in range(120_002)]
+    rows = zip(ends[0::2], ends[1::2], strict=True)
+    data, _ = load(HEADER + "".join(f"{source},{target},1,2\n" for source, target in rows))
+    assert data.nodes.id == list(dict.fromkeys(ends))
+    assert [end for link in data.link_rows() for end in (link.source, link.target)] == ends
+
+
+@pytest.mark.parametrize("late_row", [' "x,y",b,1,2', 'x, "y,z",1,2'])
+def test_a_space_before_a_quote_may_first_come_in_a_later_piece(monkeypatch, late_row):
+    monkeypatch.setattr(delimited, "_PIECE_BYTES", 64)
+    assert links(HEADER + "a,b,1,2\n" * 400 + late_row)[-1:] == links(HEADER + late_row)
+    assert "," in "".join(links(HEADER + late_row)[0][:2])
 
 
 def test_floats_are_read_to_the_last_digit():

@@ -5,6 +5,8 @@ from qpgraph.network.units import Units
 from qpgraph.store import run_cypher
 from qpgraph.sync import Catalog
 from qpgraph.sync.errors import NewerFormatError
+from qpgraph.sync.receipts import blank_receipt
+from tests.formats.loading import load
 from tests.sync.support import assert_in_step, count, data_of, eventually, rows_of, server, set_link
 
 # Format 1, as released. Every later release must open it: never change this text.
@@ -74,3 +76,9 @@ def test_a_newer_format_is_refused_and_left_alone(catalog, database):
         with pytest.raises(NewerFormatError, match=r"format 2.*Upgrade"):
             call()
     assert run_cypher(database, "MATCH (n) RETURN n") == before
+
+
+def test_an_upload_keeps_the_digest_that_stored_receipts_have_of_it():
+    data, _ = load("from,to,lead\na,b,1\na,b,2\n")
+    digest = "e57ea4b17f996118e48362ebae4768c48f0bd9c887a31487950c22cdf9b82cf5"
+    assert blank_receipt("k", "put", data).request == digest

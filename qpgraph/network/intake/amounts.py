@@ -88,7 +88,8 @@ def finish(measure: Measure, units: Units | None, ends: Ends, problems: Problems
     else:
         remedy = f"Fill in each missing {field}, or supply one with the `default_{field}` option."
         problems.add(blank, field, lambda row: f"{ends.link(row)} has no {field}.", remedy)
-    return values + 0.0  # No negative zero.
+    values += 0.0  # No negative zero.
+    return values
 
 
 def check_costs(costs: Floats, problems: Problems) -> None:

@@ -8,7 +8,7 @@ from qpgraph.network.errors import InputError
 from qpgraph.network.intake.amounts import Measure, check_costs, column_unit, finish, settle_units
 from qpgraph.network.intake.headers import Match, match_links, match_nodes, positions
 from qpgraph.network.intake.labels import read_flags, read_labels, repeated_rows
-from qpgraph.network.intake.link_ids import name_links
+from qpgraph.network.intake.link_ids import LinkIds
 from qpgraph.network.intake.nodes import (
     FIBRE_KM_PER_SECOND,
     Ends,
@@ -48,7 +48,7 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
         draft.notes.append(
             f"These ids differ only in case or spacing, but are different nodes: {listed(alike)}."
         )
-    link_ids = name_links(ids, ends.source, ends.target, ends.nodes.id)
+    link_ids = LinkIds(ids, ends.source, ends.target, ends.nodes.id)
     columns = LinkColumns(link_ids, ends.source, ends.target, lead, capacity, cost, duplex, up)
     report = LoadReport(
         format=draft.format,
@@ -125,8 +125,9 @@ class _Links:
         columns = {
             field: (self.column(field), _QUANTITIES[field]) for field in _QUANTITIES if field in self.found
         }
-        numbers = {field: Numbers(np.full(count, np.nan), np.arange(count), {}) for field in _QUANTITIES}
-        numbers |= read_numbers(self.table, columns, options.decimal, self.problems, self.notes)
+        numbers = read_numbers(self.table, columns, options.decimal, self.problems, self.notes)
+        for field in _QUANTITIES.keys() - numbers.keys():
+            numbers[field] = Numbers(np.full(count, np.nan), np.arange(count), {})
         lead = self._measure("lead", "time", numbers, options.lead_unit, options.default_lead)
         capacity = self._measure("capacity", "rate", numbers, options.capacity_unit, options.default_capacity)
         if "lead" not in self.found and count:

@@ -14,6 +14,7 @@ from qpgraph.network.intake.report import Problems
 from qpgraph.network.intake.table import Cells, Coded, Rows, cells, coded, rows_where
 from qpgraph.network.values import LONGEST_ID, shown, to_id
 
+_PLAIN = b"\0" + bytes(range(ord("("), ord("~") + 1))  # No space and no apostrophe.
 _YES = "true t yes y 1 1.0 on x wahr vrai verdadero vero ja oui si sí"
 _NO = "false f no n 0 0.0 off falsch faux falso nein non"
 _FLAG_WORDS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
@@ -89,6 +90,9 @@ def _all_tidy(values: list[str], padded: bool) -> bool:
         text = "\0".join(["", *values, ""])
     except TypeError:
         return False
+    if text.isascii() and not text.encode().translate(None, _PLAIN):
+        gaps = np.diff(np.flatnonzero(np.frombuffer(text.encode(), np.uint8) == 0))
+        return len(gaps) == len(values) and bool(((gaps > 1) & (gaps <= LONGEST_ID + 1)).all())
     return (
         text.replace("\0", "").isprintable()
         and text.count("\0") == len(values) + 1

@@ -1,5 +1,9 @@
 """Names the links that have no id, a million at a time, exactly as `free_link_id` would one by one."""
 
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -11,8 +15,30 @@ from qpgraph.network.intake.table import Coded, Rows, cells, unpacked
 _LONGEST_PACKED = 64  # Longer node ids would make packed text wasteful.
 
 
-def name_links(given: Coded | None, source: Ints, target: Ints, node_ids: list[str]) -> list[str]:
-    """Every link's id: its own, or else the first that is free after those and the rows before it."""
+class LinkIds(Sequence[str]):
+    """Every link's id: its own, or else the first that is free after those and the rows before it.
+
+    Spelling them takes longer than reading the file, and batches and matrices need none. So it waits for use.
+    """
+
+    def __init__(self, given: Coded | None, source: Ints, target: Ints, node_ids: list[str]) -> None:
+        self._count, self._links = len(source), (given, source, target, node_ids)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, rows: Any) -> Any:
+        return self._ids[rows]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._ids)
+
+    @cached_property
+    def _ids(self) -> list[str]:
+        return _name_links(*self._links)
+
+
+def _name_links(given: Coded | None, source: Ints, target: Ints, node_ids: list[str]) -> list[str]:
     every_node = "".join(node_ids)
     if given is None and "~" not in every_node and longest(node_ids) <= _LONGEST_PACKED:
         return _name_all(source, target, node_ids, hyphens="-" in every_node)

@@ -91,7 +91,8 @@ def join_ends(
     problems.add(blank[blank % 2 == 0], "source", lambda end: "the link has no source.")
     problems.add(blank[blank % 2 == 1], "target", lambda end: "the link has no target.")
     if given is None:
-        nodes, at = _bare_nodes([value or "" for value in ends.values]), ends.codes
+        ids = [value or "" for value in ends.values] if len(blank) else ends.values
+        nodes, at = _bare_nodes(ids), ends.codes
     else:
         position = _positions(given)
         found = np.array([position.get(value, -1) for value in ends.values], np.intp)

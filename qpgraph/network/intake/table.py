@@ -21,6 +21,7 @@ Rows = NDArray[np.intp]
 
 MOST_COLUMNS = 1000
 
+_CELLS_WORTH_A_KERNEL = 100_000
 _NEVER_IN_UTF8 = 0xFF
 _TO_NUL = bytes.maketrans(bytes([_NEVER_IN_UTF8]), b"\0")
 
@@ -148,26 +149,12 @@ def unpacked(column: Cells) -> list[str]:
 
 
 def _coded_packed(column: Cells) -> Coded:
-    words = column.view(np.uint64).reshape(len(column), column.itemsize // 8)
-    codes, distinct = pd.factorize(words[:, 0] if words.shape[1] == 1 else _mixed(words))
-    if words.shape[1] == 1:
-        return Coded(codes, unpacked(distinct.view(column.dtype)))
-    example = np.empty(len(distinct), np.intp)
-    example[codes] = np.arange(len(codes))
-    distinct = words.take(example, axis=0)
-    if np.array_equal(distinct.take(codes, axis=0), words):
-        return Coded(codes, unpacked(distinct.view(column.dtype).ravel()))
-    return coded(cells(unpacked(column)))  # Two texts share a hash.
+    if len(column) < _CELLS_WORTH_A_KERNEL:
+        return coded(cells(unpacked(column)))
+    from qpgraph.engine.numbering import number_rows  # A small file is converted without Numba.
 
-
-def _mixed(words: Cells) -> Cells:
-    """A hash of each row."""
-    hashes = np.zeros(len(words), np.uint64)
-    for word in words.T:
-        hashes ^= word
-        hashes *= np.uint64(0x9E3779B97F4A7C15)
-        hashes ^= hashes >> np.uint64(32)
-    return hashes
+    codes, distinct = number_rows(column.view(np.uint64).reshape(len(column), column.itemsize // 8))
+    return Coded(codes, unpacked(distinct.view(column.dtype).ravel()))
 
 
 def _hashes_faithfully(column: Cells) -> bool:
