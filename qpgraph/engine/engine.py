@@ -4,37 +4,25 @@ import copy
 import threading
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from qpgraph.engine.arrays import Flags, Floats, Ints
 from qpgraph.engine.graph import Graph, Metric, graph_of
 from qpgraph.engine.index.floors import Probes, new_probes
-from qpgraph.engine.index.hierarchy import Hierarchy, find_arcs
+from qpgraph.engine.index.hierarchy import Hierarchy, find_arcs, height_of
 from qpgraph.engine.index.layout import Layout, extended, lay_out
 from qpgraph.engine.index.pairs import Weighed, arc_path
 from qpgraph.engine.index.walk import Walk, new_walk
 from qpgraph.engine.index.weights import FrontsTooLongError, NegativeArcError, Weights
+from qpgraph.engine.metrics import TRUE_COST, Links, copy_weights, metrics_of, no_weights, weigh_links
 from qpgraph.engine.ordering.choice import Method, OrderError
-from qpgraph.engine.rounding import nudged
 from qpgraph.engine.search.pair import NO_GUIDE, Search, new_search
 from qpgraph.engine.search.potential import CycleError, potential_of
 from qpgraph.engine.trail import LINK, new_trail
 
 Kind = Literal["time", "cost"]
-
-
-class Links(NamedTuple):
-    """A row per link. An unlimited capacity is infinite, and a cost that follows the lead is NaN."""
-
-    source: Ints
-    target: Ints
-    lead: Floats
-    capacity: Floats
-    cost: Floats
-    duplex: Flags
-    up: Flags
 
 
 class Engine:
@@ -49,8 +37,8 @@ class Engine:
         self.ordering = ordering
         self.refusal: str | None = None
         self.graph = graph_of(links.source, links.target, links.duplex, transit)
-        self.metrics: dict[Kind, Metric] = {"time": _NO_LINKS, "cost": _NO_LINKS}
-        self.cost = self.levels = self.potential = NO_GUIDE
+        self._hold(no_weights(len(links.source)))
+        self.levels = self.potential = NO_GUIDE
         self.negative_links = self._levels_added = 0
         self.fronts_weighed = 0
         self._layout: list[Layout | None] = []
@@ -58,7 +46,7 @@ class Engine:
         self._building = threading.RLock()
         self._workspaces: list[Workspace] = []
         everything = np.arange(len(links.source), dtype=np.int32)
-        self._set_weights(links, everything)
+        self._weigh_links(links, everything)
         self._check_cycles(everything)
 
     def layout(self) -> Layout | None:
@@ -93,10 +81,9 @@ class Engine:
 
     def update(self, links: Links, transit: Flags, changed_links: Ints, changed_nodes: Ints) -> None:
         """Take over the rows named, which may be new. After a CycleError the engine is of no further use."""
-        old, arcs = self.graph, np.empty(0, np.int32)
-        if _is_reshaped(old, links, changed_links, changed_nodes):
+        old, arcs = self.graph, changed_links[:0]
+        if self._weigh_links(links, changed_links) or len(changed_nodes):
             self.graph, self._workspaces = graph_of(links.source, links.target, links.duplex, transit), []
-        self._set_weights(links, changed_links)
         if self._layout and self._layout[0]:
             arcs = self._arcs_affected(self._layout[0], old, changed_links, changed_nodes)
         self.fronts_weighed = 0
@@ -112,7 +99,7 @@ class Engine:
     def copy(self) -> "Engine":
         """An engine that shares nothing which `update` writes to."""
         twin = copy.copy(self)
-        twin.cost, twin.metrics = NO_GUIDE, dict.fromkeys(self.metrics, _NO_LINKS)
+        twin._hold(no_weights(0))
         twin._weights, twin._workspaces, twin._building = {}, [], threading.RLock()
         twin.follow(self)
         return twin
@@ -134,13 +121,9 @@ class Engine:
             )
             self.negative_links, self._levels_added = live.negative_links, live._levels_added
             if len(self.cost) == len(live.cost):
-                rows = live._updated
-                self.cost[rows] = live.cost[rows]
-                for own, new in zip(self.metrics.values(), live.metrics.values(), strict=True):
-                    own.lead[rows], own.capacity[rows] = new.lead[rows], new.capacity[rows]
+                copy_weights(live._link_weights, self._link_weights, live._updated)
             else:
-                self.cost = live.cost.copy()
-                self.metrics = {kind: Metric(*map(np.copy, metric)) for kind, metric in live.metrics.items()}
+                self._hold(live._link_weights.copy())
             self._weights = {
                 kind: weights and weights.copy_into(self._weights.get(kind), self.graph, self.metrics[kind])
                 for kind, weights in live._weights.items()
@@ -148,7 +131,7 @@ class Engine:
 
     def arrays(self) -> Iterator[tuple[object, ...]]:
         """The groups of arrays that take up memory, some of them nested."""
-        yield from (self.graph, *self.metrics.values(), (self.cost, self.levels, self.potential))
+        yield from (self.graph, (self._link_weights, self.levels, self.potential))
         yield from (layout for layout in self._layout if layout)
         yield from (weights.index.fronts for weights in list(self._weights.values()) if weights)
 
@@ -161,42 +144,32 @@ class Engine:
         except NegativeArcError as error:
             raise _cycle_along(error) from None
 
-    def _set_weights(self, links: Links, rows: Ints) -> None:
+    def _hold(self, link_weights: Floats) -> None:
+        self._link_weights, self.cost = link_weights, link_weights[TRUE_COST]
+        time, cost = metrics_of(link_weights)
+        self.metrics: dict[Kind, Metric] = {"time": time, "cost": cost}
+
+    def _weigh_links(self, links: Links, rows: Ints) -> bool:
+        """Take over the weights of `rows`. Return whether any is new, or has other ends."""
         self._updated = rows
         if added := len(links.source) - len(self.cost):
-            self.cost = np.pad(self.cost, (0, added))
-            for kind, metric in self.metrics.items():
-                self.metrics[kind] = Metric(
-                    np.pad(metric.lead, (0, added)), np.pad(metric.capacity, (0, added))
-                )
-        time, cost = self.metrics["time"], self.metrics["cost"]
-        lead, own_cost, up = links.lead[rows], links.cost[rows], links.up[rows]
-        self.negative_links -= int(np.count_nonzero(cost.lead[rows] < 0))
-        time.lead[rows], time.capacity[rows] = lead, np.where(up, links.capacity[rows], 0.0)
-        self.cost[rows] = true_cost = np.where(np.isnan(own_cost), lead, own_cost)
-        cost.lead[rows], cost.capacity[rows] = nudged(true_cost * up), np.where(up, np.inf, 0.0)
-        self.negative_links += int(np.count_nonzero(cost.lead[rows] < 0))
-        self._add_levels(time.capacity[rows])
-
-    def _add_levels(self, capacities: Floats) -> None:
-        capacities = capacities[capacities > 0]
-        new = capacities[
-            self.levels.searchsorted(capacities) == self.levels.searchsorted(capacities, "right")
-        ]
-        if len(new) == 0:
-            return
-        self._levels_added += len(new)
-        if 4 * self._levels_added > len(self.levels):
+            self._hold(np.hstack((self._link_weights, no_weights(added))))
+        negative, new_levels, moved = weigh_links(links, rows, self.graph, self.levels, self._link_weights)
+        self.negative_links += negative
+        if new_levels:
+            self._levels_added += new_levels
             capacities = self.metrics["time"].capacity
-            self.levels, self._levels_added = np.unique(capacities[capacities > 0]), 0
-        else:
-            self.levels = np.union1d(self.levels, new)
-        self._workspaces = []
+            if 4 * self._levels_added > len(self.levels):
+                self._levels_added = 0
+            else:
+                capacities = np.append(self.levels, capacities[rows])
+            self.levels, self._workspaces = np.unique(capacities[capacities > 0]), []
+        return moved
 
     def _arcs_affected(self, layout: Layout, old: Graph, links: Ints, nodes: Ints) -> Ints:
         """The arcs to weigh again. Extend the hierarchy if it lacks one, or drop it if it has decayed."""
         graph = self.graph
-        sources, targets = graph.source[links], graph.target[links]
+        sources, targets = graph.source.take(links), graph.target.take(links)
         if graph is not old:
             known = links[links < len(old.source)]
             sources, targets = np.append(sources, old.source[known]), np.append(targets, old.target[known])
@@ -256,16 +229,6 @@ class Workspace:
         self._idle.append(self)
 
 
-_NO_LINKS = Metric(np.empty(0), np.empty(0))
-
-
-def _is_reshaped(graph: Graph, links: Links, rows: Ints, nodes: Ints) -> bool:
-    if len(links.source) != len(graph.source) or len(nodes):
-        return True
-    columns = ((graph.source, links.source), (graph.target, links.target), (graph.duplex, links.duplex))
-    return any(old[rows].tobytes() != new[rows].tobytes() for old, new in columns)
-
-
 def _arcs_through(hierarchy: Hierarchy, node: int) -> Ints:
     """The arcs whose paths may pass through `node`, and those at it, where a cycle through it may close."""
     rank = hierarchy.rank[node]
@@ -281,7 +244,7 @@ def _arcs_through(hierarchy: Hierarchy, node: int) -> Ints:
 
 def _cycle_along(error: NegativeArcError) -> CycleError:
     hierarchy = error.index.hierarchy
-    walk, trail = new_walk(int(hierarchy.depth.max()) + 1), new_trail(len(hierarchy.node))
+    walk, trail = new_walk(height_of(hierarchy)), new_trail(len(hierarchy.node))
     tail, head = int(hierarchy.tail[error.arc]), int(hierarchy.head[error.arc])
     links: list[int] = []
     for start, end in ((tail, head), (head, tail)):

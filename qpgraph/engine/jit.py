@@ -43,6 +43,26 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(**options)(function))
 
 
+def direct(function: Function) -> Function:
+    """A quicker way for Python to call a kernel, which must get the same types every time.
+
+    Numba spends microseconds on working out the types of nested tuples. This does so once, unless bounds are
+    being checked.
+    """
+    dispatcher: Any = function
+    first_types, compiled = None, None
+
+    def call(*arguments: object) -> Any:
+        nonlocal first_types, compiled
+        if compiled is None or numba.config.BOUNDSCHECK:
+            types = tuple(map(numba.typeof, arguments))
+            assert first_types in (None, types), f"{dispatcher} was first called with other types"
+            first_types, compiled = types, dispatcher.compile(types)
+        return compiled(*arguments)
+
+    return function if numba.config.DISABLE_JIT else cast(Function, call)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
     if numba.config.DISABLE_JIT:

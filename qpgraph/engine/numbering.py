@@ -85,4 +85,4 @@ def _same(one: Words, row: int, other: Words, other_row: int) -> bool:
     column = 0
     while column < one.shape[1] and one[row, column] == other[other_row, column]:
         column += 1
-    return column == one.shape[1]
+    return bool(column == one.shape[1])

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from qpgraph.engine.arrays import Floats
 from qpgraph.engine.jit import inlined
 
 NOISE = 1e-13
@@ -34,10 +33,11 @@ def beats(time: float, lead: float, narrower_time: float, narrower_lead: float) 
     return not at_most(narrower_time, time) or at_most(lead, narrower_lead)
 
 
-def nudged(cost: Floats) -> Floats:
-    """Costs with the negative ones shrunk by more than any noise.
+@inlined
+def nudged(cost: float) -> float:
+    """A cost that, if negative, is shrunk by more than any noise.
 
     A cycle that adds up to zero then weighs slightly more, whichever way it is added up, so that no search
     gains by going round it. Answers add up the true costs along the path found.
     """
-    return np.where(cost < 0, cost * (1 - NOISE), cost)
+    return cost * (1 - NOISE) if cost < 0 else cost

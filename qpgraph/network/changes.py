@@ -30,18 +30,20 @@ _FIELDS = {
 
 def edit_of(tables: Tables, changes: Iterable[Change]) -> Edit:
     """What `changes` would do to `tables`, which are only read."""
-    if isinstance(changes, str | bytes | Mapping) or not isinstance(changes, Iterable):
+    if type(changes) is not list and (
+        isinstance(changes, str | bytes | Mapping) or not isinstance(changes, Iterable)
+    ):
         example = '[{"op": "set", "link": "k7", "lead": 3}]'
         raise InputError(f"changes must be a list such as {example}.", field="changes")
     batch = _Batch(tables)
     for number, change in enumerate(changes):
         at = f"changes[{number}]"
         getattr(batch, _checked_op(change, at))(change, at)
-    return Edit(_differences(batch.nodes, tables.node_row), _differences(batch.links, tables.link_row))
+    return Edit(_differences(batch.nodes, tables.node_row), _differences(batch.links, batch.link_before))
 
 
 def _checked_op(change: object, at: str) -> str:
-    if not isinstance(change, Mapping):
+    if type(change) is not dict and not isinstance(change, Mapping):
         raise InputError(f"{at} must be an object with an op, not {shown(change)}.", field=at)
     op = change.get("op")
     if not isinstance(op, str) or op not in _FIELDS:
@@ -66,8 +68,7 @@ def _checked_op(change: object, at: str) -> str:
 def _differences(
     rows: dict[str, Row | None], before: Callable[[str], Row | None]
 ) -> tuple[RowChange[Row], ...]:
-    changes = (RowChange(key, before(key), row) for key, row in rows.items())
-    return tuple(change for change in changes if change.before != change.after)
+    return tuple([RowChange(key, old, row) for key, row in rows.items() if (old := before(key)) != row])
 
 
 class _Batch:
@@ -78,9 +79,15 @@ class _Batch:
         self.nodes: dict[str, NodeRow | None] = {}
         self.links: dict[str, LinkRow | None] = {}
         self.named: dict[str, list[str]] = {}
+        self._before: dict[str, LinkRow | None] = {}
 
     def __contains__(self, link: object) -> bool:
         return link in self.links or link in self.tables.link_at
+
+    def link_before(self, link: str) -> LinkRow | None:
+        if link not in self._before:
+            self._before[link] = self.tables.link_row(link)
+        return self._before[link]
 
     def set(self, change: Change, at: str) -> None:
         row = self._known_link(change["link"], f"{at}.link")
@@ -139,7 +146,7 @@ class _Batch:
         return fields
 
     def _link(self, link: str) -> LinkRow | None:
-        return self.links[link] if link in self.links else self.tables.link_row(link)
+        return self.links[link] if link in self.links else self.link_before(link)
 
     def _node(self, node: str) -> NodeRow | None:
         return self.nodes[node] if node in self.nodes else self.tables.node_row(node)

@@ -365,7 +365,6 @@ class Network:
 
 def applied(edit: Edit, version: int) -> Applied:
     """The receipt for `edit`."""
-    links, nodes = (
-        [change.id for change in rows if change.before is None] for rows in (edit.links, edit.nodes)
-    )
+    links = [change.id for change in edit.links if change.before is None]
+    nodes = [change.id for change in edit.nodes if change.before is None]
     return Applied(version=version, added_links=links, added_nodes=nodes)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpgraph.engine.arrays import Ints
-from qpgraph.engine.engine import Links
+from qpgraph.engine.metrics import Links
 from qpgraph.network.data import LinkColumns, NetworkData, NodeColumns
 from qpgraph.network.rows import Edit, LinkRow, NodeRow
 from qpgraph.network.suggestions import only_one_named, unknown

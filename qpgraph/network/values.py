@@ -30,7 +30,7 @@ def shown(value: object) -> str:
 
 def to_id(value: object, field: str) -> str:
     """An id or a name as text."""
-    if isinstance(value, Integral) and not isinstance(value, bool):
+    if type(value) is not str and isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
     if not isinstance(value, str) or not value:
         raise InputError(f"{field} must be some text or an integer, not {shown(value)}.", field=field)
@@ -97,7 +97,7 @@ def _to_float(
         return value
     if isinstance(value, str) and quantity:
         return parse_quantity(value, quantity, units, field)
-    if isinstance(value, str | Real) and not isinstance(value, bool):
+    if type(value) is int or (isinstance(value, str | Real) and not isinstance(value, bool)):
         try:
             return float(value)
         except OverflowError:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints, Longs
+from qpgraph.engine.arrays import NONE, Flags, Floats, Ints, Longs
 from qpgraph.engine.bisection import first_at_least
 from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.intrinsics import take
-from qpgraph.engine.jit import hot_kernel, inlined
+from qpgraph.engine.jit import direct, hot_kernel, inlined
 
 UP, DOWN = 0, 1
 """The directions of an arc: from its tail, and to its tail. They match a search's FORWARD and BACKWARD."""
@@ -151,11 +151,14 @@ def _copy_span(origin: Floats | Ints, destination: Floats | Ints, count: int) ->
         destination[place] = origin[place]
 
 
+@direct
 @hot_kernel
-def copy_blocks(hierarchy: Hierarchy, origin: Fronts, copy: Fronts, tails: Ints) -> bool:
-    """Copy the fronts of `tails`. Return whether they fit."""
+def copy_blocks(hierarchy: Hierarchy, origin: Fronts, copy: Fronts, tails: Ints, chosen: Flags) -> bool:
+    """Copy those blocks of `tails` for which `chosen[direction, tail]` holds. Return whether they fit."""
     for tail in tails:
         for direction in range(2):
+            if not chosen[direction, tail]:
+                continue
             start = origin.block[direction, tail, BLOCK_START]
             size = origin.block[direction, tail, BLOCK_STOP] - start
             if not fit_block(copy, direction, tail, size, True):

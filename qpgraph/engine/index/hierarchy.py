@@ -6,7 +6,7 @@ import numpy as np
 
 from qpgraph.engine.arrays import NONE, Ints
 from qpgraph.engine.bisection import first_at_least
-from qpgraph.engine.jit import hot_kernel, inlined
+from qpgraph.engine.jit import direct, hot_kernel, inlined
 from qpgraph.engine.ordering.fill import in_postorder
 from qpgraph.engine.topology import Topology
 
@@ -52,11 +52,14 @@ def height_of(hierarchy: Hierarchy) -> int:
 def arc_between(hierarchy: Hierarchy, one: int, other: int) -> int:
     """The arc that joins two ranks, or NONE."""
     tail, head = min(one, other), max(one, other)
-    stop = hierarchy.up_first[tail + 1]
-    arc = first_at_least(hierarchy.head, hierarchy.up_first[tail], stop, head)
+    start, stop, depth = hierarchy.up_first[tail], hierarchy.up_first[tail + 1], hierarchy.depth[head]
+    # A tail has at most one head per depth, which within a separator leaves next to nothing to search.
+    start, stop = max(start, stop - 1 - depth), min(stop, start + hierarchy.depth[tail] - depth)
+    arc = first_at_least(hierarchy.head, start, stop, head)
     return arc if arc < stop and hierarchy.head[arc] == head else NONE
 
 
+@direct
 @hot_kernel
 def find_arcs(hierarchy: Hierarchy, source: Ints, target: Ints, arcs: Ints) -> bool:
     """Fill in the arc beside each link, NONE for a self-loop. Return whether every other link has one."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from qpgraph.engine.arrays import NONE, Flags, Ints
-from qpgraph.engine.bisection import first_at_least
+from qpgraph.engine.bisection import first_at_least_nearby
 from qpgraph.engine.graph import Graph, Metric
 from qpgraph.engine.index.fronts import (
     BLOCK_START,
@@ -19,20 +19,21 @@ from qpgraph.engine.index.fronts import (
     offer,
 )
 from qpgraph.engine.index.hierarchy import Hierarchy, arc_between
-from qpgraph.engine.jit import hot_kernel, inlined
+from qpgraph.engine.jit import as_int, direct, hot_kernel, inlined
 
 DONE, DRAFT_FULL, POOL_FULL = -1, -2, -3
 """How weighing ends. Any other outcome is an arc whose two directions form a negative cycle."""
 
-# A node with this many times the lower arcs of another is a hub beside it.
-_HUB = 4
-
 
 class Stale(NamedTuple):
-    """`arc[direction, a]` marks a front to be weighed again, and `tail[v]` a node that has one."""
+    """`arc[direction, a]` marks a front to be weighed again, and `tail[v]` a node that has one.
+
+    `rewritten[direction, v]` marks a block that has been written since `mark_stale` listed `v`.
+    """
 
     arc: Flags
     tail: Flags
+    rewritten: Flags
 
 
 class Draft(NamedTuple):
@@ -41,9 +42,9 @@ class Draft(NamedTuple):
     entries: Entries
     stop: Ints
     changed: Flags
-    cursor: Ints
 
 
+@direct
 @hot_kernel
 def weigh(
     graph: Graph,
@@ -75,6 +76,7 @@ def weigh(
                 return DRAFT_FULL, weighed
             if not _adopt_block(hierarchy, fronts, draft, direction, tail, repair):
                 return POOL_FULL, weighed
+            stale.rewritten[direction, tail] = True
             weighed += count
             for arc in range(first, last):
                 if repair and draft.changed[arc - first] and graph.transit[hierarchy.node[tail]]:
@@ -87,6 +89,7 @@ def weigh(
     return DONE, weighed
 
 
+@direct
 @hot_kernel
 def mark_stale(hierarchy: Hierarchy, stale: Stale, arcs: Ints, seen: Flags, tails: Ints) -> int:
     """Mark both fronts of `arcs`. List their tails and all above them in `tails`, and return the count."""
@@ -102,7 +105,8 @@ def mark_stale(hierarchy: Hierarchy, stale: Stale, arcs: Ints, seen: Flags, tail
             count += 1
             tail = hierarchy.parent[tail]
     for place in range(count):
-        seen[tails[place]] = False
+        tail = tails[place]
+        seen[tail] = stale.rewritten[UP, tail] = stale.rewritten[DOWN, tail] = False
     return count
 
 
@@ -156,20 +160,24 @@ def _offer_triangles(
 ) -> int:
     """Offer the front being drafted each path through a lower node that has arcs to both ends of `arc`.
 
-    Those nodes are sought from the tail, with a cursor into each one's arcs that only moves on as heads
-    ascend. Where the tail is a hub they are sought from the head instead.
+    The arcs that come up to the two ends are merged by their tails, skipping ahead where one end is a hub.
     """
-    tail, head, down_first = hierarchy.tail[arc], hierarchy.head[arc], hierarchy.down_first
-    from_head = _HUB * (down_first[head + 1] - down_first[head]) < down_first[tail + 1] - down_first[tail]
-    end = head if from_head else tail
-    for place in range(down_first[end + 1] - down_first[end]):
-        lower = hierarchy.down_arc[down_first[end] + place]
-        middle = hierarchy.tail[lower]
-        if from_head:
-            to_tail, to_head = arc_between(hierarchy, middle, tail) if middle < tail else NONE, lower
-        else:
-            to_tail, to_head = lower, _next_arc(hierarchy, draft.cursor, place, lower, head)
-        if to_tail == NONE or to_head == NONE or not graph.transit[hierarchy.node[middle]]:
+    down_first, down_arc = hierarchy.down_first, hierarchy.down_arc
+    tail, head = hierarchy.tail[arc], hierarchy.head[arc]
+    below_tail, tail_stop = as_int(down_first[tail]), down_first[tail + 1]
+    below_head, head_stop = as_int(down_first[head]), down_first[head + 1]
+    while below_tail < tail_stop and below_head < head_stop:
+        to_tail, to_head = down_arc[below_tail], down_arc[below_head]
+        middle = hierarchy.tail[to_tail]
+        if to_head < to_tail:
+            below_head = first_at_least_nearby(down_arc, below_head + 1, head_stop, to_tail)
+            continue
+        if hierarchy.tail[to_head] != middle:
+            first = hierarchy.up_first[hierarchy.tail[to_head]]
+            below_tail = first_at_least_nearby(down_arc, below_tail + 1, tail_stop, first)
+            continue
+        below_tail, below_head = below_tail + 1, below_head + 1
+        if not graph.transit[hierarchy.node[middle]]:
             continue
         one, one_stop = fronts.start[1 - direction, to_tail], fronts.stop[1 - direction, to_tail]
         other, other_stop = fronts.start[direction, to_head], fronts.stop[direction, to_head]
@@ -180,19 +188,6 @@ def _offer_triangles(
             lead, capacity, one, other = join_step(fronts.entries, one, other)
             wider, stop = offer(draft.entries, start, wider, stop, lead, capacity, ~hierarchy.node[middle])
     return stop
-
-
-@inlined
-def _next_arc(hierarchy: Hierarchy, cursor: Ints, place: int, lower: int, head: int) -> int:
-    """The arc to `head` from the tail of `lower`, or NONE. A cursor left by another search is set anew."""
-    arc, last = cursor[place], hierarchy.up_first[hierarchy.tail[lower] + 1]
-    if not lower < arc <= last or hierarchy.head[arc - 1] >= head:
-        arc = lower + 1
-    if arc < last and hierarchy.head[arc] < head:
-        arc = first_at_least(hierarchy.head, arc + 1, last, head)
-    found = arc < last and hierarchy.head[arc] == head
-    cursor[place] = arc + found
-    return arc if found else NONE
 
 
 @inlined

@@ -1,5 +1,7 @@
 """Builds and repairs the fronts of one metric: finds room for them, and shares the work among threads."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qpgraph.engine.arrays import NONE, Ints
@@ -33,10 +35,10 @@ class Weights:
 
     def __init__(self, graph: Graph, metric: Metric, hierarchy: Hierarchy, fronts: Fronts) -> None:
         self.index = Weighed(hierarchy, fronts, metric, graph.transit)
-        self._stale = Stale(np.zeros((2, len(hierarchy.head)), bool), np.zeros(len(hierarchy.node), bool))
-        self._seen, self._tails = np.zeros(len(hierarchy.node), bool), np.empty(len(hierarchy.node), np.int32)
+        arcs, nodes = len(hierarchy.head), len(hierarchy.node)
+        self._stale = Stale(np.zeros((2, arcs), bool), np.zeros(nodes, bool), np.zeros((2, nodes), bool))
+        self._seen, self._tails = np.zeros(nodes, bool), np.empty(nodes, np.int32)
         self._draft_room = 4 * height_of(hierarchy) + 4
-        self._most_lower_arcs = int(np.diff(hierarchy.down_first).max(initial=0))
         self._draft = self._new_draft()
         self._repaired: Ints | None = None
 
@@ -63,7 +65,7 @@ class Weights:
             spare is None
             or spare.index.hierarchy is not hierarchy
             or self._repaired is None
-            or not copy_blocks(hierarchy, fronts, spare.index.fronts, self._repaired)
+            or not copy_blocks(hierarchy, fronts, spare.index.fronts, self._repaired, self._stale.rewritten)
         ):
             return self.moved_to(graph, metric, hierarchy)
         spare.index, spare._repaired = Weighed(hierarchy, spare.index.fronts, metric, graph.transit), None
@@ -71,12 +73,16 @@ class Weights:
 
     def repair(self, graph: Graph, metric: Metric, arcs: Ints) -> int:
         """Weigh `arcs` again, and those above them that change. Return how many fronts that took."""
-        hierarchy = self.index.hierarchy
-        self.index = Weighed(hierarchy, self.index.fronts, metric, graph.transit)
+        hierarchy, fronts, _, _ = self.index
+        self.index = Weighed(hierarchy, fronts, metric, graph.transit)
         tails = self._tails[: mark_stale(hierarchy, self._stale, arcs, self._seen, self._tails)]
         tails.sort()
         self._repaired = tails
-        return self._weigh(graph, [tails], repair=True)
+        outcome, weighed = weigh(graph, metric, hierarchy, fronts, self._stale, self._draft, tails, True)
+        if outcome == DONE:
+            return weighed
+        self._make_room([outcome])
+        return weighed + self._weigh(graph, [tails], repair=True)
 
     def _weigh(self, graph: Graph, parts: list[Ints], repair: bool) -> int:
         """Weigh parts of the tree that do not depend on each other, making room as often as needed."""
@@ -88,17 +94,21 @@ class Weights:
 
         weighed = 0
         while True:
-            outcomes, counts = zip(*run_all(weigh_part, parts, 1 if repair else None), strict=True)
+            outcomes, counts = zip(*run_all(weigh_part, parts), strict=True)
             weighed += sum(counts)
-            if max(outcomes) > DONE:
-                raise NegativeArcError(self.index, max(outcomes))
-            if min(outcomes) == DONE:
+            if set(outcomes) == {DONE}:
                 return weighed
-            if DRAFT_FULL in outcomes:
-                self._draft_room *= 4
-                self._draft = self._new_draft()
-            if POOL_FULL in outcomes:
-                self._grow_pool()
+            self._make_room(outcomes)
+
+    def _make_room(self, outcomes: Sequence[int]) -> None:
+        """Remove what stopped the weighing, unless that is a negative cycle."""
+        if max(outcomes) > DONE:
+            raise NegativeArcError(self.index, max(outcomes))
+        if DRAFT_FULL in outcomes:
+            self._draft_room *= 4
+            self._draft = self._new_draft()
+        if POOL_FULL in outcomes:
+            self._grow_pool()
 
     def _grow_pool(self) -> None:
         hierarchy, fronts, _, _ = self.index
@@ -112,12 +122,7 @@ class Weights:
     def _new_draft(self) -> Draft:
         # No node has more upward arcs than the room, which starts above the height.
         room = self._draft_room
-        return Draft(
-            new_entries(room),
-            np.empty(room, np.int32),
-            np.empty(room, bool),
-            np.empty(self._most_lower_arcs, np.int32),
-        )
+        return Draft(new_entries(room), np.empty(room, np.int32), np.empty(room, bool))
 
 
 def _waves(hierarchy: Hierarchy) -> list[list[Ints]]:
