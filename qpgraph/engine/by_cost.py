@@ -10,15 +10,17 @@ from qpgraph.engine.graph import Metric
 from qpgraph.engine.guides import guide_to, leads_of_all
 from qpgraph.engine.index import pairs
 from qpgraph.engine.index.fronts import UP
-from qpgraph.engine.index.sweep import select, sweep
-from qpgraph.engine.index.walk import FLOORS
-from qpgraph.engine.intrinsics import lane_rows
+from qpgraph.engine.jit import direct
+from qpgraph.engine.matrices import MatrixPlan
 from qpgraph.engine.search.pair import least_lead_path
 from qpgraph.engine.search.tree import Tree, cost_tree
 from qpgraph.engine.threads import run_in_chunks
 from qpgraph.engine.trail import Route, route_of
 
 _PAIRS_WORTH_A_THREAD = 128
+_UNLIMITED = np.array([np.inf])
+
+_cheapest_path = direct(pairs.cheapest_path)
 
 
 def cheapest(
@@ -28,7 +30,7 @@ def cheapest(
     index, negative = engine.index("cost"), engine.negative_links > 0
     with engine.workspace() as room:
         if index is not None and avoid is None and not offset:
-            found = pairs.cheapest_path(index, room.walk, room.trail, source, target, negative)
+            found = _cheapest_path(index, room.walk, room.trail, source, target, negative)
         else:
             metric, guide = _raised(engine.metrics["cost"], offset), guide_to(engine, "cost", target)
             metric = metric if avoid is None else metric.without(avoid)
@@ -80,21 +82,10 @@ def cost_matrix(engine: Engine, sources: Ints, targets: Ints, offset: float, thr
             row[:] = cheapest_tree(engine, source, offset).value[targets]
 
     # The index holds negative costs nudged, and so can choose a path but not add it up.
-    if index is None or offset or engine.negative_links:
+    if index is None or offset or engine.negative_links or costs.size == 0:
         run_in_chunks(by_trees, len(sources), threads)
         return costs
-    selection = select(index.hierarchy, targets)
-
-    def by_sweeps(rows: slice) -> None:
-        leads = lane_rows(len(targets))
-        with engine.workspace() as room:
-            room.walk.lanes[FLOORS] = 0.0
-            for source, row in zip(sources[rows].tolist(), costs[rows], strict=True):
-                sweep(index, room.walk, selection, source, UP, leads)
-                row[:] = leads[:, 0]
-
-    run_in_chunks(by_sweeps, len(sources), threads)
-    return costs
+    return MatrixPlan(engine, index, _UNLIMITED, sources, targets).run(0.0, False, threads)
 
 
 def _raised(metric: Metric, offset: float) -> Metric:

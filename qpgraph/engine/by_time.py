@@ -9,11 +9,10 @@ from qpgraph.engine.engine import Engine, Workspace
 from qpgraph.engine.graph import Metric
 from qpgraph.engine.guides import guide_to
 from qpgraph.engine.index import pairs
-from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN
 from qpgraph.engine.index.pairs import Weighed
-from qpgraph.engine.index.sweep import Selection, select, sweep_times
-from qpgraph.engine.index.walk import BOUNDS, FLOORS
-from qpgraph.engine.intrinsics import LANES, lane_rows
+from qpgraph.engine.intrinsics import LANES
+from qpgraph.engine.jit import direct
+from qpgraph.engine.matrices import MatrixPlan
 from qpgraph.engine.rounding import at_most, sending_time
 from qpgraph.engine.search.pair import NO_GUIDE, least_lead_path, quickest_search
 from qpgraph.engine.search.tree import time_tree
@@ -24,6 +23,9 @@ _QUESTIONS_WORTH_A_THREAD = 32
 
 # What a search spends on one link, in index entries scanned. It only picks among exact methods.
 _ENTRIES_PER_SEARCHED_LINK = 60
+
+_quickest_path = direct(pairs.quickest_path)
+_useful_levels, _probed_path = direct(pairs.useful_levels), direct(pairs.probed_path)
 
 
 def quickest(
@@ -43,7 +45,7 @@ def quickest(
         return None
     with engine.workspace() as room:
         if index is not None:
-            found = pairs.quickest_path(
+            found = _quickest_path(
                 index, room.walk, room.probes, room.trail, levels, source, target, size, discrete
             )
             route = route_of(room.trail, found)
@@ -127,58 +129,38 @@ def time_matrix(
     threads: int | None,
 ) -> Floats:
     """The time from each of `sources` to each of the distinct `targets`, by the cheapest method."""
-    index, levels, layout = engine.index("time"), engine.levels_from(floor), engine.layout()
+    index, levels = engine.index("time"), engine.levels_from(floor)
     times = np.where(sources[:, np.newaxis] == targets, 0.0, np.inf)
-    searching = _ENTRIES_PER_SEARCHED_LINK * engine.graph.link.shape[1]
-    pairing, sweeping = len(targets) * searching / 20, math.inf
-    if index is not None and layout is not None and len(levels):
-        selection = select(index.hierarchy, targets)
-        pairing = len(targets) * 2 * layout.present.walk * (1 + math.log(len(levels), LANES))
-        sweeping = math.ceil(len(levels) / LANES) * (_entries_swept(index, selection) + layout.present.walk)
-
-    def by_sweeps(rows: slice) -> None:
-        assert index is not None
-        leads = lane_rows(len(targets))
-        with engine.workspace() as room:
-            for source, row in zip(sources[rows].tolist(), times[rows], strict=True):
-                sweep_times(index, room.walk, selection, levels, source, size, discrete, leads, row)
+    if times.size == 0 or len(levels) == 0:
+        return times
+    rounds = 1 + math.log(len(levels), LANES)
+    searching = len(sources) * rounds * _ENTRIES_PER_SEARCHED_LINK * engine.graph.link.shape[1]
+    pairing = len(targets) * searching / 20
+    if index is not None:
+        plan = MatrixPlan(engine, index, levels, sources, targets)
+        pairing = times.size * 2 * plan.walk * rounds
+        if plan.work <= min(pairing, searching):
+            return plan.run(size, discrete, threads)
+    if pairing < searching:
+        asked = np.repeat(sources, len(targets)), np.tile(targets, len(sources)), np.full(times.size, size)
+        return quickest_times(engine, *asked, discrete, floor, threads).reshape(times.shape)
 
     def by_trees(rows: slice) -> None:
         for source, row in zip(sources[rows].tolist(), times[rows], strict=True):
-            row[:] = time_tree(
-                engine.graph, engine.metrics["time"], source, size, discrete, floor, math.inf
-            ).value[targets]
+            tree = time_tree(engine.graph, engine.metrics["time"], source, size, discrete, floor, math.inf)
+            row[:] = tree.value[targets]
 
-    if pairing < min(sweeping, searching):
-        questions = (
-            np.repeat(sources, len(targets)),
-            np.tile(targets, len(sources)),
-            np.full(times.size, size),
-        )
-        return quickest_times(engine, *questions, discrete, floor, threads).reshape(times.shape)
-    run_in_chunks(by_sweeps if sweeping < searching else by_trees, len(sources), threads)
+    run_in_chunks(by_trees, len(sources), threads)
     return times
 
 
 def _useful_by_index(
     index: Weighed, room: Workspace, levels: Floats, source: int, target: int
 ) -> list[Route]:
-    count = pairs.useful_levels(index, room.walk, room.probes, levels, source, target)
-    floors, routes = levels[room.probes.level[:count]], []
-    room.walk.lanes[BOUNDS] = np.inf
-    for start in range(0, count, LANES):
-        room.walk.lanes[FLOORS] = floors.take(range(start, start + LANES), mode="clip")
-        pairs.walk_lanes(index, room.walk, source, target)
-        for lane in range(min(LANES, count - start)):
-            routes.append(
-                route_of(room.trail, pairs.lane_path(index, room.walk, room.trail, source, target, lane))
-            )
+    count = _useful_levels(index, room.walk, room.probes, levels, source, target)
+    probed = index, room.walk, room.probes, room.trail, levels, source, target
+    routes = (route_of(room.trail, _probed_path(*probed, probe, count)) for probe in range(count))
     return [route for route in routes if route]
-
-
-def _entries_swept(index: Weighed, selection: Selection) -> int:
-    blocks = index.fronts.block[DOWN, selection.rank]
-    return int((blocks[:, BLOCK_STOP] - blocks[:, BLOCK_START]).sum()) + 4 * len(blocks)
 
 
 def _metric_without(engine: Engine, avoid: Ints | None) -> Metric:

@@ -88,6 +88,15 @@ def _least(typing: Any, one: Any, other: Any) -> Any:
     return _LANES(_LANES, _LANES), lambda context, builder, signature, arguments: _lesser(builder, *arguments)
 
 
+def _lowest(typing: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind, name = ir.FunctionType(ir.DoubleType(), [_VECTOR]), f"llvm.vector.reduce.fmin.v{LANES}f64"
+        minimum = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(minimum, arguments, fastmath=("nnan", "nsz"))
+
+    return types.float64(_LANES), emit
+
+
 def _relaxed(typing: Any, known: Any, before: Any, lead: Any, capacity: Any, floors: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         known, before, lead, capacity, floors = arguments
@@ -99,9 +108,11 @@ def _relaxed(typing: Any, known: Any, before: Any, lead: Any, capacity: Any, flo
     return _LANES(_LANES, _LANES, types.float64, types.float64, _LANES), emit
 
 
-def _any_below(typing: Any, one: Any, other: Any) -> Any:
+def _any_within(typing: Any, one: Any, other: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        mask = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(LANES))
+        finite = builder.fcmp_ordered("<", arguments[0], _VECTOR([np.inf] * LANES))
+        within = builder.and_(builder.fcmp_ordered("<=", *arguments), finite)
+        mask = builder.bitcast(within, ir.IntType(LANES))
         return builder.icmp_unsigned("!=", mask, mask.type(0))
 
     return types.boolean(_LANES, _LANES), emit
@@ -125,10 +136,12 @@ add = intrinsic(_add)
 """`add(one, other)` is the sum, lane by lane."""
 least = intrinsic(_least)
 """`least(one, other)` is the minimum, lane by lane."""
+lowest = intrinsic(_lowest)
+"""`lowest(lanes)` is the minimum over the lanes."""
 relaxed = intrinsic(_relaxed)
 """`relaxed(known, before, lead, capacity, floors)` is `known`, lowered to `before + lead` in the lanes whose
 floor is within `capacity`."""
-any_below = intrinsic(_any_below)
-"""`any_below(one, other)` is whether `one < other` in some lane."""
+any_within = intrinsic(_any_within)
+"""`any_within(one, other)` is whether, in some lane, `one` is finite and at most `other`."""
 take = intrinsic(_take)
 """`take(counter, amount)` adds to `counter[0]` atomically, and is the value that it had."""

@@ -11,6 +11,7 @@ def test_the_kernels_stay_within_their_arrays():
         "tests/network/test_quickest.py::test_every_query_agrees_with_enumeration",
         "tests/network/test_quickest.py::test_a_matrix_keeps_the_shape_asked_for",
         "tests/engine/test_index.py::test_times_agree_with_scipy",
+        "tests/engine/test_index.py::test_each_way_to_a_matrix_agrees_with_the_search",
     ]
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "-qx", "-p", "no:cacheprovider", *tests],

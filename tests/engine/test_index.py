@@ -9,6 +9,7 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from qpgraph.engine import matrices
 from qpgraph.engine.index import weights
 from qpgraph.engine.index.weights import Weights
 from tests.oracles import Plain, network_of, random_batch, random_network
@@ -78,6 +79,36 @@ def test_times_agree_with_scipy(ordering, capacities):
             assert min(path.lead + size / path.capacity for path in useful) == pytest.approx(
                 row[55], rel=1e-12
             )
+
+
+@pytest.mark.parametrize("method", ["_by_sweeps", "_by_tiles"])
+@pytest.mark.parametrize("seed", range(6))
+def test_each_way_to_a_matrix_agrees_with_the_search(monkeypatch, method, seed):
+    monkeypatch.setattr(matrices, "TILE_SIDE", 16)
+    rng, nodes = random.Random(seed), range(50)
+    links = [(*rng.choices(nodes, k=2), rng.randint(0, 5), rng.randint(0, 30)) for _ in range(130)]
+    net, searched = (network_of(*links, nodes=nodes, ordering=ordering) for ordering in ("auto", "none"))
+    stops = [{"op": "set_node", "node": node, "transit": False} for node in rng.sample(nodes, 10)]
+    net.apply(stops)
+    searched.apply(stops)
+    engine, everyone = net._view.engine, np.array(rng.sample(nodes, 50), np.int32)
+    plan = matrices.MatrixPlan(engine, engine.index("time"), engine.levels, everyone, everyone[5:])
+    for size, model in product((0.0, 40.0, 900.0), ("continuous", "discrete")):
+        expected = searched.matrix(everyone, everyone[5:], size, model=model).times
+        assert getattr(plan, method)(size, model == "discrete", 3) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_question_and_a_profile_choose_the_same_of_equal_paths(seed):
+    rng, links = random.Random(seed), grid(12, 40, seed).links
+    net = network_of(
+        *((link.source, link.target, rng.randint(0, 2), link.capacity) for link in links.itertuples())
+    )
+    for _ in range(200):
+        pair = rng.sample(range(144), 2)
+        for interval in net.profile(*pair).intervals:
+            size = min((interval.size_from + interval.size_to) / 2, interval.size_from + 1)
+            assert net.quickest(*pair, size).links == interval.links
 
 
 def test_a_build_on_many_threads_equals_one_on_a_single_thread(monkeypatch):

@@ -1,7 +1,8 @@
 """Finds the capacity floors that matter to a pair, LANES at a time.
 
 The r* search of Kagaris et al. raises one floor past each path that it finds. Here each walk probes several
-floors at once, and splits the gaps between probes until none can hide a better path.
+floors at once: the one just past each path found, and others that split the gaps between probes, until no gap
+can hide a better path.
 """
 
 from typing import NamedTuple
@@ -9,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
-from qpgraph.engine.index.fronts import Fronts
+from qpgraph.engine.bisection import first_at_least
+from qpgraph.engine.index.fronts import DOWN, UP, Fronts
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.index.walk import BOUNDS, FLOORS, LEADS, Walk, meet
+from qpgraph.engine.index.tracing import trace
+from qpgraph.engine.index.walk import BOUNDS, FLOORS, LEADS, Walk, meet, widest_way_out
 from qpgraph.engine.intrinsics import LANES
-from qpgraph.engine.jit import inlined
+from qpgraph.engine.jit import as_bool, inlined
 from qpgraph.engine.rounding import NOISE, at_most, beats, sending_time
 
 EVERY_SIZE = -1.0
@@ -28,19 +31,21 @@ class Probes(NamedTuple):
 
     Leads ascend with floors, so a path whose capacity lies in the gap above a probe has at least its lead.
     An infinite lead means that neither the probe nor its gap has a path worth finding. `open_from` is the
-    first place in each gap that is still in question.
+    first place in each gap that is still in question. `walked` is the place that each lane of the last walk
+    stands for, and `pending` those of the next.
     """
 
     level: Ints
     lead: Floats
     open_from: Ints
+    walked: Ints
     pending: Ints
 
 
 def new_probes(level_count: int) -> Probes:
     """Room to try every one of `level_count` capacities."""
     level, open_from = np.empty((2, level_count + 1), np.int32)
-    return Probes(level, np.empty(level_count + 1), open_from, np.empty(LANES, np.int32))
+    return Probes(level, np.empty(level_count + 1), open_from, *np.empty((2, LANES), np.int32))
 
 
 @inlined
@@ -59,6 +64,12 @@ def probe_floors(
 
     The probe after the last stands for a floor above all levels.
     """
+    if len(levels) > LANES:
+        widest = min(
+            widest_way_out(fronts, walk, UP, ends[UP], ends[2]),
+            widest_way_out(fronts, walk, DOWN, ends[DOWN], ends[2]),
+        )
+        levels = levels[: first_at_least(levels, 0, len(levels), widest) + 1]
     count, quickest, time, lanes = 0, NONE, np.inf, min(LANES, len(levels))
     probes.level[0], probes.lead[0] = len(levels), np.inf
     for lane in range(lanes):
@@ -66,16 +77,26 @@ def probe_floors(
         walk.lanes[BOUNDS, lane] = np.inf
     while lanes > 0:
         for lane in range(LANES):
-            if lane < lanes:
-                walk.lanes[FLOORS, lane] = levels[probes.pending[lane]]
-            elif quickest != NONE:
+            if lane >= lanes:
                 # An idle lane finds the best path again, so that tracing it takes no further walk.
-                walk.lanes[FLOORS, lane] = levels[probes.level[quickest]]
-                walk.lanes[BOUNDS, lane] = np.nextafter(probes.lead[quickest], np.inf)
-            else:
-                walk.lanes[FLOORS, lane], walk.lanes[BOUNDS, lane] = np.nan, -np.inf
+                probes.pending[lane] = NONE if quickest == NONE else probes.level[quickest]
+                walk.lanes[BOUNDS, lane] = (
+                    -np.inf if quickest == NONE else np.nextafter(probes.lead[quickest], np.inf)
+                )
+            probes.walked[lane] = probes.pending[lane]
+            walk.lanes[FLOORS, lane] = np.nan if probes.walked[lane] == NONE else levels[probes.walked[lane]]
         meet(hierarchy, fronts, transit, walk, ends)
         count = _record(probes, count, walk, lanes)
+        probe = 0
+        for lane in range(lanes):
+            while probes.level[probe] < probes.walked[lane]:
+                probe += 1
+            top = probes.level[probe + 1] - 1
+            if probes.level[probe] < top and probes.lead[probe] < probes.lead[probe + 1]:
+                # The path may be wider than its floor, and then stands for the levels up to its own.
+                _, capacity = trace(hierarchy, fronts, transit, walk, ends, lane, as_bool(False))
+                probes.level[probe] = first_at_least(levels, probes.level[probe], top, capacity)
+                probes.walked[lane] = probes.level[probe]
         if size != EVERY_SIZE:
             quickest, time = quickest_of(probes.lead[:count], levels, probes.level, size, discrete)
         lanes = _plan(probes, count, walk, levels, size, discrete, time)
@@ -125,15 +146,15 @@ def _plan(
                 start = middle + 1
         probes.open_from[probe] = start
         gaps += start < probes.level[probe + 1]
-    lanes = 0
+    lanes, most = 0, LANES if size == EVERY_SIZE else LANES - 1
     for probe in range(count):
         start, stop = probes.open_from[probe], probes.level[probe + 1]
-        if start == stop or lanes == LANES:
+        if start == stop or lanes == most:
             continue
-        share = min(stop - start, max(1, (LANES - lanes) // gaps))
+        share = min(stop - start, max(1, (most - lanes) // gaps))
         bound = time * (1 + 2 * NOISE) - sending_time(max(size, 0.0), levels[stop - 1], discrete) + _TINY
         for part in range(share):
-            probes.pending[lanes] = start + (part + 1) * (stop - start) // (share + 1)
+            probes.pending[lanes] = start + part * (stop - start) // share
             walk.lanes[BOUNDS, lanes] = bound
             lanes += 1
         gaps -= 1

@@ -9,9 +9,10 @@ from qpgraph.engine.graph import Metric
 from qpgraph.engine.index.floors import EVERY_SIZE, Probes, probe_floors
 from qpgraph.engine.index.fronts import Fronts
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.index.walk import BOUNDS, FLOORS, Walk, meet, meet_by_cost, set_out, trace, unpack
+from qpgraph.engine.index.tracing import trace, unpack
+from qpgraph.engine.index.walk import BOUNDS, FLOORS, Walk, meet, meet_by_cost, set_out
 from qpgraph.engine.intrinsics import LANES
-from qpgraph.engine.jit import as_bool, as_int, hot_kernel, inlined
+from qpgraph.engine.jit import as_bool, as_int, hot_kernel
 from qpgraph.engine.rounding import at_most, sending_time
 from qpgraph.engine.trail import NO_PATH, Measures, Trail, measure
 
@@ -41,17 +42,7 @@ def quickest_path(
     _, quickest = _probe(index, walk, probes, levels, source, target, size, discrete)
     if quickest == NONE:
         return NO_PATH
-    floor = levels[probes.level[quickest]]
-    for lane in range(LANES):
-        if walk.lanes[FLOORS, lane] == floor:
-            return lane_path(index, walk, trail, source, target, lane)
-    for lane in range(LANES):
-        walk.lanes[FLOORS, lane], walk.lanes[BOUNDS, lane] = (
-            floor,
-            np.nextafter(probes.lead[quickest], np.inf),
-        )
-    walk_lanes(index, walk, source, target)
-    return lane_path(index, walk, trail, source, target, 0)
+    return probed_path(index, walk, probes, trail, levels, source, target, quickest, quickest + 1)
 
 
 @hot_kernel
@@ -96,18 +87,30 @@ def useful_levels(
 
 
 @hot_kernel
-def walk_lanes(index: Weighed, walk: Walk, source: int, target: int) -> None:
-    """Walk once, with the floors and bounds that are in `walk.lanes`."""
-    meet(index.hierarchy, index.fronts, index.transit, walk, set_out(index.hierarchy, walk, source, target))
-
-
-@hot_kernel
-def lane_path(index: Weighed, walk: Walk, trail: Trail, source: int, target: int, lane: int) -> Measures:
-    """Put on `trail` the path that the last walk found in `lane`."""
-    ends = set_out(index.hierarchy, walk, source, target)
-    return measure(
-        trail, trace(index.hierarchy, index.fronts, index.transit, walk, ends, lane, trail), index.metric
-    )
+def probed_path(
+    index: Weighed,
+    walk: Walk,
+    probes: Probes,
+    trail: Trail,
+    levels: Floats,
+    source: int,
+    target: int,
+    probe: int,
+    stop: int,
+) -> Measures:
+    """Put on `trail` the path of a probe. If that takes a walk, it serves the next ones up to `stop` too."""
+    hierarchy, fronts, _, transit = index
+    ends, lane = set_out(hierarchy, walk, source, target), 0
+    while lane < LANES and probes.walked[lane] != probes.level[probe]:
+        lane += 1
+    if lane == LANES:
+        for lane in range(LANES):
+            probes.walked[lane] = probes.level[min(probe + lane, stop - 1)]
+            walk.lanes[FLOORS, lane], walk.lanes[BOUNDS, lane] = levels[probes.walked[lane]], np.inf
+        meet(hierarchy, fronts, transit, walk, ends)
+        lane = 0
+    size, capacity = trace(hierarchy, fronts, transit, walk, ends, as_int(lane), as_bool(False))
+    return _unpacked(index, walk, trail, size, capacity)
 
 
 @hot_kernel
@@ -115,24 +118,32 @@ def cheapest_path(
     index: Weighed, walk: Walk, trail: Trail, source: int, target: int, negative: bool
 ) -> Measures:
     """Put on `trail` the least-cost path."""
-    if _least_cost(index, walk, source, target, negative) == np.inf:
+    ends = set_out(index.hierarchy, walk, source, target)
+    if meet_by_cost(index.hierarchy, index.fronts, index.transit, walk, ends, negative) == np.inf:
         return NO_PATH
     walk.lanes[FLOORS, 0] = 0.0
-    return lane_path(index, walk, trail, source, target, as_int(0))
+    size, capacity = trace(index.hierarchy, index.fronts, index.transit, walk, ends, as_int(0), negative)
+    return _unpacked(index, walk, trail, size, capacity)
 
 
 @hot_kernel
 def least_costs(index: Weighed, walk: Walk, sources: Ints, targets: Ints, costs: Floats) -> None:
     """Fill in the least cost of each pair, where no cost is negative."""
     for row in range(len(costs)):
-        costs[row] = _least_cost(index, walk, sources[row], targets[row], False)
+        ends = set_out(index.hierarchy, walk, sources[row], targets[row])
+        costs[row] = meet_by_cost(index.hierarchy, index.fronts, index.transit, walk, ends, False)
 
 
 @hot_kernel
 def arc_path(index: Weighed, walk: Walk, trail: Trail, start: int, end: int) -> Measures:
     """Put on `trail` the path of least lead along the arc from rank `start` to rank `end`."""
     walk.stack[0], walk.stack[1] = end, start
-    return measure(trail, unpack(index.hierarchy, index.fronts, walk.stack, 2, 0.0, trail), index.metric)
+    return _unpacked(index, walk, trail, as_int(2), 0.0)
+
+
+@hot_kernel
+def _unpacked(index: Weighed, walk: Walk, trail: Trail, size: int, floor: float) -> Measures:
+    return measure(trail, unpack(index.hierarchy, index.fronts, walk.stack, size, floor, trail), index.metric)
 
 
 @hot_kernel
@@ -150,9 +161,3 @@ def _probe(
     return probe_floors(
         index.hierarchy, index.fronts, index.transit, walk, ends, probes, levels, size, discrete
     )
-
-
-@inlined
-def _least_cost(index: Weighed, walk: Walk, source: int, target: int, negative: bool) -> float:
-    ends = set_out(index.hierarchy, walk, source, target)
-    return meet_by_cost(index.hierarchy, index.fronts, index.transit, walk, ends, negative)

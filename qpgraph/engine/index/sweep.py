@@ -8,7 +8,7 @@ from qpgraph.engine.arrays import NONE, Floats, Ints
 from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, UP
 from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.index.pairs import Weighed
-from qpgraph.engine.index.walk import FLOORS, Walk, list_ancestors, may_leave, relax_block, start_side
+from qpgraph.engine.index.walk import FLOORS, Walk, climb
 from qpgraph.engine.intrinsics import LANES, least, load, relaxed, spread, store
 from qpgraph.engine.jit import as_int, hot_kernel
 from qpgraph.engine.rounding import sending_time
@@ -47,11 +47,7 @@ def sweep(index: Weighed, walk: Walk, selection: Selection, root: int, side: int
     On `side` UP these are the leads from `root`, and on DOWN those to it.
     """
     hierarchy, fronts, entries = index.hierarchy, index.fronts, index.fronts.entries
-    start = list_ancestors(hierarchy, walk, side, hierarchy.rank[root])
-    start_side(walk, side, start)
-    for depth in range(start, -1, -1):
-        if may_leave(hierarchy, index.transit, walk, side, start, depth):
-            relax_block(fronts, walk, side, depth, spread(np.inf))
+    start = climb(hierarchy, fronts, index.transit, walk, side, root)
     # `above[depth]` is final for each ancestor of the node at hand, and infinite if paths must stop there.
     above, floors = walk.lead[1 - side], load(walk.lanes, FLOORS)
     for place in range(len(selection.rank)):

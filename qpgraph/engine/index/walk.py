@@ -1,17 +1,18 @@
-"""Walks up the elimination tree, and turns what a walk found into a path of links."""
+"""Walks up the elimination tree from both ends of a pair."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
-from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN, UP, Fronts, entry_at
-from qpgraph.engine.index.hierarchy import Hierarchy, arc_between
-from qpgraph.engine.intrinsics import Lanes, add, any_below, lane_rows, least, load, relaxed, spread, store
-from qpgraph.engine.jit import as_int, inlined
-from qpgraph.engine.trail import Trail, begin, extend
+from qpgraph.engine.arrays import Flags, Floats, Ints
+from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN, UP, Fronts
+from qpgraph.engine.index.hierarchy import Hierarchy
+from qpgraph.engine.intrinsics import Lanes, add, any_within, lane_rows, least, load, relaxed, spread, store
+from qpgraph.engine.jit import as_int, hot_kernel, inlined
 
 FLOORS, BOUNDS, LEADS = 0, 1, 2
+
+_DEPTHS_PER_LOOK, _ENTRIES_WORTH_A_LOOK = 16, 200
 
 
 class Walk(NamedTuple):
@@ -64,11 +65,14 @@ def start_side(walk: Walk, side: int, start: int) -> None:
 
 
 @inlined
-def relax_block(fronts: Fronts, walk: Walk, side: int, depth: int, bound: Lanes) -> None:
-    """Go on from the node at `depth` along all its arcs, unless every lane has reached `bound`."""
+def relax_block(fronts: Fronts, walk: Walk, side: int, depth: int, rest: Lanes, bound: Lanes) -> None:
+    """Go on from the node at `depth` along all its arcs, unless its lead and the `rest` pass `bound`.
+
+    Ties go on, so that the path traced in a lane does not depend on the other lanes.
+    """
     leads, entries = walk.lead[side], fronts.entries
     here, floors = load(leads, depth), load(walk.lanes, FLOORS)
-    if any_below(here, bound):
+    if any_within(add(here, rest), bound):
         block = fronts.block[side, walk.rank[side, depth]]
         for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
             above = entries.depth[entry]
@@ -79,22 +83,72 @@ def relax_block(fronts: Fronts, walk: Walk, side: int, depth: int, bound: Lanes)
             )
 
 
-@inlined
+@hot_kernel
+def climb(hierarchy: Hierarchy, fronts: Fronts, transit: Flags, walk: Walk, side: int, node: int) -> int:
+    """Walk one side alone, all the way up from `node`. Return its depth."""
+    start = list_ancestors(hierarchy, walk, side, hierarchy.rank[node])
+    start_side(walk, side, start)
+    for depth in range(start, -1, -1):
+        if may_leave(hierarchy, transit, walk, side, start, depth):
+            relax_block(fronts, walk, side, depth, spread(0.0), spread(np.inf))
+    return start
+
+
+@hot_kernel
 def meet(
     hierarchy: Hierarchy, fronts: Fronts, transit: Flags, walk: Walk, ends: tuple[int, int, int]
 ) -> None:
     """Set `walk.lanes[LEADS]` to the least lead between the two ends, capped at `walk.lanes[BOUNDS]`."""
-    source_depth, target_depth, shared = ends
-    best = load(walk.lanes, BOUNDS)
-    start_side(walk, UP, source_depth)
-    start_side(walk, DOWN, target_depth)
-    for depth in range(max(source_depth, target_depth), -1, -1):
-        if depth < shared and _may_turn(hierarchy, transit, walk, ends, depth):
-            best = least(add(load(walk.lead[UP], depth), load(walk.lead[DOWN], depth)), best)
-        for side in range(2):
+    shared, best, rest = ends[2], load(walk.lanes, BOUNDS), spread(0.0)
+    for side in range(2):
+        start_side(walk, side, ends[side])
+        for depth in range(ends[side], shared - 1, -1):
             if may_leave(hierarchy, transit, walk, side, ends[side], depth):
-                relax_block(fronts, walk, side, depth, best)
+                relax_block(fronts, walk, side, depth, rest, best)
+        rest = _nearest(walk, side, shared)
+    # Every path turns at a shared node that is yet to be left, and no side gets to one with less than it
+    # has at its nearest. Looking again now and then tightens both bounds.
+    for top in range(shared, 0, -_DEPTHS_PER_LOOK):
+        for depth in range(top):
+            if may_turn(hierarchy, transit, walk, ends, depth):
+                best = least(add(load(walk.lead[UP], depth), load(walk.lead[DOWN], depth)), best)
+        from_source, from_target = _nearest(walk, UP, top), _nearest(walk, DOWN, top)
+        for depth in range(top - 1, max(0, top - _DEPTHS_PER_LOOK) - 1, -1):
+            if may_turn(hierarchy, transit, walk, ends, depth):
+                best = least(add(load(walk.lead[UP], depth), load(walk.lead[DOWN], depth)), best)
+            for side in range(2):
+                if may_leave(hierarchy, transit, walk, side, ends[side], depth):
+                    relax_block(fronts, walk, side, depth, from_target if side == UP else from_source, best)
     store(walk.lanes, LEADS, best)
+
+
+@inlined
+def _nearest(walk: Walk, side: int, count: int) -> Lanes:
+    """The least lead that a side has at any of the top `count` depths."""
+    nearest = spread(np.inf)
+    for depth in range(count):
+        nearest = least(load(walk.lead[side], depth), nearest)
+    return nearest
+
+
+@inlined
+def widest_way_out(fronts: Fronts, walk: Walk, side: int, start: int, shared: int) -> float:
+    """A capacity that no path exceeds, from a look at the first few arcs of one side."""
+    entries, widest, depth, seen = fronts.entries, walk.lead[side, :, 0], start, 0
+    for above in range(start):
+        widest[above] = 0.0
+    widest[start] = np.inf
+    while depth >= shared and seen < _ENTRIES_WORTH_A_LOOK:
+        block = fronts.block[side, walk.rank[side, depth]]
+        for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
+            head = np.uint32(entries.depth[entry])
+            widest[head] = max(widest[head], min(widest[depth], entries.capacity[entry]))
+        seen += block[BLOCK_STOP] - block[BLOCK_START]
+        depth -= 1
+    capacity = 0.0
+    for above in range(depth + 1):
+        capacity = max(capacity, widest[above])
+    return capacity
 
 
 @inlined
@@ -108,21 +162,28 @@ def meet_by_cost(
 ) -> float:
     """`meet` in the first lane alone and with no floor, for costs, some of which may be `negative`."""
     source_depth, target_depth, shared = ends
-    entries, best = fronts.entries, np.inf
+    entries, best, rests = fronts.entries, np.inf, (0.0, 0.0)
     start_side(walk, UP, source_depth)
     start_side(walk, DOWN, target_depth)
     for depth in range(max(source_depth, target_depth), -1, -1):
-        if depth < shared and _may_turn(hierarchy, transit, walk, ends, depth):
+        if depth < shared and (shared - 1 - depth) % _DEPTHS_PER_LOOK == 0:
+            from_source = from_target = np.inf
+            for above in range(depth + 1):
+                up, down = walk.lead[UP, above, 0], walk.lead[DOWN, above, 0]
+                from_source, from_target = min(from_source, up), min(from_target, down)
+                if up + down < best and may_turn(hierarchy, transit, walk, ends, above):
+                    best = up + down
+            rests = from_target, from_source
+        if depth < shared and may_turn(hierarchy, transit, walk, ends, depth):
             best = min(best, walk.lead[UP, depth, 0] + walk.lead[DOWN, depth, 0])
         for side in range(2):
             costs = walk.lead[side]
-            if may_leave(hierarchy, transit, walk, side, ends[side], depth) and (
-                negative or costs[depth, 0] < best
-            ):
+            near = costs[depth, 0] < np.inf and (negative or costs[depth, 0] + rests[side] <= best)
+            if near and may_leave(hierarchy, transit, walk, side, ends[side], depth):
                 here, block = costs[depth, 0], fronts.block[side, walk.rank[side, depth]]
                 for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
-                    above = np.uint32(entries.depth[entry])
-                    costs[above, 0] = min(costs[above, 0], here + entries.lead[entry])
+                    head = np.uint32(entries.depth[entry])
+                    costs[head, 0] = min(costs[head, 0], here + entries.lead[entry])
     return best
 
 
@@ -133,87 +194,8 @@ def may_leave(hierarchy: Hierarchy, transit: Flags, walk: Walk, side: int, start
 
 
 @inlined
-def _may_turn(
+def may_turn(
     hierarchy: Hierarchy, transit: Flags, walk: Walk, ends: tuple[int, int, int], depth: int
 ) -> bool:
+    """Whether a path may go up to the shared node at `depth`, and down from there."""
     return depth == ends[DOWN] or may_leave(hierarchy, transit, walk, UP, ends[UP], depth)
-
-
-@inlined
-def trace(
-    hierarchy: Hierarchy,
-    fronts: Fronts,
-    transit: Flags,
-    walk: Walk,
-    ends: tuple[int, int, int],
-    lane: int,
-    trail: Trail,
-) -> int:
-    """Put on `trail` the path that the last walk found in `lane`, and return its hops.
-
-    A walk keeps no predecessors, which would slow it. The few on the path are found again here, as the arcs
-    that give exactly the leads noted.
-    """
-    floor, turn, best = walk.lanes[FLOORS, lane], 0, np.inf
-    for depth in range(ends[2] - 1, -1, -1):
-        lead = walk.lead[UP, depth, lane] + walk.lead[DOWN, depth, lane]
-        if lead < best and _may_turn(hierarchy, transit, walk, ends, depth):
-            turn, best = depth, lead
-    # The stack takes the nodes to visit, last first, so the target's side is turned round.
-    size = _push_way_down(hierarchy, fronts, transit, walk, DOWN, ends[DOWN], turn, lane, 0)
-    for place in range(size // 2):
-        walk.stack[place], walk.stack[size - 1 - place] = walk.stack[size - 1 - place], walk.stack[place]
-    size = _push_way_down(hierarchy, fronts, transit, walk, UP, ends[UP], turn, lane, size - 1)
-    return unpack(hierarchy, fronts, walk.stack, size, floor, trail)
-
-
-@inlined
-def _push_way_down(
-    hierarchy: Hierarchy,
-    fronts: Fronts,
-    transit: Flags,
-    walk: Walk,
-    side: int,
-    start: int,
-    turn: int,
-    lane: int,
-    size: int,
-) -> int:
-    """Push the ranks on one side's path, from the depth `turn` to where it began. Return the stack's size."""
-    leads, ranks = walk.lead[side], walk.rank[side]
-    walk.stack[size] = ranks[turn]
-    while turn != start:
-        for depth in range(start, turn, -1):
-            if leads[depth, lane] < np.inf and may_leave(hierarchy, transit, walk, side, start, depth):
-                arc = arc_between(hierarchy, ranks[depth], ranks[turn])
-                entry = NONE if arc == NONE else entry_at(fronts, side, arc, walk.lanes[FLOORS, lane])
-                if entry != NONE and leads[depth, lane] + fronts.entries.lead[entry] == leads[turn, lane]:
-                    break
-        turn = depth
-        size += 1
-        walk.stack[size] = ranks[turn]
-    return size + 1
-
-
-@inlined
-def unpack(hierarchy: Hierarchy, fronts: Fronts, stack: Ints, size: int, floor: float, trail: Trail) -> int:
-    """Put on `trail` the links along the arcs between the stack's ranks, top first. Return the hops."""
-    size -= 1
-    here = stack[size]
-    hops = begin(trail, hierarchy.node[here])
-    while size > 0:
-        there = stack[size - 1]
-        # Most arcs of a path are low ones, whose blocks are short: scanning beats looking the arc up.
-        entry = fronts.block[UP if here < there else DOWN, min(here, there), BLOCK_START]
-        depth = hierarchy.depth[max(here, there)]
-        while fronts.entries.depth[entry] != depth or fronts.entries.capacity[entry] < floor:
-            entry += 1
-        via = fronts.entries.via[entry]
-        if via >= 0:
-            hops = extend(trail, hops, via, hierarchy.node[there])
-            here = there
-            size -= 1
-        else:
-            stack[size] = hierarchy.rank[~via]
-            size += 1
-    return hops

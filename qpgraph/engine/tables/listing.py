@@ -13,9 +13,8 @@ from qpgraph.engine.engine import Engine
 from qpgraph.engine.envelope import lower_envelope
 from qpgraph.engine.graph import Graph, Metric
 from qpgraph.engine.index.floors import Probes
-from qpgraph.engine.index.pairs import Weighed, lane_path, useful_levels, walk_lanes
-from qpgraph.engine.index.walk import BOUNDS, FLOORS, Walk
-from qpgraph.engine.intrinsics import LANES
+from qpgraph.engine.index.pairs import Weighed, probed_path, useful_levels
+from qpgraph.engine.index.walk import Walk
 from qpgraph.engine.jit import as_int, hot_kernel, inlined
 from qpgraph.engine.rounding import at_most
 from qpgraph.engine.search.pair import NO_GUIDE, Search, least_lead_path
@@ -138,14 +137,8 @@ def _walk_useful(
         source, target, first = as_int(sources[pair]), as_int(targets[pair]), listing.first_path[pair]
         count = 0 if source == target else useful_levels(index, walk, probes, levels, source, target)
         for path in range(count):
-            if path % LANES == 0:
-                for lane in range(LANES):
-                    walk.lanes[FLOORS, lane] = levels[probes.level[min(path + lane, count - 1)]]
-                    walk.lanes[BOUNDS, lane] = np.inf
-                walk_lanes(index, walk, source, target)
-            if not _add_path(
-                listing, first + path, trail, lane_path(index, walk, trail, source, target, path % LANES)
-            ):
+            found = probed_path(index, walk, probes, trail, levels, source, target, path, count)
+            if not _add_path(listing, first + path, trail, found):
                 return pair
         listing.first_path[pair + 1] = first + count
     return len(targets)
