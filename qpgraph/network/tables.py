@@ -2,14 +2,14 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qpgraph.engine.arrays import Ints
+from qpgraph.engine.arrays import Ints, Longs
 from qpgraph.engine.metrics import Links
 from qpgraph.network.data import LinkColumns, NetworkData, NodeColumns
 from qpgraph.network.rows import Edit, LinkRow, NodeRow
@@ -105,20 +105,36 @@ class Tables:
             up,
         )
 
+    def kept_nodes(self) -> Longs:
+        """The positions of the nodes that have not been removed."""
+        return _kept(self.node_id, self.node_count)
+
+    def kept_links(self) -> Longs:
+        """The positions of the links that have not been removed."""
+        return _kept(self.link_id, self.link_count)
+
+    def node_rows(self, nodes: Longs) -> Iterator[NodeRow]:
+        """The nodes at these positions."""
+        return self._part(nodes, nodes[:0]).node_rows()
+
+    def link_rows(self, links: Longs) -> Iterator[LinkRow]:
+        """The links at these positions."""
+        return self._part(np.union1d(self.links.source[links], self.links.target[links]), links).link_rows()
+
     def data(self) -> NetworkData:
         """A copy of the rows that have not been removed."""
-        nodes, links = self.node_id != _REMOVED, self.link_id != _REMOVED
-        position = (np.cumsum(nodes) - 1).astype(np.int32)
-        source, target, *rest = (column[links] for column in self.links)
+        return self._part(self.kept_nodes(), self.kept_links())
+
+    def _part(self, nodes: Longs, links: Longs) -> NetworkData:
+        """A copy of these rows. The ends of the links are among the nodes."""
+        position = np.empty(len(self.node_id), np.int32)
+        position[nodes] = np.arange(len(nodes))
+        source, target = position[self.links.source[links]], position[self.links.target[links]]
+        rest = (column[links] for column in self.links[2:])
+        ids, names = self.node_id[nodes].tolist(), self.name[nodes].tolist()
         return NetworkData(
-            NodeColumns(
-                self.node_id[nodes].tolist(),
-                self.name[nodes].tolist(),
-                self.x[nodes],
-                self.y[nodes],
-                self.transit[nodes],
-            ),
-            LinkColumns._make((self.link_id[links].tolist(), position[source], position[target], *rest)),
+            NodeColumns(ids, names, self.x[nodes], self.y[nodes], self.transit[nodes]),
+            LinkColumns._make((self.link_id[links].tolist(), source, target, *rest)),
             self.units,
         )
 
@@ -186,6 +202,10 @@ class Tables:
 
 def _objects(values: Sequence[object]) -> NDArray[np.object_]:
     return np.fromiter(values, object, len(values))
+
+
+def _kept(ids: NDArray[np.object_], count: int) -> Longs:
+    return np.arange(count) if count == len(ids) else np.flatnonzero(ids != _REMOVED)
 
 
 def _positions(ids: NDArray[np.object_]) -> dict[str, int]:

@@ -7,6 +7,7 @@ from itertools import starmap
 from typing import Any, Literal
 from urllib.parse import quote
 
+import numpy as np
 from pydantic import Field
 
 from qpgraph.api.replies import Reply, entity_tag
@@ -122,11 +123,11 @@ def links(call: Call, query: PageQuery) -> LinkPage:
     """A page of links"""
     view, part = call.network._view, _part(call, query)
     tables = view.tables
-    chosen = [tables.link_row(tables.link_id[tables.find_link(link, "id")]) for link in query.id]
-    rows = filter(None, chosen[part]) if chosen else tables.data().link_rows(part)
-    return LinkPage(
-        view.version, *_extent(len(chosen) or tables.link_count, part), list(starmap(LinkEntry, rows))
+    chosen = (
+        np.array([tables.find_link(link, "id") for link in query.id]) if query.id else tables.kept_links()
     )
+    rows = tables.link_rows(chosen[part])
+    return LinkPage(view.version, *_extent(len(chosen), part), list(starmap(LinkEntry, rows)))
 
 
 @routes.add("GET", f"{NETWORK}/nodes")
@@ -134,11 +135,11 @@ def nodes(call: Call, query: PageQuery) -> NodePage:
     """A page of nodes"""
     view, part = call.network._view, _part(call, query)
     tables = view.tables
-    chosen = [tables.node_row(tables.node_id[tables.find_node(node, "id")]) for node in query.id]
-    rows = filter(None, chosen[part]) if chosen else tables.data().node_rows(part)
-    return NodePage(
-        view.version, *_extent(len(chosen) or tables.node_count, part), list(starmap(NodeEntry, rows))
+    chosen = (
+        np.array([tables.find_node(node, "id") for node in query.id]) if query.id else tables.kept_nodes()
     )
+    rows = tables.node_rows(chosen[part])
+    return NodePage(view.version, *_extent(len(chosen), part), list(starmap(NodeEntry, rows)))
 
 
 def _part(call: Call, query: PageQuery) -> slice:
