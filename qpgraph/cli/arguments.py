@@ -124,12 +124,18 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None and value != ()}
 
 
-def text_of(path: str, field: str) -> str:
-    """A text file in any usual encoding, or standard input for `-`."""
+def bytes_of(path: str, field: str) -> bytes:
+    """A file, or standard input for `-`."""
     from qpgraph.formats.reading import content_of
+
+    return sys.stdin.buffer.read() if path == "-" else content_of(path, field)
+
+
+def text_of(path: str, field: str) -> str:
+    """`bytes_of` a text file in any usual encoding."""
     from qpgraph.formats.text import to_utf8
 
-    return to_utf8(sys.stdin.buffer.read() if path == "-" else content_of(path, field), None, []).decode()
+    return to_utf8(bytes_of(path, field), None, []).decode()
 
 
 def parse_json(text: str, what: str) -> Any:

@@ -1,5 +1,6 @@
 """The commands that manage the networks of a running service."""
 
+import json
 import sys
 from pathlib import Path
 from typing import Any
@@ -118,13 +119,31 @@ def sync(name: str, url: str | None, style: str | None) -> None:
     """Take in, now, what has been edited in Neo4j with plain Cypher."""
     with progress("Comparing with Neo4j"):
         answer = Client(url).call("POST", f"{path_of(name)}/sync")
-    changes = [
-        "  " + " ".join(f"{key}={value}" for key, value in change.items()) for change in answer["changes"]
-    ]
+    changes = _lines_of(answer["changes"])
     headline = (
         f"Took in these edits as version {answer['version']}:" if changes else "Nothing has been edited."
     )
     emit(answer, style, lambda: Display([], [], [headline, *changes]))
+
+
+@command("log backbone", "log backbone --since 7 --json")
+@together(_name, url, as_json)
+@click.option("--since", type=int, metavar="VERSION", help="List the versions after this one.")
+@click.option("--limit", type=int, help="The most versions to list. [default: 100]")
+def log(name: str, url: str | None, style: str | None, **paging: int | None) -> None:
+    """List the versions of the network NAME, oldest first, with the changes that made each."""
+    answer = Client(url).call("GET", f"{path_of(name)}/changes", query=given(paging))
+    entries, lines = answer["entries"], []
+    for entry in entries:
+        lines += [
+            f"Version {entry['version']}: {entry['kind']} at {entry['at']}",
+            *_lines_of(entry["changes"]),
+        ]
+    if entries and entries[-1]["version"] < answer["version"]:
+        lines.append(
+            f"The network is at version {answer['version']}. Go on with --since {entries[-1]['version']}."
+        )
+    emit(answer, style, lambda: Display([], [], lines or [f"The network is at version {answer['version']}."]))
 
 
 @command(
@@ -153,6 +172,13 @@ def stored(name: str, url: str | None, style: str | None, reset: bool, **nodes: 
         style,
         lambda: fields_of(answer | {side: "every node" for side in nodes if answer[side] is None}),
     )
+
+
+def _lines_of(changes: list[Answer]) -> list[str]:
+    def word(field: str, value: object) -> str:
+        return f"{field}={value if isinstance(value, str) else json.dumps(value)}"
+
+    return ["  " + " ".join(map(word, change, change.values())) for change in changes]
 
 
 def _loaded(receipt: Answer) -> Display:

@@ -27,6 +27,13 @@ class Displays:
     def quickest(self) -> Display:
         return self._path("time", "lead", "capacity", "bottleneck", "nodes", "links")
 
+    def batch(self, questions: list[dict[str, str]]) -> Display:
+        rows = [asked | found for asked, found in zip(questions, self._answer["answers"], strict=True)]
+        return Display(
+            self._columns(rows, "source", "target", "size", "time", "lead", "capacity", "nodes", "links"),
+            rows,
+        )
+
     def shortest(self) -> Display:
         return self._path("cost", "hops", "nodes", "links")
 
@@ -90,7 +97,8 @@ class Displays:
         texts: dict[str, Callable[[Any], str]] = {
             "id": node,
             "parent": node,
-            "nodes": lambda nodes: " > ".join(map(node, nodes)),
+            "nodes": lambda nodes: " > ".join(map(node, nodes)) or "no path",
+            **dict.fromkeys(("source", "target", "size"), str),
             "links": lambda links: ", ".join(links) or "-",
             **dict.fromkeys(("link", "bottleneck"), lambda link: link or "-"),
         }

@@ -19,6 +19,7 @@ from qpgraph.network.option_help import OPTION_HELP
 _SECTIONS = {
     "Questions, on a file or on a network of the service": {
         "quickest": ("questions:quickest", "The path that delivers a size soonest."),
+        "batch": ("questions:batch", "The quickest path for each row of a table."),
         "profile": ("questions:profile", "A pair's quickest path for every size."),
         "alternatives": ("questions:alternatives", "The next quickest paths, or a disjoint pair."),
         "transfer": ("questions:transfer", "A plan that splits a size over several paths."),
@@ -40,6 +41,7 @@ _SECTIONS = {
         "list": ("catalog:list_networks", "List the networks."),
         "delete": ("catalog:delete", "Delete a network."),
         "sync": ("catalog:sync", "Take in edits made with plain Cypher."),
+        "log": ("catalog:log", "List a network's versions, with their changes."),
         "stored": ("catalog:stored", "Show or choose the paths that are stored in Neo4j."),
         "cypher": ("cypher:cypher", "Run Cypher on the database."),
     },

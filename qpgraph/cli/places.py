@@ -23,6 +23,7 @@ _FILE_NAME = re.compile(
     r"[/\\]|\.(csv|tsv|txt|xlsx|json|graphml|gml|tntp|graph|gr|gz|bz2|xz|zip)$", re.IGNORECASE
 )
 _IDS_PER_REQUEST = 20
+_ANSWERING = "Indexing and answering (the first run also compiles, which takes a minute)"
 
 
 class Place(Protocol):
@@ -33,6 +34,9 @@ class Place(Protocol):
 
     def ask(self, question: str, arguments: Mapping[str, Any]) -> Answer:
         """The answer of the `Network` method of this name."""
+
+    def ask_each(self, questions: list[dict[str, Any]]) -> Answer:
+        """The `answers` of `Network.quickest` to these arguments."""
 
     def node_ids(self) -> list[str]:
         """Every node."""
@@ -101,8 +105,14 @@ class FilePlace:
         )
 
     def ask(self, question: str, arguments: Mapping[str, Any]) -> Answer:
-        with progress("Indexing and answering (the first run also compiles, which takes a minute)"):
+        with progress(_ANSWERING):
             return as_answer(getattr(self.network, question)(**arguments))
+
+    def ask_each(self, questions: list[dict[str, Any]]) -> Answer:
+        from qpgraph.network.batches import answer_each
+
+        with progress(_ANSWERING):
+            return as_answer(answer_each(self.network, questions))
 
     def node_ids(self) -> list[str]:
         return self.data.nodes.id
@@ -138,6 +148,10 @@ class ServicePlace:
             if question in ("matrix", "cost_matrix"):
                 return self.client.call("POST", path, body=arguments)
             return self.client.call("GET", path, query=arguments)
+
+    def ask_each(self, questions: list[dict[str, Any]]) -> Answer:
+        with progress("Waiting for the service"):
+            return self.client.call("POST", f"{self.path}/quickest", body=questions)
 
     def node_ids(self) -> list[str]:
         ids: list[str] = []

@@ -1,18 +1,20 @@
 """The commands that ask a network something. Their flags are the arguments of the library's methods."""
 
+import re
 from typing import Any
 
 import click
 
-from qpgraph.cli.arguments import as_csv, as_json, command, given, network, together
+from qpgraph.cli.arguments import as_csv, as_json, bytes_of, command, given, network, together
 from qpgraph.cli.client import Answer
 from qpgraph.cli.displays import Displays
 from qpgraph.cli.human import number
 from qpgraph.cli.output import emit, emit_csv, emit_json, emit_table, remark
 from qpgraph.cli.places import Place
-from qpgraph.network.errors import LimitError
+from qpgraph.network.errors import LimitError, QpgraphError
 
 _MOST_CELLS = 10_000_000
+_NUMBERED = re.compile(r"^questions\[(\d+)\]\.")
 
 _pair = together(network(), click.argument("source"), click.argument("target"))
 _size = click.argument("size")
@@ -46,6 +48,29 @@ def _answer(question: str, place: Place, style: str | None, arguments: dict[str,
 def quickest(place: Place, style: str | None, **arguments: Any) -> None:
     """The path that delivers SIZE soonest: the sum of its leads, plus SIZE over its least capacity."""
     _answer("quickest", place, style, arguments)
+
+
+@command("batch net.csv questions.csv", "batch backbone pairs.csv 5TB --csv")
+@together(
+    network(), click.argument("questions"), click.argument("size", required=False), _model, _what_if, _styles
+)
+def batch(place: Place, style: str | None, questions: str, size: str | None, **shared: Any) -> None:
+    """The quickest path for each row of QUESTIONS, all from one version.
+
+    QUESTIONS is a CSV file, or - for standard input, with the columns source, target and size.
+    SIZE serves the rows that have none.
+    """
+    from qpgraph.formats.questions import read_questions
+
+    rows, line_of, notes = read_questions(bytes_of(questions, "questions"), size)
+    for note in notes:
+        remark(note)
+    try:
+        answer = place.ask_each([given(shared) | row for row in rows])
+    except QpgraphError as error:
+        error.message = _NUMBERED.sub(lambda found: f"{line_of(int(found[1]))}: ", error.message)
+        raise
+    emit(answer, style, lambda: Displays(place, answer).batch(rows))
 
 
 @command("profile net.csv Madrid Vienna", "profile backbone Madrid Vienna --plot profile.png")

@@ -51,7 +51,7 @@ class _Layout(NamedTuple):
 def read_csv(content: bytes, options: ReadOptions) -> Draft:
     """Links, and the nodes among them if the file is an export."""
     notes: list[str] = []
-    table = _read_table(content, "links", options, notes)
+    table = read_table(content, "links", options, notes)
     links, nodes = split_off_nodes(table)
     if not len(table) and not is_export(table.headers):
         raise InputError("The file has a header but no links.")
@@ -60,10 +60,11 @@ def read_csv(content: bytes, options: ReadOptions) -> Draft:
 
 def read_node_csv(content: bytes, options: ReadOptions) -> Table:
     """A file of nodes."""
-    return _read_table(content, "nodes", options, [])
+    return read_table(content, "nodes", options, [])
 
 
-def _read_table(content: bytes, kind: Kind, options: ReadOptions, notes: list[str]) -> Table:
+def read_table(content: bytes, kind: Kind, options: ReadOptions, notes: list[str]) -> Table:
+    """The rows below the first header that suits `kind`."""
     if content.find(b"\n", 0, _SAMPLE_BYTES) < 0:
         content = content.replace(b"\r", b"\n")
     layout = _find_layout(content, kind, options)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import zip_longest
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from qpgraph.network.intake.headers import candidates, positions
 from qpgraph.network.intake.options import NODE_FIELDS
 from qpgraph.network.intake.report import Problems, listed
 from qpgraph.network.intake.table import MOST_COLUMNS, Cells, Table, cells, check_shape, coded, is_packed
-from qpgraph.network.units import find_unit
+from qpgraph.network.units import Quantity, find_unit
 
 Kind = Literal["links", "nodes"]
 Row = Sequence[object]
@@ -135,7 +135,7 @@ def _check_above(header: list[str], above: list[list[str]]) -> None:
 
 
 def _is_row_of_units(row: list[str]) -> bool:
-    """Whether a row has units of time or rate, an empty first cell, and no number."""
+    """Whether a row has units, an empty first cell, and no number."""
     return bool(row) and not row[0].strip("-") and any(map(_unit, row)) and not re.search(r"\d", "".join(row))
 
 
@@ -146,7 +146,7 @@ def _with_unit(name: str, cell: str) -> str:
 
 def _unit(cell: str) -> str:
     name = cell.strip("()[]")
-    return name if len(name) < 20 and (find_unit(name, "time") or find_unit(name, "rate")) else ""
+    return name if len(name) < 20 and any(find_unit(name, kind) for kind in get_args(Quantity)) else ""
 
 
 def _heads(names: list[str], kind: Kind, options: ReadOptions) -> bool:

@@ -15,6 +15,7 @@ NET = "id,from,to,lead,capacity\nge-0/0/1,São Paulo,01,2,5\n"
 def _folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("net.csv").write_text(NET, encoding="utf-8")
+    Path("questions.csv").write_text("from,to,size\nMadrid,Vienna,5 TB\nOslo,Rome,\n")
 
 
 @pytest.fixture
@@ -36,6 +37,7 @@ def ask(environment):
     "question",
     [
         "quickest {} Madrid Vienna 5TB --avoid-node Lisbon --avoid-node Paris --model discrete",
+        "batch {} questions.csv 1GB --avoid-node Paris --avoid-node Lyon",
         "profile {} Madrid Vienna --min-capacity 40Gbps",
         "alternatives {} Madrid Vienna 1GB -k 4",
         "alternatives {} Madrid Vienna 1GB --disjoint node",
@@ -60,6 +62,12 @@ def test_the_life_of_a_network(qp, ask):
     assert ask("quickest net 'São Paulo' 01 10")["time"] == 5
     assert "nothing was changed" in qp(f"change net remove ge-0/0/1 --if-match {version - 1}", 7).stderr
     assert ask("structure net")["version"] == ask("info net")["version"] == version
+    assert qp(f"log net --since {version - 1}").stdout.splitlines()[1:] == [
+        "  op=set link=ge-0/0/1 source=São Paulo target=01 lead=3.0 capacity=5.0 cost=null "
+        "duplex=false up=true"
+    ]
+    assert qp(f"log net --since {version - 2} --limit 1").stdout.endswith(f"--since {version - 1}.\n")
+    assert "line 3: target: there is no node '1'" in qp("batch net - 1", 3, "from,to\n01,01\n01,1").stderr
     qp("export net copy.graphml")
     assert ask("quickest copy.graphml 'São Paulo' 01 10")["links"] == ["ge-0/0/1"]
     qp("delete net")

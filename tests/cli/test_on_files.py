@@ -55,6 +55,43 @@ def test_json_and_csv_hold_bare_numbers():
     assert (float(row["time"]), row["nodes"]) == (0.5, "Madrid > Paris > Vienna")
 
 
+@pytest.mark.parametrize(
+    "questions",
+    [
+        "source,target,size\nMadrid,Vienna,5 GB\nMadrid,Vienna,1.5 MB\nVienna,Paris,0 B\n",
+        "Transfers\n\nFrom;To;Size (GB);Rate\nMadrid ;Vienna;5;1\nMadrid;Vienna;0,0015;2\n\nVienna;Paris;0;3",
+        "from,to,size\n,,MB\nMadrid,Vienna,5000\nMadrid,Vienna,1.5\nVienna,Paris,0\n",
+        "to\tfrom\tsize_mb_left\tsize\nVienna\tMadrid\t1\t\nVienna\tMadrid\t1\t12e6\nParis\tVienna\t1\t1\n",
+    ],
+)
+def test_a_batch_answers_each_row(questions):
+    Path("questions.csv").write_text(questions, encoding="utf-16")
+    times = [each["time"] for each in answer("batch net.csv questions.csv 5GB")["answers"]]
+    assert times == [0.5, pytest.approx(0.0132), None]
+    lines = run("batch net.csv questions.csv 5GB").stdout.splitlines()
+    assert [line.split()[:2] for line in lines[1:]] == [["Madrid", "Vienna"]] * 2 + [["Vienna", "Paris"]]
+
+
+@pytest.mark.parametrize(
+    ("questions", "code", "message"),
+    [
+        ("from,to\nMadrid,Vienna", 2, "line 2: the question has no size"),
+        ("from,to,size\nMadrid,,1\nMadrid,Paris,big", 2, "no target.\n  line 3: size must be a number"),
+        ("from;to;size\nMadrid;Vienna;1,000", 2, "line 2: size '1,000' is ambiguous: 1000 or 1.\n"),
+        ("from,to,size (ms)\nMadrid,Vienna,1", 2, "size (ms)"),
+        ("from,to,size,volume\nMadrid,Vienna,1,2", 2, "could each be the size"),
+        ("", 2, "The file is empty"),
+        ("Madrid,Vienna,1", 2, "with the columns source, target and size"),
+        ("from,to,size\n\nMadrid,Vienna,-1", 2, "line 3: size is out of range"),
+        ("from,to,size\nMadrid,Viena,1", 3, "line 2: target: there is no node 'Viena'"),
+    ],
+)
+def test_a_bad_question_is_named_by_its_line(questions, code, message):
+    said = run("batch net.csv - -q", code, questions).stderr
+    assert message in said
+    assert "option" not in said
+
+
 def test_no_path_is_an_answer():
     assert answer("quickest net.csv Vienna Madrid 1")["time"] is None
     assert answer("quickest net.csv Vienna Madrid 0 --duplex")["time"] == 0.012

@@ -1,6 +1,5 @@
 """Many questions in one request, all answered from one version."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from pydantic import AliasChoices, Field, model_validator
@@ -18,15 +17,12 @@ from qpgraph.api.schemas import (
     Targets,
     WhatIf,
 )
-from qpgraph.engine.threads import run_in_chunks
-from qpgraph.network.errors import QpgraphError
-from qpgraph.network.network import Network
+from qpgraph.network.batches import Answers, answer_each
 from qpgraph.network.questions import listed, row_count
-from qpgraph.network.results import CostMatrix, Matrix, Quickest
+from qpgraph.network.results import CostMatrix, Matrix
 
 routes = Routes("Batches")
 
-_QUESTIONS_WORTH_A_THREAD = 64
 _COLUMNS = {"sources": "source", "targets": "target", "sizes": "size"}
 
 
@@ -88,35 +84,11 @@ class CostMatrixQuestion(Ends):
     offset: Offset = 0
 
 
-@dataclass(slots=True)
-class Answers:
-    """An answer for each question, in order."""
-
-    version: int
-    answers: list[Quickest]
-
-
 @routes.add("POST", f"{NETWORK}/quickest", right="read")
 def quickest_many(call: Call, query: Read, body: Questions) -> Answers:
     """The quickest path for each of many questions"""
-    questions = body.questions
-    call.catalog.limits.check("batch", len(questions), field="questions")
-    network, answers = call.network.copy(), dict[int, Quickest]()
-
-    def answer(part: slice) -> None:
-        for at in range(part.start, part.stop):
-            answers[at] = _answer(network, questions[at], f"questions[{at}]")
-
-    run_in_chunks(answer, len(questions), None, _QUESTIONS_WORTH_A_THREAD)
-    return Answers(network.version, [answers[at] for at in range(len(questions))])
-
-
-def _answer(network: Network, question: Question, place: str) -> Quickest:
-    try:
-        return network.quickest(**vars(question))
-    except QpgraphError as error:
-        error.field, error.message = f"{place}.{error.field}", f"{place}.{error.message}"
-        raise
+    call.catalog.limits.check("batch", len(body.questions), field="questions")
+    return answer_each(call.network, list(map(vars, body.questions)))
 
 
 @routes.add("POST", f"{NETWORK}/matrix", right="read")

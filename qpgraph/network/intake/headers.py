@@ -50,6 +50,7 @@ _NAMES = {
     "longitude": _names("longitude lon lng long"),
     "latitude": _names("latitude lat"),
     "transit": _names("transit", "is"),
+    "size": _names("size amount volume"),
 }
 # Words that suggest a field without settling it. Such a column must be claimed or disclaimed.
 _HINTS = {
@@ -58,7 +59,7 @@ _HINTS = {
     | _names("kapazität bandbreite capacité débit capacidad capacidade capacità capaciteit"),
 }
 _VELOCITY = re.compile(r"km/?h|kph|mph|m/s|limit", re.IGNORECASE)
-_QUANTITY: dict[str, Quantity] = {"lead": "time", "capacity": "rate"}
+_QUANTITY: dict[str, Quantity] = {"lead": "time", "capacity": "rate", "size": "data"}
 _BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*)[)\]]", re.DOTALL)
 _LONGEST_HEADER = 200
 
@@ -119,6 +120,11 @@ def match_nodes(
     return {field: match for field, match in found.items() if field not in unused}
 
 
+def match_size(headers: Sequence[str]) -> Match | None:
+    """The column of sizes in a table of questions, if it has one."""
+    return _match(headers, ["size"], {}, {}).get("size")
+
+
 def _match(
     headers: Sequence[str],
     fields: Sequence[str],
@@ -159,7 +165,7 @@ def _own_name_wins(field: str, headers: Sequence[str]) -> bool:
     """Whether a column named `field` goes before its synonyms, as `cost` does before `weight`."""
     if field in ("source", "target"):  # Beside `from` and `to`, a lone `source` says where the row came from.
         return {"source", "target"} <= set(map(plain, headers))
-    return field not in ("lead", "capacity")  # The wrong one would change every answer.
+    return field not in _QUANTITY  # The wrong one would change every answer.
 
 
 def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[str, Match]:

@@ -1,0 +1,92 @@
+"""A table of questions: a source, a target and a size to a row."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from qpgraph.formats.archives import ZIP_MARK, unpack
+from qpgraph.formats.delimited import read_table
+from qpgraph.formats.text import to_utf8
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake import ReadOptions
+from qpgraph.network.intake.headers import match_links, match_size
+from qpgraph.network.intake.labels import blank_rows, read_labels, spelt_out
+from qpgraph.network.intake.numbers import read_numbers
+from qpgraph.network.intake.options import LINK_FIELDS
+from qpgraph.network.intake.report import Problems, listed
+from qpgraph.network.intake.table import Table
+from qpgraph.network.units import require_unit
+
+_ENDS = ("source", "target")
+_ONLY_ENDS = ReadOptions(columns=dict.fromkeys(field for field in LINK_FIELDS if field not in _ENDS))
+_ADVICE_ON_OPTIONS = re.compile(r"(?<=\.) [^.]*`.*")
+_ADVICE = (
+    "Questions are read from CSV with the columns source, target and size. Plain numbers and UTF-8 always do."
+)
+
+
+class Questions(NamedTuple):
+    """The arguments of `quickest` for each row, where each row is, and what was assumed or left out."""
+
+    rows: list[dict[str, str]]
+    place: Callable[[int], str]
+    notes: list[str]
+
+
+def read_questions(content: bytes, default_size: str | None) -> Questions:
+    """The questions in a CSV file, which may be saved in any way that a file of links may."""
+    notes: list[str] = []
+    try:
+        if (content := unpack(content, None)).startswith(ZIP_MARK):
+            raise InputError("The file is a workbook.")
+        if not content.strip():
+            raise InputError("The file is empty.")
+        table = read_table(to_utf8(content, None, notes), "links", _ONLY_ENDS, notes)
+        rows = _rows(table, default_size, notes)
+    except InputError as error:
+        raise InputError(
+            f"{_plain(error.message)} {_ADVICE}", field="questions", problems=[*map(_plain, error.problems)]
+        ) from None
+    return Questions(rows, table.place, [*map(_plain, notes)])
+
+
+def _plain(message: str) -> str:
+    """The options that a message offers are for a network's file, and do not reach this one."""
+    return _ADVICE_ON_OPTIONS.sub("", message.replace("; see the `", ". See the `"))
+
+
+def _rows(table: Table, default_size: str | None, notes: list[str]) -> list[dict[str, str]]:
+    found, problems = match_links(table.headers, {}, _ONLY_ENDS.columns), Problems(table.place)
+    columns: dict[str, list[str]] = {}
+    for end in _ENDS:
+        ids = read_labels(table.columns[found[end].position], end, table.padded, problems)
+        problems.add(blank_rows(ids), end, f"the question has no {end}.".format)
+        columns[end] = spelt_out(ids)
+
+    sizes, unsized = np.full(len(table), default_size, object), np.arange(len(table))
+    if match := match_size(table.headers):
+        found["size"], column = match, table.columns[match.position]
+        values, unsized, units = read_numbers(table, {"size": (column, "data")}, None, problems, notes)[
+            "size"
+        ]
+        unit_names = np.full(
+            len(table), match.unit and require_unit(match.unit, "data", match.header).name, object
+        )
+        for unit, rows in units.items():
+            unit_names[rows] = unit.name
+        sizes[:] = [
+            f"{repr(value).removesuffix('.0')} {unit}".strip()
+            for value, unit in zip(values.tolist(), unit_names, strict=True)
+        ]
+        sizes[unsized] = default_size
+    if default_size is None:
+        problems.add(unsized, "size", lambda row: "the question has no size.", "Fill it in, or give a SIZE.")
+    problems.check()
+
+    used = {match.position for match in found.values()}
+    if ignored := [header for at, header in enumerate(table.headers) if header and at not in used]:
+        notes.append(f"Ignored these columns of the questions: {listed(ignored)}.")
+    asked = zip(columns["source"], columns["target"], sizes.tolist(), strict=True)
+    return [{"source": source, "target": target, "size": size} for source, target, size in asked]
