@@ -55,6 +55,12 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return statistics.median(seconds), outcome
 
 
+def in_turns(*works: Callable[[], Any], rounds: int) -> list[float]:
+    """The median seconds of each of `works`. Taking turns, they share the machine's slow spells."""
+    seconds = [[timed(work)[0] for work in works] for _ in range(rounds)]
+    return [statistics.median(each) for each in zip(*seconds, strict=True)]
+
+
 def check_agreement(ours: ArrayLike, theirs: ArrayLike, what: str, tolerance: float = 1e-9) -> None:
     """Stop the benchmark unless the answers agree to a relative `tolerance`."""
     np.testing.assert_allclose(ours, theirs, rtol=tolerance, err_msg=f"The answers differ: {what}")

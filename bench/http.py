@@ -18,6 +18,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
@@ -47,6 +48,8 @@ from qpgraph.api.server import listen, serving, url_of
 
 CONNECTIONS = 8
 CHANGES_PER_SECOND = 20
+WARM_UP_CHANGES = 1000  # Until Java has compiled Neo4j's hot code, it takes much of the processor.
+ROUNDS = 3
 NET = "/v1/networks/net"
 
 
@@ -109,15 +112,20 @@ def one_by_one(service: ServiceProcess, asked: Questions) -> list[float]:
         return list(map(ask, paths_of(asked)))
 
 
+def random_batches(links: pd.DataFrame) -> Iterator[list[dict[str, object]]]:
+    """Each gives a random link between half and twice its first lead."""
+    rng, ids, leads = random.Random(), links.id.tolist(), links.lead.tolist()
+    while True:
+        at = rng.randrange(len(ids))
+        yield [{"op": "set", "link": ids[at], "lead": leads[at] * rng.uniform(0.5, 2)}]
+
+
 def change_steadily(url: str, links: pd.DataFrame, until: threading.Event) -> float:
-    """Set the lead of a random link at each tick, and return the changes made per second."""
-    rng, ids, leads = random.Random(0), links.id.tolist(), links.lead.tolist()
-    started, count = time.monotonic(), 0
+    """Make a change at each tick, and return the changes made per second."""
+    batches, started, count = random_batches(links), time.monotonic(), 0
     with Client(url) as http:
         while not until.wait(max(0, started + count / CHANGES_PER_SECOND - time.monotonic())):
-            at = rng.randrange(len(ids))
-            change = {"op": "set", "link": ids[at], "lead": leads[at] * rng.uniform(0.5, 2)}
-            http.ask("POST", f"{NET}/changes", json={"changes": [change]})
+            http.ask("POST", f"{NET}/changes", json=next(batches))
             count += 1
     return count / (time.monotonic() - started)
 
@@ -145,9 +153,19 @@ def throughput(service: ServiceProcess, roads: list[str], seconds: int) -> None:
             net = upload_road(service, name)
             sample, paths = questions(net, 500, seed=1), paths_of(questions(net, 50_000))
             check_agreement(one_by_one(service, sample), net.quickest_many(*sample).time, name)
-            under_changes(service.url, net.links, paths, seconds)  # Neo4j's code starts out slow.
-            empty, quiet = wrk(empty_url, ["/"], seconds), wrk(service.url, paths, seconds)
-            busy, pace = under_changes(service.url, net.links, paths, seconds)
+            for batch in islice(random_batches(net.links), WARM_UP_CHANGES):
+                service.http.ask("POST", f"{NET}/changes", json=batch)
+            runs = [
+                (
+                    wrk(empty_url, ["/"], seconds),
+                    wrk(service.url, paths, seconds),
+                    *under_changes(service.url, net.links, paths, seconds),
+                )
+                for _ in range(ROUNDS)
+            ]
+            *loads, paces = zip(*runs, strict=True)
+            empty, quiet, busy = (Load(*np.median(each, axis=0)) for each in loads)
+            pace = statistics.median(paces)
             ratios.append((quiet.rate / empty.rate, quiet.p99 / quiet.median, busy.rate / quiet.rate))
             share, tail, kept = ratios[-1]
             rates = f"{empty.rate:,.0f}/s", f"{quiet.rate:,.0f}/s", f"{share:.0%}"
@@ -226,7 +244,7 @@ def main(arguments: list[str] | None = None) -> None:
     parts = ["wrk", "apoc", "random", "NY"]
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--roads", nargs="+", choices=ROADS, default=ROADS)
-    parser.add_argument("--seconds", type=int, default=10, help="of each run of wrk")
+    parser.add_argument("--seconds", type=int, default=5, help="of each run of wrk")
     parser.add_argument("--questions", type=int, default=50, help="for APOC")
     options = parser.parse_args(arguments or [])
     if "wrk" in options.parts and not shutil.which("wrk"):

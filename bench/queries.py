@@ -15,6 +15,7 @@ from bench.common import (
     Questions,
     check_agreement,
     duration,
+    in_turns,
     print_table,
     questions,
     road,
@@ -23,7 +24,8 @@ from bench.common import (
 )
 from qpgraph import Network
 
-QUESTIONS, SLOW_QUESTIONS, MATRIX_SIDE, MATRIX_SAMPLE, CHANGES = 2000, 60, 500, 20, 201
+QUESTIONS, SLOW_QUESTIONS, MATRIX_SIDE, MATRIX_SAMPLE, CHANGES = 2000, 60, 500, 20, 1000
+ROUNDS = 5
 
 
 class Race(NamedTuple):
@@ -45,8 +47,7 @@ def race(
 ) -> Race:
     """Time both sides on `count` questions, in turns, after one round that checks their answers."""
     check_agreement(ours(), theirs(), f"{what}, against {against}", tolerance)
-    rounds = [(timed(ours)[0], timed(theirs)[0]) for _ in range(3)]
-    return Race(what, against, *(statistics.median(side) / count for side in zip(*rounds, strict=True)))
+    return Race(what, against, *(seconds / count for seconds in in_turns(ours, theirs, rounds=ROUNDS)))
 
 
 def first(asked: Questions, count: int) -> Questions:
@@ -155,10 +156,11 @@ def change_races(name: str, asked: Questions, routingkit: peers.RoutingKit) -> I
         [{"op": "set", "link": layers.link_id[link], "lead": lead}]
         for link, lead in zip(links, leads, strict=True)
     ]
-    ours = statistics.median(timed(partial(net.apply, batch))[0] for batch in batches)
-    theirs = statistics.median(
-        timed(partial(routingkit.set_lead, *change))[0] for change in zip(links, leads, strict=True)
-    )
+    applying, updating = [], []
+    for turn in np.array_split(range(CHANGES), ROUNDS):
+        applying += [timed(partial(net.apply, batches[at]))[0] for at in turn]
+        updating += [timed(partial(routingkit.set_lead, links[at], leads[at]))[0] for at in turn]
+    ours, theirs = statistics.median(applying), statistics.median(updating)
     check_agreement(
         net.quickest_many(*asked).time, loop(routingkit, asked), "after changes", routingkit.TOLERANCE
     )

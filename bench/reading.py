@@ -1,6 +1,7 @@
 """Reading a CSV of a million links into a Network, against pandas.read_csv on the same file."""
 
 import argparse
+import statistics
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 import qpgraph
-from bench.common import check_agreement, duration, print_table, timed, times
+from bench.common import check_agreement, duration, in_turns, print_table, timed, times
 
 ENDS = ("source", "target")
 
@@ -30,11 +31,18 @@ def shapes(count: int) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
     )
     yield "integer ids", links, {}
     yield "integer ids, in no order", links.assign(source=rng.permutation(source)), {}
+    yield "ten-digit ids", links.assign(**{end: 10**9 + 7919 * links[end] for end in ENDS}), {}
     yield "semicolons and decimal commas", links, {"sep": ";", "decimal": ","}
     yield "short text ids", links.assign(**{end: "n" + links[end].astype(str) for end in ENDS}), {}
     named = links.assign(**{end: "core-router-" + links[end].astype(str) for end in ENDS})
     yield "long text ids", named, {}
     yield "long text ids, and link ids", named.assign(id="circuit-" + links.index.astype(str)), {}
+
+
+def deferred_seconds(net: qpgraph.Network) -> float:
+    """What reading leaves undone besides the index: spelling the links' ids, and the engine's arrays."""
+    view = net._view
+    return timed(lambda: (view.tables.link_id, view.engine))[0]
 
 
 def main() -> None:
@@ -46,15 +54,15 @@ def main() -> None:
         path = Path(folder, "links.csv")
         for name, links, style in shapes(count):
             links.to_csv(path, index=False, **style)
-            theirs, frame = timed(partial(pd.read_csv, path, **style), repeats=5)
-            ours, net = timed(partial(qpgraph.read, path), repeats=5)
-            read = net.links
+            by_pandas = partial(pd.read_csv, path, **style)
+            read, frame = qpgraph.read(path).links, by_pandas()
             check_agreement(read[["lead", "capacity"]], frame[["lead", "capacity"]], name)
             np.testing.assert_array_equal(read[[*ENDS]], frame[[*ENDS]].astype(str))
-            rows.append((name, duration(ours), duration(theirs), times(ours / theirs)))
-    print_table(
-        f"Reading a CSV of {count:,} links", ("File", "qpgraph.read", "pandas.read_csv", "Time ratio"), rows
-    )
+            ours, theirs = in_turns(partial(qpgraph.read, path), by_pandas, rounds=9)
+            later = statistics.median(deferred_seconds(qpgraph.read(path)) for _ in range(3))
+            rows.append((name, duration(ours), duration(theirs), times(ours / theirs), duration(later)))
+    header = "File", "qpgraph.read", "pandas.read_csv", "Time ratio", "Left for first use"
+    print_table(f"Reading a CSV of {count:,} links", header, rows)
 
 
 if __name__ == "__main__":

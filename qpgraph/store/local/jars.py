@@ -84,7 +84,9 @@ def _is_whole(folder: Path, jars: list[Jar]) -> bool:
 
 def _download(jars: list[Jar], work: Path) -> None:
     console = Console(stderr=True)
-    console.print("Fetching Neo4j Community (about 150 MB, only this once)", highlight=False)
+    console.print(
+        f"Fetching {len(jars)} jars of Neo4j Community (up to 150 MB, only this once)", highlight=False
+    )
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn())
     with Progress(*columns, console=console, transient=True) as progress:
         task = progress.add_task("jars", total=len(jars))
