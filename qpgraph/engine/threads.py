@@ -8,7 +8,7 @@ from typing import TypeVar
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-_CHUNKS_PER_THREAD = 8
+_CHUNKS_PER_THREAD = 32  # A thread idles for half a chunk at the end.
 
 
 def core_count() -> int:

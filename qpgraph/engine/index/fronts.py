@@ -20,7 +20,7 @@ class Entries(NamedTuple):
     """Each entry stands for a path along an arc, through lower nodes only.
 
     `depth` is that of the arc's head. `via` is the link that the path consists of, or `~v` where it joins
-    two lower arcs at node `v`.
+    two lower arcs at rank `v`.
     """
 
     lead: Floats
@@ -187,6 +187,9 @@ def _repack(fronts: Fronts, old: Hierarchy, new: Hierarchy, copy: Fronts) -> Non
                     for entry in range(fronts.start[direction, old_arc], fronts.stop[direction, old_arc]):
                         copy_entry(fronts.entries, entry, copy.entries, used)
                         copy.entries.depth[used] = new.depth[new.head[arc]]
+                        via = fronts.entries.via[entry]
+                        if via < 0:
+                            copy.entries.via[used] = ~new.rank[old.node[~via]]
                         used += 1
                     old_arc += 1
                 copy.stop[direction, arc] = used

@@ -69,6 +69,6 @@ def unpack(hierarchy: Hierarchy, fronts: Fronts, stack: Ints, size: int, floor: 
             here = there
             size -= 1
         else:
-            stack[size] = hierarchy.rank[~via]
+            stack[size] = ~via
             size += 1
     return hops

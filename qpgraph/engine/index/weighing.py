@@ -186,7 +186,7 @@ def _offer_triangles(
             if stop == len(draft.entries.lead):
                 return DRAFT_FULL
             lead, capacity, one, other = join_step(fronts.entries, one, other)
-            wider, stop = offer(draft.entries, start, wider, stop, lead, capacity, ~hierarchy.node[middle])
+            wider, stop = offer(draft.entries, start, wider, stop, lead, capacity, ~middle)
     return stop
 
 
@@ -260,7 +260,7 @@ def _mark_affected(hierarchy: Hierarchy, fronts: Fronts, stale: Stale, direction
             continue
         affected = False
         for entry in range(fronts.start[way, upper], fronts.stop[way, upper]):
-            affected |= fronts.entries.via[entry] == ~hierarchy.node[middle]
+            affected |= fronts.entries.via[entry] == ~middle
         one, one_stop = fronts.start[direction, changed], fronts.stop[direction, changed]
         other, other_stop = fronts.start[1 - direction, sibling], fronts.stop[1 - direction, sibling]
         while not affected and one < one_stop and other < other_stop:

@@ -91,7 +91,7 @@ def _copy_entries(index: Weighed, pool: Pool) -> None:
                 via, capacity = entries.via[entry], entries.capacity[entry]
                 left = right = NONE
                 if via < 0:
-                    middle = hierarchy.rank[~via]
+                    middle = ~via
                     left = entry_at(fronts, DOWN, arc_between(hierarchy, middle, here), capacity)
                     right = entry_at(fronts, UP, arc_between(hierarchy, middle, there), capacity)
                 put(pool, entry, entries.lead[entry], capacity, left, max(via, NONE), right)
