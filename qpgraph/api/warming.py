@@ -41,6 +41,7 @@ def warm_rest() -> None:
             network.profile(*pair, avoid_node=avoided)
             network.shortest(*pair, avoid_node=avoided)
         network.matrix(nodes, nodes, 1)
+        network.matrix(between, nodes, 1)
         network.matrix(*pair, 1)
         network.cost_matrix(nodes, nodes)
         network.tree(between)

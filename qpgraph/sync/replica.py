@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import cast
 
 from qpgraph.engine.ordering.choice import Method
-from qpgraph.network.mirror import Mirror, Staged
+from qpgraph.network.mirror import Mirror
 from qpgraph.network.rows import Edit
 from qpgraph.network.tables import Tables
 from qpgraph.store.database import Transaction
@@ -96,11 +96,11 @@ class Replica:
         return self.is_at(head)
 
     @contextmanager
-    def advancing(self, edit: Edit, entry: Entry) -> Iterator[Staged]:
+    def advancing(self, edit: Edit, entry: Entry) -> Iterator[None]:
         """Try the next version out of the readers' sight, and show it if the block does not raise."""
         mirror = self.required()
-        with mirror.stage_edit(edit, entry.version) as staged:
-            yield staged
+        with mirror.stage_edit(edit, entry.version):
+            yield
         self.commit = entry.commit
         self.rows_logged += entry.size
         if self.touched is not None:

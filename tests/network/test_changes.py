@@ -6,6 +6,7 @@ import threading
 import pytest
 
 from qpgraph import InputError, QpgraphError, UnknownIdError
+from qpgraph.network.changes import edit_of
 from qpgraph.network.mirror import Mirror
 from tests.oracles import Plain, network_of, random_batch, random_network
 
@@ -157,10 +158,11 @@ def test_two_copies_swap_roles_unless_a_reader_holds_one(net):
 
 def test_a_staged_batch_shows_only_when_its_block_ends_well(net):
     mirror = Mirror(net._view.tables.data())
-    with pytest.raises(ConnectionError), mirror.stage(set_lead(9)):
+    lost, kept = (edit_of(mirror.view.tables, set_lead(lead)) for lead in (9, 5))
+    with pytest.raises(ConnectionError), mirror.stage_edit(lost, 2):
         raise ConnectionError
-    with mirror.stage(set_lead(5)) as staged:
-        assert (staged.version, mirror.version, mirror.quickest("a", "b", 0).time) == (2, 1, 1)
+    with mirror.stage_edit(kept, 2):
+        assert (mirror.version, mirror.quickest("a", "b", 0).time) == (1, 1)
     assert (mirror.version, mirror.quickest("a", "b", 0).time) == (2, 5)
 
 

@@ -76,27 +76,16 @@ def probe_floors(
         probes.pending[lane] = lane * len(levels) // lanes
         walk.lanes[BOUNDS, lane] = np.inf
     while lanes > 0:
-        for lane in range(LANES):
-            if lane >= lanes:
-                # An idle lane finds the best path again, so that tracing it takes no further walk.
-                probes.pending[lane] = NONE if quickest == NONE else probes.level[quickest]
-                walk.lanes[BOUNDS, lane] = (
-                    -np.inf if quickest == NONE else np.nextafter(probes.lead[quickest], np.inf)
-                )
-            probes.walked[lane] = probes.pending[lane]
-            walk.lanes[FLOORS, lane] = np.nan if probes.walked[lane] == NONE else levels[probes.walked[lane]]
+        _set_floors(probes, walk, levels, lanes, quickest)
         meet(hierarchy, fronts, transit, walk, ends)
         count = _record(probes, count, walk, lanes)
-        probe = 0
         for lane in range(lanes):
-            while probes.level[probe] < probes.walked[lane]:
-                probe += 1
-            top = probes.level[probe + 1] - 1
-            if probes.level[probe] < top and probes.lead[probe] < probes.lead[probe + 1]:
+            probe = first_at_least(probes.level, 0, count, probes.walked[lane])
+            level, top = probes.level[probe], probes.level[probe + 1] - 1
+            if level < top and probes.lead[probe] < probes.lead[probe + 1]:
                 # The path may be wider than its floor, and then stands for the levels up to its own.
                 _, capacity = trace(hierarchy, fronts, transit, walk, ends, lane, as_bool(False))
-                probes.level[probe] = first_at_least(levels, probes.level[probe], top, capacity)
-                probes.walked[lane] = probes.level[probe]
+                probes.level[probe] = probes.walked[lane] = first_at_least(levels, level, top, capacity)
         if size != EVERY_SIZE:
             quickest, time = quickest_of(probes.lead[:count], levels, probes.level, size, discrete)
         lanes = _plan(probes, count, walk, levels, size, discrete, time)
@@ -112,6 +101,19 @@ def quickest_of(leads: Floats, levels: Floats, level: Ints, size: float, discret
         if own < np.inf and (quickest == NONE or beats(own, leads[path], time, leads[quickest])):
             quickest, time = path, own
     return quickest, time
+
+
+@inlined
+def _set_floors(probes: Probes, walk: Walk, levels: Floats, lanes: int, quickest: int) -> None:
+    """Give `lanes` their pending floors. The others find the best path again, ready to be traced."""
+    for lane in range(LANES):
+        if lane < lanes:
+            probes.walked[lane] = probes.pending[lane]
+        elif quickest != NONE:
+            probes.walked[lane], walk.lanes[BOUNDS, lane] = probes.level[quickest], probes.lead[quickest]
+        else:
+            probes.walked[lane], walk.lanes[BOUNDS, lane] = NONE, -np.inf
+        walk.lanes[FLOORS, lane] = np.nan if probes.walked[lane] == NONE else levels[probes.walked[lane]]
 
 
 @inlined
@@ -146,6 +148,7 @@ def _plan(
                 start = middle + 1
         probes.open_from[probe] = start
         gaps += start < probes.level[probe + 1]
+    # With a size, one lane is kept for the best path so far.
     lanes, most = 0, LANES if size == EVERY_SIZE else LANES - 1
     for probe in range(count):
         start, stop = probes.open_from[probe], probes.level[probe + 1]
