@@ -78,6 +78,25 @@ def entry_at(fronts: Fronts, direction: int, arc: int, floor: float) -> int:
 
 
 @inlined
+def entry_towards(fronts: Fronts, direction: int, tail: int, depth: int, floor: float) -> int:
+    """`entry_at` for the arc, if any, from `tail` to its ancestor at `depth`.
+
+    This reads only the tail's block, which a walk has just brought into the cache. Depths descend there.
+    """
+    entries, block = fronts.entries, fronts.block[direction, tail]
+    entry, count = np.int64(block[BLOCK_START]), block[BLOCK_STOP] - block[BLOCK_START]
+    while count > 1:
+        half = count >> 1
+        entry += half if entries.depth[np.uint64(entry + half - 1)] > depth else 0
+        count -= half
+    while entry < block[BLOCK_STOP] and entries.depth[entry] == depth:
+        if floor <= 0 or entries.capacity[entry] >= floor:
+            return int(entry)
+        entry += 1
+    return NONE
+
+
+@inlined
 def copy_entry(origin: Entries, entry: int, destination: Entries, place: int) -> None:
     """Put `entry` of `origin` at `place` of `destination`."""
     destination.lead[place], destination.capacity[place] = origin.lead[entry], origin.capacity[entry]

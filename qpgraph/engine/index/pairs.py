@@ -122,8 +122,8 @@ def cheapest_path(
     if meet_by_cost(index.hierarchy, index.fronts, index.transit, walk, ends, negative) == np.inf:
         return NO_PATH
     walk.lanes[FLOORS, 0] = 0.0
-    size, capacity = trace(index.hierarchy, index.fronts, index.transit, walk, ends, as_int(0), negative)
-    return _unpacked(index, walk, trail, size, capacity)
+    size, _ = trace(index.hierarchy, index.fronts, index.transit, walk, ends, as_int(0), negative)
+    return _unpacked(index, walk, trail, size, 0.0)
 
 
 @hot_kernel

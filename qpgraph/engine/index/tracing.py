@@ -3,8 +3,8 @@
 import numpy as np
 
 from qpgraph.engine.arrays import NONE, Flags, Ints
-from qpgraph.engine.index.fronts import BLOCK_START, DOWN, UP, Fronts, entry_at
-from qpgraph.engine.index.hierarchy import Hierarchy, arc_between
+from qpgraph.engine.index.fronts import BLOCK_START, DOWN, UP, Fronts, entry_towards
+from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.index.walk import FLOORS, Walk, may_leave, may_turn
 from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.trail import Trail, begin, extend
@@ -40,8 +40,7 @@ def trace(
         while depth > reached:
             near = leads[depth] < np.inf if negative else leads[depth] <= leads[reached]
             if near and may_leave(hierarchy, transit, walk, side, ends[side], depth):
-                arc = arc_between(hierarchy, ranks[depth], ranks[reached])
-                entry = NONE if arc == NONE else entry_at(fronts, side, arc, floor)
+                entry = entry_towards(fronts, side, ranks[depth], reached, floor)
                 if entry != NONE and leads[depth] + fronts.entries.lead[entry] == leads[reached]:
                     walk.stack[size], reached = ranks[depth], depth
                     size, capacity = size + 1, min(capacity, fronts.entries.capacity[entry])
@@ -59,9 +58,10 @@ def unpack(hierarchy: Hierarchy, fronts: Fronts, stack: Ints, size: int, floor: 
     while size > 0:
         there = stack[size - 1]
         # Most arcs of a path are low ones, whose blocks are short: scanning beats looking the arc up.
+        # Time goes to cache misses, so capacities are read only under a floor.
         entry = fronts.block[UP if here < there else DOWN, min(here, there), BLOCK_START]
         depth = hierarchy.depth[max(here, there)]
-        while fronts.entries.depth[entry] != depth or fronts.entries.capacity[entry] < floor:
+        while fronts.entries.depth[entry] != depth or (floor > 0 and fronts.entries.capacity[entry] < floor):
             entry += 1
         via = fronts.entries.via[entry]
         if via >= 0:
