@@ -7,8 +7,9 @@ BIN := .venv/bin
 run: .venv/has-product
 	exec $(BIN)/qpgraph serve --demo $(ARGS)
 
+# Each of the two workers starts a Neo4j of its own.
 test: .venv/has-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
