@@ -123,7 +123,10 @@ def test_an_upload_that_breaks_off_replaces_nothing(triangle, service):
             assert connection.sock.recv(100).startswith(b"HTTP/1.1 100")
         eventually(lambda line=line, seen=seen: line in service.output[seen:])
     assert triangle.get()["version"] == triangle.version
-    assert triangle.ask("PUT", "2", data=iter([LINKS]))["links"] == 2
+    in_chunks = triangle.ask("PUT", "2", data=iter([LINKS]))
+    assert in_chunks["links"] == 2
+    assert "cut short" in in_chunks["report"]["notes"][-1]
+    assert "cut short" not in str(triangle.ask("PUT", "3", data=LINKS))
 
 
 def test_a_client_that_sends_all_before_it_listens_gets_its_refusal(service):

@@ -107,11 +107,12 @@ def upload(call: Call, query: UploadQuery) -> Reply:
         content, options, filename=query.filename or filename, nodes=nodes, limit=catalog.limits.upload_bytes
     )
     del content, nodes
-    if not is_surely_whole and report.format not in _FORMATS_WITH_AN_END and call.name in catalog.names():
-        raise LengthRequired(
-            "A file sent in chunks may have been cut short unseen, so it cannot replace a network. "
-            "Send it with a Content-Length, or gzip it."
-        )
+    if not is_surely_whole and report.format not in _FORMATS_WITH_AN_END:
+        doubt = "A file sent in chunks may have been cut short unseen"
+        advice = "Send it with a Content-Length, or gzip it."
+        if call.name in catalog.names():
+            raise LengthRequired(f"{doubt}, so it cannot replace a network. {advice}")
+        report.notes.append(f"{doubt}: check the count of links. {advice}")
     loaded = catalog.put(
         call.name, data, ordering=query.ordering, if_match=if_match, idempotency_key=call.idempotency_key
     )
