@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.arrays import NONE, Flags, Floats, Ints, Longs
-from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN, UP, entry_at
+from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN, UP, entry_at, entry_towards
 from qpgraph.engine.index.hierarchy import arc_between, height_of
 from qpgraph.engine.index.pairs import Weighed
 from qpgraph.engine.intrinsics import LANES, lane_rows, least, load, relaxed, spread, store, take
@@ -226,9 +226,8 @@ def _last_step_up(index: Weighed, draft: _Draft, depth: int, level: int, deepest
     """The drafted path and the entry that give exactly the lead of the ancestor at `depth`."""
     hierarchy, leads = index.hierarchy, draft.lead[UP, :, level]
     for before in range(depth + 1, deepest + 1):
-        arc = arc_between(hierarchy, draft.way[before], draft.way[depth])
-        if arc != NONE and (before == deepest or index.transit[hierarchy.node[draft.way[before]]]):
-            entry = entry_at(index.fronts, UP, arc, draft.levels[level])
+        if before == deepest or index.transit[hierarchy.node[draft.way[before]]]:
+            entry = entry_towards(index.fronts, UP, draft.way[before], depth, draft.levels[level])
             if entry != NONE and leads[before] + index.fronts.entries.lead[entry] == leads[depth]:
                 return draft.path[UP, before, level], entry
     return NONE, NONE
