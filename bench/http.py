@@ -44,7 +44,7 @@ from bench.common import (
 )
 from bench.peers import Layers, SciPy
 from bench.serving import Client, ServiceProcess
-from qpgraph.api.server import listen, serving, url_of
+from qpgraph.api.process.server import listen, serving, url_of
 
 CONNECTIONS = 8
 CHANGES_PER_SECOND = 20

@@ -10,15 +10,15 @@ from scipy.sparse.csgraph import dijkstra
 
 import qpgraph
 from bench.common import ROADS, check_agreement, duration, print_table, public_file, road, timed
-from qpgraph.engine.arrays import Ints
 from qpgraph.engine.graph import Metric, graph_of
 from qpgraph.engine.index.hierarchy import contract, find_arcs
 from qpgraph.engine.index.pairs import least_costs
-from qpgraph.engine.index.walk import new_walk
+from qpgraph.engine.index.tree_query import new_tree_query
 from qpgraph.engine.index.weights import Weights
 from qpgraph.engine.ordering.choice import Method, choose_order, estimate
 from qpgraph.engine.ordering.dissection import dissect_by_metis
 from qpgraph.engine.ordering.graphs import edges_of
+from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.engine.topology import Topology, topology_of
 
 SIZES = (1_000, 10_000, 100_000, 1_000_000)
@@ -87,8 +87,8 @@ def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -
         reweighed.append(weights.repair(graph, metric, arc))
 
     sources, targets = rng.integers(count, size=(2, QUERIES), dtype=np.int32)
-    costs, walk = np.empty(QUERIES), new_walk(size.height)
-    querying, _ = timed(lambda: least_costs(weights.index, walk, sources, targets, costs), repeats=3)
+    costs, query = np.empty(QUERIES), new_tree_query(size.height)
+    querying, _ = timed(lambda: least_costs(weights.index, query, sources, targets, costs), repeats=3)
     matrix = csr_array((metric.lead, (source, target)), (count, count))
     check_agreement(costs[:3], dijkstra(matrix, False, sources[:3])[range(3), targets[:3]], label)
 
@@ -102,7 +102,7 @@ def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -
             duration(build / count),
             f"{size.arcs:,}",
         ),
-        *(str(size.height), f"{size.walk:,.0f}", duration(querying / QUERIES)),
+        *(str(size.height), f"{size.query_arcs:,.0f}", duration(querying / QUERIES)),
         *(f"{np.mean(reweighed):.1f}", f"{max(reweighed):,}"),
     ]
 

@@ -14,8 +14,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import qpgraph
-from qpgraph.engine.arrays import Floats, Longs
 from qpgraph.engine.ordering.choice import choose_order
+from qpgraph.engine.primitives.arrays import Floats, Longs
 from qpgraph.engine.topology import topology_of
 
 Found = tuple[float, float] | None

@@ -10,12 +10,12 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from flask import Flask, Response, request
 from werkzeug.exceptions import MethodNotAllowed, NotFound
 
-from qpgraph.api.access import Access
+from qpgraph.api.http.access import Access
+from qpgraph.api.http.problems import problem_reply
+from qpgraph.api.http.replies import Reply
+from qpgraph.api.http.route import NETWORK, Route
 from qpgraph.api.pages import pages
-from qpgraph.api.problems import problem_reply
-from qpgraph.api.replies import Reply
 from qpgraph.api.routes import ROUTES, questions
-from qpgraph.api.routing import NETWORK, Route
 from qpgraph.api.service import Service
 from qpgraph.network.values import shown
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import orjson
 from flask import Blueprint, Response, send_from_directory
 
-from qpgraph.api import openapi
 from qpgraph.api.routes import ROUTES
+from qpgraph.api.spec import openapi
 from qpgraph.store import statements
 
 pages = Blueprint("pages", __name__)

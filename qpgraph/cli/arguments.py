@@ -126,7 +126,7 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
 
 def bytes_of(path: str, field: str) -> bytes:
     """A file, or standard input for `-`."""
-    from qpgraph.formats.reading import content_of
+    from qpgraph.formats.reader import content_of
 
     return sys.stdin.buffer.read() if path == "-" else content_of(path, field)
 

@@ -39,7 +39,7 @@ def load(
 
     A network of that name is replaced, as one new version.
     """
-    from qpgraph.formats.reading import content_of, node_file_beside
+    from qpgraph.formats.reader import content_of, node_file_beside
 
     if file == "-" and not name:
         raise click.UsageError("Standard input has no name, so give NAME.")

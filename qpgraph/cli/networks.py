@@ -51,7 +51,7 @@ def export(place: Place, file: str, format: str | None) -> None:
 
 def write_out(place: Place, file: str, format: str | None = None) -> None:
     """Write a network to `file`, or to standard output for `-`."""
-    from qpgraph.formats.writing import format_for, save
+    from qpgraph.formats.writer import format_for, save
 
     with progress("Exporting"):
         content = place.export(format or ("json" if file == "-" else format_for(file)))

@@ -75,7 +75,7 @@ def emit_json(answer: object) -> None:
 
 def emit_csv(rows: Sequence[Sequence[object]]) -> None:
     """Print CSV. Infinity is blank, and a list is joined by ` > `."""
-    from qpgraph.formats.writing import csv_text
+    from qpgraph.formats.writer import csv_text
 
     flat = ([" > ".join(map(str, cell)) if isinstance(cell, list) else cell for cell in row] for row in rows)
     click.echo(csv_text(flat).encode(), nl=False)

@@ -81,7 +81,7 @@ class FilePlace:
         remark(str(self.report))
 
     def _read(self) -> "tuple[NetworkData, LoadReport]":
-        from qpgraph.formats.reading import content_of, read_bytes, read_path
+        from qpgraph.formats.reader import content_of, read_bytes, read_path
         from qpgraph.network.intake import ReadOptions
 
         options = ReadOptions.of(self._reading)
@@ -109,7 +109,7 @@ class FilePlace:
             return as_answer(getattr(self.network, question)(**arguments))
 
     def ask_each(self, questions: list[dict[str, Any]]) -> Answer:
-        from qpgraph.network.batches import answer_each
+        from qpgraph.network.queries.batches import answer_each
 
         with progress(_ANSWERING):
             return as_answer(answer_each(self.network, questions))

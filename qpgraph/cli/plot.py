@@ -10,7 +10,7 @@ import numpy as np
 from qpgraph.cli.client import Answer
 from qpgraph.cli.displays import Displays
 from qpgraph.cli.human import Human
-from qpgraph.formats.writing import save
+from qpgraph.formats.writer import save
 from qpgraph.network.errors import InputError, QpgraphError
 from qpgraph.network.units import Quantity
 

@@ -12,7 +12,7 @@ from qpgraph.cli.exits import exit_code
 from qpgraph.network.errors import QpgraphError
 
 if TYPE_CHECKING:
-    from qpgraph.api.running import Running
+    from qpgraph.api.process.lifecycle import Running
 
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _EXAMPLES = """\b
@@ -67,7 +67,7 @@ def _serve_until_stopped(host: str, port: int, demo: bool) -> None:
     for number in _STOP_SIGNALS:
         if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
             signal.signal(number, _stop)
-    from qpgraph.api.running import running
+    from qpgraph.api.process.lifecycle import running
 
     with running(host, port, with_demo=demo) as service:
         click.echo(_welcome(service, demo))

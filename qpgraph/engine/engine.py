@@ -8,19 +8,19 @@ from typing import Literal
 
 import numpy as np
 
-from qpgraph.engine.arrays import Flags, Floats, Ints
 from qpgraph.engine.graph import Graph, Metric, graph_of
 from qpgraph.engine.index.floors import Probes, new_probes
 from qpgraph.engine.index.hierarchy import Hierarchy, find_arcs, height_of
 from qpgraph.engine.index.layout import Layout, extended, lay_out
-from qpgraph.engine.index.pairs import Weighed, arc_path
-from qpgraph.engine.index.walk import Walk, new_walk
+from qpgraph.engine.index.pairs import Index, arc_path
+from qpgraph.engine.index.tree_query import TreeQuery, new_tree_query
 from qpgraph.engine.index.weights import FrontsTooLongError, NegativeArcError, Weights
-from qpgraph.engine.metrics import TRUE_COST, Links, copy_weights, metrics_of, no_weights, weigh_links
+from qpgraph.engine.metrics import TRUE_COST, Links, copy_weights, metrics_of, no_weights, set_link_weights
 from qpgraph.engine.ordering.choice import Method, OrderError
-from qpgraph.engine.search.pair import NO_GUIDE, Search, new_search
+from qpgraph.engine.paths import LINK, new_path_buffer
+from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
+from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, Search, new_search
 from qpgraph.engine.search.potential import CycleError, potential_of
-from qpgraph.engine.trail import LINK, new_trail
 
 Kind = Literal["time", "cost"]
 
@@ -38,15 +38,15 @@ class Engine:
         self.refusal: str | None = None
         self.graph = graph_of(links.source, links.target, links.duplex, transit)
         self._hold(no_weights(len(links.source)))
-        self.levels = self.potential = NO_GUIDE
+        self.levels = self.potential = NO_LOWER_BOUNDS
         self.negative_links = self._levels_added = 0
-        self.fronts_weighed = 0
+        self.fronts_customized = 0
         self._layout: list[Layout | None] = []
         self._weights: dict[Kind, Weights | None] = {}
         self._building = threading.RLock()
         self._workspaces: list[Workspace] = []
         everything = np.arange(len(links.source), dtype=np.int32)
-        self._weigh_links(links, everything)
+        self._set_link_weights(links, everything)
         self._check_cycles(everything)
 
     def layout(self) -> Layout | None:
@@ -59,7 +59,7 @@ class Engine:
                     self._layout, self.refusal = [lay_out(self.graph, "auto")], str(error)
         return self._layout[0]
 
-    def index(self, kind: Kind) -> Weighed | None:
+    def index(self, kind: Kind) -> Index | None:
         """The weighed hierarchy, or None where queries are to search the network itself."""
         if kind not in self._weights:
             with self._building:
@@ -82,14 +82,16 @@ class Engine:
     def update(self, links: Links, transit: Flags, changed_links: Ints, changed_nodes: Ints) -> None:
         """Take over the rows named, which may be new. After a CycleError the engine is of no further use."""
         old, arcs = self.graph, changed_links[:0]
-        if self._weigh_links(links, changed_links) or len(changed_nodes):
+        if self._set_link_weights(links, changed_links) or len(changed_nodes):
             self.graph, self._workspaces = graph_of(links.source, links.target, links.duplex, transit), []
         if self._layout and self._layout[0]:
             arcs = self._arcs_affected(self._layout[0], old, changed_links, changed_nodes)
-        self.fronts_weighed = 0
+        self.fronts_customized = 0
         for kind, weights in self._weights.items():
             try:
-                self.fronts_weighed += weights.repair(self.graph, self.metrics[kind], arcs) if weights else 0
+                self.fronts_customized += (
+                    weights.repair(self.graph, self.metrics[kind], arcs) if weights else 0
+                )
             except FrontsTooLongError:
                 self._weights[kind] = None
             except NegativeArcError as error:
@@ -149,12 +151,14 @@ class Engine:
         time, cost = metrics_of(link_weights)
         self.metrics: dict[Kind, Metric] = {"time": time, "cost": cost}
 
-    def _weigh_links(self, links: Links, rows: Ints) -> bool:
+    def _set_link_weights(self, links: Links, rows: Ints) -> bool:
         """Take over the weights of `rows`. Return whether any is new, or has other ends."""
         self._updated = rows
         if added := len(links.source) - len(self.cost):
             self._hold(np.hstack((self._link_weights, no_weights(added))))
-        negative, new_levels, moved = weigh_links(links, rows, self.graph, self.levels, self._link_weights)
+        negative, new_levels, moved = set_link_weights(
+            links, rows, self.graph, self.levels, self._link_weights
+        )
         self.negative_links += negative
         if new_levels:
             self._levels_added += new_levels
@@ -195,7 +199,7 @@ class Engine:
 
     def _check_cycles(self, links: Ints) -> None:
         """Weighing the costs finds any negative cycle but a self-loop."""
-        self.potential = NO_GUIDE
+        self.potential = NO_LOWER_BOUNDS
         if not self.negative_links:
             return
         graph, metric = self.graph, self.metrics["cost"]
@@ -213,8 +217,8 @@ class Workspace:
         self, graph: Graph, level_count: int, layout: Layout | None, idle: list["Workspace"]
     ) -> None:
         self._graph, self._idle = graph, idle
-        self.trail = new_trail(len(graph.transit))
-        self.walk: Walk = new_walk(layout.present.height if layout else 0)
+        self.buffer = new_path_buffer(len(graph.transit))
+        self.query: TreeQuery = new_tree_query(layout.present.height if layout else 0)
         self.probes: Probes = new_probes(level_count)
 
     @cached_property
@@ -244,10 +248,10 @@ def _arcs_through(hierarchy: Hierarchy, node: int) -> Ints:
 
 def _cycle_along(error: NegativeArcError) -> CycleError:
     hierarchy = error.index.hierarchy
-    walk, trail = new_walk(height_of(hierarchy)), new_trail(len(hierarchy.node))
+    query, buffer = new_tree_query(height_of(hierarchy)), new_path_buffer(len(hierarchy.node))
     tail, head = int(hierarchy.tail[error.arc]), int(hierarchy.head[error.arc])
     links: list[int] = []
     for start, end in ((tail, head), (head, tail)):
-        hops, *_ = arc_path(error.index, walk, trail, start, end)
-        links += trail[LINK, :hops].tolist()
+        hops, *_ = arc_path(error.index, query, buffer, start, end)
+        links += buffer[LINK, :hops].tolist()
     return CycleError(links)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import Flags, Floats, Ints
-from qpgraph.engine.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
 
 FORWARD, BACKWARD = 0, 1
 

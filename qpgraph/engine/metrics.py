@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import Flags, Floats, Ints
-from qpgraph.engine.bisection import first_at_least
 from qpgraph.engine.graph import Graph, Metric
-from qpgraph.engine.jit import direct, hot_kernel
-from qpgraph.engine.rounding import nudged
+from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
+from qpgraph.engine.primitives.bisection import first_at_least
+from qpgraph.engine.primitives.jit import direct, hot_kernel
+from qpgraph.engine.primitives.rounding import nudged
 
 
 class Links(NamedTuple):
@@ -38,7 +38,7 @@ def metrics_of(weights: Floats) -> tuple[Metric, Metric]:
 
 @direct
 @hot_kernel
-def weigh_links(
+def set_link_weights(
     links: Links, rows: Ints, graph: Graph, levels: Floats, weights: Floats
 ) -> tuple[int, int, bool]:
     """Write the weights of `rows`.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import Ints
+from qpgraph.engine.primitives.arrays import Ints
 
 
 class Topology(NamedTuple):

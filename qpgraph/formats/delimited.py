@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.threads import core_count, run_all
+from qpgraph.engine.primitives.threads import core_count, run_all
 from qpgraph.formats.grids import (
     Header,
     Kind,
@@ -20,7 +20,7 @@ from qpgraph.formats.grids import (
     table_of,
     without_empty_rows,
 )
-from qpgraph.formats.writing import exported_units, is_export
+from qpgraph.formats.writer import exported_units, is_export
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import match_links

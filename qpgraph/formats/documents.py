@@ -15,7 +15,7 @@ from qpgraph.network.intake.graphs import Graph, Record, node_key
 from qpgraph.network.intake.options import to_units
 from qpgraph.network.intake.report import Problems
 from qpgraph.network.intake.table import Draft, Table
-from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.network.values import shown
 
 DEEPEST = 64

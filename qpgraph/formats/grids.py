@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.arrays import Flags
+from qpgraph.engine.primitives.arrays import Flags
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import candidates, positions

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.arrays import Flags, Floats, Ints
-from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
+from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.network.units import Units
 from qpgraph.network.values import LONGEST_ID
 

@@ -8,9 +8,6 @@ from typing import Any, Self, get_args
 import pandas as pd
 
 from qpgraph.engine.ordering.choice import Method
-from qpgraph.network import quickest, shortest, trees
-from qpgraph.network.all_pairs import AllPairs, TableMethod, all_pairs
-from qpgraph.network.changes import Change, edit_of
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import LoadReport, ReadOptions, from_frames
@@ -18,13 +15,16 @@ from qpgraph.network.intake.networkx_graphs import from_networkx, to_networkx
 from qpgraph.network.offsets import Offsets, offsets
 from qpgraph.network.planning import answers
 from qpgraph.network.planning.results import Alternatives, Transfer
-from qpgraph.network.questions import Ids, Model, avoided, floor_of, is_discrete, size_of, threads_of
+from qpgraph.network.queries import quickest, shortest, trees
+from qpgraph.network.queries.all_pairs import AllPairs, TableMethod, all_pairs
+from qpgraph.network.queries.arguments import Ids, Model, avoided, floor_of, is_discrete, size_of, threads_of
+from qpgraph.network.queries.structure import structure
 from qpgraph.network.results import Applied, CostMatrix, Matrix, Profile, Quickest, Shortest, Structure, Tree
-from qpgraph.network.rows import Edit
-from qpgraph.network.structure import structure
+from qpgraph.network.state.changes import Change, edit_of
+from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.versions import Spare, View, first_view, next_view
 from qpgraph.network.units import Units
 from qpgraph.network.values import Amount, Id, shown, to_amount, to_count, to_number
-from qpgraph.network.versions import Spare, View, first_view, next_view
 
 
 class Network:

@@ -4,11 +4,11 @@ import math
 import os
 from dataclasses import dataclass
 
-from qpgraph.engine.arrays import Ints
+from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.engine.tables.roots import Envelope, RecentRoots, TooManyPathsError
 from qpgraph.network.errors import LimitError
+from qpgraph.network.state.versions import View
 from qpgraph.network.values import to_amount
-from qpgraph.network.versions import View
 
 BUDGET_VARIABLE = "QPGRAPH_MAX_OFFSET_BYTES"
 _DEFAULT_BUDGET = 512 * 2**20

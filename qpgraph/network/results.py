@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qpgraph.engine.arrays import Floats
+from qpgraph.engine.primitives.arrays import Floats
 
 
 @dataclass(slots=True, kw_only=True)

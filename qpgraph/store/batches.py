@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple
 
-from qpgraph.network.rows import LinkRow, NodeRow, Row
+from qpgraph.network.state.rows import LinkRow, NodeRow, Row
 from qpgraph.store.database import Run
 from qpgraph.store.graph import holds
 from qpgraph.store.heads import FORMAT

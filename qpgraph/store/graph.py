@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from qpgraph.network.errors import InputError
-from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.network.values import shown, to_amount, to_capacity, to_flag, to_id, to_number
 from qpgraph.store.database import Database, Run
 from qpgraph.store.heads import lock_head

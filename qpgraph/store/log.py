@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-from qpgraph.network.rows import Edit, LinkRow, NodeRow, Row
+from qpgraph.network.state.rows import Edit, LinkRow, NodeRow, Row
 from qpgraph.store.database import Database, Transaction
 from qpgraph.store.heads import FORMAT, lock_head
 from qpgraph.store.statements import statement

@@ -9,30 +9,30 @@ from functools import partial
 from typing import Literal, Self
 
 from qpgraph.engine.ordering.choice import Method
-from qpgraph.network.changes import Change
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError, UnknownIdError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.network import Network
 from qpgraph.network.results import Applied
+from qpgraph.network.state.changes import Change
 from qpgraph.network.values import shown, to_count, to_id
 from qpgraph.store.database import Database
 from qpgraph.store.heads import prepare_schema, read_heads
 from qpgraph.store.importing import GraphSource, read_graph
 from qpgraph.store.loads import clear_remains
 from qpgraph.store.log import Receipt, first_version, read_entries
-from qpgraph.sync import replacing
-from qpgraph.sync.applying import Batch
-from qpgraph.sync.checking import check
-from qpgraph.sync.context import Context, is_small
-from qpgraph.sync.entries import to_changes
+from qpgraph.sync.direct_edits.adoption import check
 from qpgraph.sync.errors import DatabaseUnavailableError, NewerFormatError, VersionNotReachedError
 from qpgraph.sync.limits import Limits
-from qpgraph.sync.listener import Listener
-from qpgraph.sync.receipts import blank_receipt
-from qpgraph.sync.replica import Replica
+from qpgraph.sync.poller import Upkeep
+from qpgraph.sync.replicas.context import Context, is_small
+from qpgraph.sync.replicas.entries import to_changes
+from qpgraph.sync.replicas.listener import Listener
+from qpgraph.sync.replicas.replica import Replica
 from qpgraph.sync.results import ChangeLog, Loaded, LogEntry, Status, Synced
-from qpgraph.sync.upkeep import Upkeep
+from qpgraph.sync.writes import loads
+from qpgraph.sync.writes.batch import Batch
+from qpgraph.sync.writes.receipts import blank_receipt
 
 _LONGEST_NAME = 200
 
@@ -143,7 +143,7 @@ class Catalog:
 
     def delete(self, name: str, *, if_match: int | None = None) -> int:
         """Delete a network. That counts as a version, which is returned; a later load goes on from it."""
-        version = replacing.delete(self._writable(name), if_match)
+        version = loads.delete(self._writable(name), if_match)
         self._clear()
         return version
 
@@ -218,7 +218,7 @@ class Catalog:
     ) -> Loaded:
         replaced = replica.mirror
         try:
-            loaded = replacing.put(replica, data, ordering or "auto", if_match, blank)
+            loaded = loads.put(replica, data, ordering or "auto", if_match, blank)
         finally:
             self._upkeep.clear_soon()
         if replaced and is_small(replaced):

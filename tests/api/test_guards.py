@@ -6,7 +6,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from qpgraph import InputError
-from qpgraph.api.access import Access
+from qpgraph.api.http.access import Access
 from qpgraph.api.routes import ROUTES
 from tests.api.support import NET, Net
 from tests.sync.support import set_link

@@ -4,9 +4,9 @@ import sys
 
 import schemathesis
 
-from qpgraph.api import documents
-from qpgraph.network.changes import _FIELDS
-from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.api.spec import documents
+from qpgraph.network.state.changes import _FIELDS
+from qpgraph.network.state.rows import LinkRow, NodeRow
 
 # Most of the made-up ids become real ones, so that requests get past the look-up and into the engine.
 SETTINGS = """

@@ -9,9 +9,9 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from qpgraph.engine import matrices
 from qpgraph.engine.index import weights
 from qpgraph.engine.index.weights import Weights
+from qpgraph.engine.queries import matrices
 from tests.oracles import Plain, network_of, random_batch, random_network
 
 
@@ -152,7 +152,7 @@ def test_a_change_weighs_few_fronts():
     fronts, weighed = 2 * net.structure().arcs, []
     for link in rng.sample(list(net.links.id), 51):
         net.apply([{"op": "set", "link": link, "lead": rng.uniform(1, 9)}])
-        weighed.append(net._view.engine.fronts_weighed)
+        weighed.append(net._view.engine.fronts_customized)
     assert 0 < np.median(weighed) < fronts / 100
 
 

@@ -6,8 +6,8 @@ import threading
 import pytest
 
 from qpgraph import InputError, QpgraphError, UnknownIdError
-from qpgraph.network.changes import edit_of
-from qpgraph.network.mirror import Mirror
+from qpgraph.network.state.changes import edit_of
+from qpgraph.network.state.mirror import Mirror
 from tests.oracles import Plain, network_of, random_batch, random_network
 
 

@@ -6,8 +6,8 @@ from itertools import pairwise, product
 import pytest
 
 from qpgraph import InputError, LimitError, NegativeCycleError
-from qpgraph.network import shortest
 from qpgraph.network.offsets import BUDGET_VARIABLE
+from qpgraph.network.queries import shortest
 from tests.oracles import Plain, exact, network_of, random_batch, random_network
 
 

@@ -14,7 +14,7 @@ both_ways = pytest.mark.parametrize("ordering", ["auto", "none"])
 @pytest.fixture(autouse=True)
 def _by_the_index(monkeypatch):
     """Networks as small as these would otherwise be answered from offset tables."""
-    monkeypatch.setattr("qpgraph.network.shortest.SMALL_NETWORK", 0)
+    monkeypatch.setattr("qpgraph.network.queries.shortest.SMALL_NETWORK", 0)
 
 
 def costing(source, target, cost):

@@ -1,8 +1,8 @@
 import pytest
 
-from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.store import run_cypher
-from qpgraph.sync import checking
+from qpgraph.sync.direct_edits import adoption
 from qpgraph.sync.errors import InvalidEditError, StaleVersionError
 from tests.sync.support import (
     TRIANGLE,
@@ -135,7 +135,7 @@ def test_a_batch_neither_overwrites_nor_is_undone_by_an_unnoticed_edit(catalog, 
 
 
 def test_batches_during_a_scan_are_not_taken_for_direct_edits(catalog, database, monkeypatch):
-    scan, leads = checking.scan, iter(range(100))
+    scan, leads = adoption.scan, iter(range(100))
 
     def scan_between_batches(*arguments, **options):
         other.apply("net", set_link("k1", lead=next(leads)))
@@ -145,7 +145,7 @@ def test_batches_during_a_scan_are_not_taken_for_direct_edits(catalog, database,
 
     with server(database.address, background=False) as other:
         edit_link(database, "k3", "SET l.lead = 3")
-        monkeypatch.setattr(checking, "scan", scan_between_batches)
+        monkeypatch.setattr(adoption, "scan", scan_between_batches)
         assert [change["link"] for change in catalog.sync("net").changes] == ["k3"]
     assert_in_step(catalog)
 

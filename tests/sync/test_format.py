@@ -1,11 +1,11 @@
 import pytest
 
-from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.network.units import Units
 from qpgraph.store import run_cypher
 from qpgraph.sync import Catalog
 from qpgraph.sync.errors import NewerFormatError
-from qpgraph.sync.receipts import blank_receipt
+from qpgraph.sync.writes.receipts import blank_receipt
 from tests.formats.loading import load
 from tests.sync.support import assert_in_step, count, data_of, eventually, rows_of, server, set_link
 

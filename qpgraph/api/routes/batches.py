@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import AliasChoices, Field, model_validator
 
-from qpgraph.api.routing import NETWORK, Call, Routes
-from qpgraph.api.schemas import (
+from qpgraph.api.http.route import NETWORK, Call, Routes
+from qpgraph.api.spec.schemas import (
     MinCapacity,
     Model,
     Offset,
@@ -17,8 +17,8 @@ from qpgraph.api.schemas import (
     Targets,
     WhatIf,
 )
-from qpgraph.network.batches import Answers, answer_each
-from qpgraph.network.questions import listed, row_count
+from qpgraph.network.queries.arguments import listed, row_count
+from qpgraph.network.queries.batches import Answers, answer_each
 from qpgraph.network.results import CostMatrix, Matrix
 
 routes = Routes("Batches")

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, model_validator
 
-from qpgraph.api.documents import Change
-from qpgraph.api.routing import NETWORK, Call, Routes
-from qpgraph.api.schemas import Read, Strict
+from qpgraph.api.http.route import NETWORK, Call, Routes
+from qpgraph.api.spec.documents import Change
+from qpgraph.api.spec.schemas import Read, Strict
 from qpgraph.network.results import Applied
 from qpgraph.sync.results import ChangeLog, Synced
 

@@ -10,13 +10,13 @@ from urllib.parse import quote
 import numpy as np
 from pydantic import Field
 
-from qpgraph.api.replies import Reply, entity_tag
-from qpgraph.api.routing import NETWORK, Call, Routes
-from qpgraph.api.schemas import Id, Read
+from qpgraph.api.http.replies import Reply, entity_tag
+from qpgraph.api.http.route import NETWORK, Call, Routes
+from qpgraph.api.spec.schemas import Id, Read
 from qpgraph.formats import MEDIA_TYPES, to_bytes
 from qpgraph.network.errors import UnknownIdError
 from qpgraph.network.results import Structure
-from qpgraph.network.rows import LinkRow, NodeRow
+from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.network.units import Units
 from qpgraph.sync import Catalog
 

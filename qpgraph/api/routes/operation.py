@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from prometheus_client import CONTENT_TYPE_LATEST
 
-from qpgraph.api.replies import Reply
-from qpgraph.api.routing import Call, Routes
+from qpgraph.api.http.replies import Reply
+from qpgraph.api.http.route import Call, Routes
 from qpgraph.api.service import Service
 
 routes = Routes("Operation")

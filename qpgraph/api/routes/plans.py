@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from qpgraph.api.routing import NETWORK, Call, Routes
-from qpgraph.api.schemas import Amount, Read, Sized, WhatIf
+from qpgraph.api.http.route import NETWORK, Call, Routes
+from qpgraph.api.spec.schemas import Amount, Read, Sized, WhatIf
 from qpgraph.network.planning.results import Alternatives, Transfer
 
 routes = Routes("Plans")

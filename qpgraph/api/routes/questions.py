@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from qpgraph.api.routing import NETWORK, Call, Routes
-from qpgraph.api.schemas import Amount, Model, Offset, Pair, Read, Sized, Source, WhatIf
+from qpgraph.api.http.route import NETWORK, Call, Routes
+from qpgraph.api.spec.schemas import Amount, Model, Offset, Pair, Read, Sized, Source, WhatIf
 from qpgraph.network.offsets import Offsets
 from qpgraph.network.results import Profile, Quickest, Shortest, Tree
 

@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from qpgraph.api.routing import NETWORK, Call, Routes
-from qpgraph.api.schemas import Id, Read, Strict
+from qpgraph.api.http.route import NETWORK, Call, Routes
+from qpgraph.api.spec.schemas import Id, Read, Strict
 from qpgraph.sync.stored import StoredStatus
 
 routes = Routes("Stored paths")

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
-from qpgraph.engine.bisection import first_at_least
 from qpgraph.engine.index.fronts import DOWN, UP, Fronts
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.index.tracing import trace
-from qpgraph.engine.index.walk import BOUNDS, FLOORS, LEADS, Walk, meet, widest_way_out
-from qpgraph.engine.intrinsics import LANES
-from qpgraph.engine.jit import as_bool, inlined
-from qpgraph.engine.rounding import NOISE, at_most, beats, sending_time
+from qpgraph.engine.index.path_retrieval import trace
+from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, LEADS, TreeQuery, meet, widest_way_out
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.primitives.bisection import first_at_least
+from qpgraph.engine.primitives.intrinsics import LANES
+from qpgraph.engine.primitives.jit import as_bool, inlined
+from qpgraph.engine.primitives.rounding import NOISE, at_most, beats, sending_time
 
 EVERY_SIZE = -1.0
 """As a size, asks for every useful path and not just the quickest."""
@@ -31,14 +31,14 @@ class Probes(NamedTuple):
 
     Leads ascend with floors, so a path whose capacity lies in the gap above a probe has at least its lead.
     An infinite lead means that neither the probe nor its gap has a path worth finding. `open_from` is the
-    first place in each gap that is still in question. `walked` is the place that each lane of the last walk
+    first place in each gap that is still in question. `queried` is the place that each lane of the last walk
     stands for, and `pending` those of the next.
     """
 
     level: Ints
     lead: Floats
     open_from: Ints
-    walked: Ints
+    queried: Ints
     pending: Ints
 
 
@@ -53,7 +53,7 @@ def probe_floors(
     hierarchy: Hierarchy,
     fronts: Fronts,
     transit: Flags,
-    walk: Walk,
+    query: TreeQuery,
     ends: tuple[int, int, int],
     probes: Probes,
     levels: Floats,
@@ -66,29 +66,29 @@ def probe_floors(
     """
     if len(levels) > LANES:
         widest = min(
-            widest_way_out(fronts, walk, UP, ends[UP], ends[2]),
-            widest_way_out(fronts, walk, DOWN, ends[DOWN], ends[2]),
+            widest_way_out(fronts, query, UP, ends[UP], ends[2]),
+            widest_way_out(fronts, query, DOWN, ends[DOWN], ends[2]),
         )
         levels = levels[: first_at_least(levels, 0, len(levels), widest) + 1]
     count, quickest, time, lanes = 0, NONE, np.inf, min(LANES, len(levels))
     probes.level[0], probes.lead[0] = len(levels), np.inf
     for lane in range(lanes):
         probes.pending[lane] = lane * len(levels) // lanes
-        walk.lanes[BOUNDS, lane] = np.inf
+        query.lanes[BOUNDS, lane] = np.inf
     while lanes > 0:
-        _set_floors(probes, walk, levels, lanes, quickest)
-        meet(hierarchy, fronts, transit, walk, ends)
-        count = _record(probes, count, walk, lanes)
+        _set_floors(probes, query, levels, lanes, quickest)
+        meet(hierarchy, fronts, transit, query, ends)
+        count = _record(probes, count, query, lanes)
         for lane in range(lanes):
-            probe = first_at_least(probes.level, 0, count, probes.walked[lane])
+            probe = first_at_least(probes.level, 0, count, probes.queried[lane])
             level, top = probes.level[probe], probes.level[probe + 1] - 1
             if level < top and probes.lead[probe] < probes.lead[probe + 1]:
                 # The path may be wider than its floor, and then stands for the levels up to its own.
-                _, capacity = trace(hierarchy, fronts, transit, walk, ends, lane, as_bool(False))
-                probes.level[probe] = probes.walked[lane] = first_at_least(levels, level, top, capacity)
+                _, capacity = trace(hierarchy, fronts, transit, query, ends, lane, as_bool(False))
+                probes.level[probe] = probes.queried[lane] = first_at_least(levels, level, top, capacity)
         if size != EVERY_SIZE:
             quickest, time = quickest_of(probes.lead[:count], levels, probes.level, size, discrete)
-        lanes = _plan(probes, count, walk, levels, size, discrete, time)
+        lanes = _plan(probes, count, query, levels, size, discrete, time)
     return count, quickest
 
 
@@ -104,35 +104,35 @@ def quickest_of(leads: Floats, levels: Floats, level: Ints, size: float, discret
 
 
 @inlined
-def _set_floors(probes: Probes, walk: Walk, levels: Floats, lanes: int, quickest: int) -> None:
+def _set_floors(probes: Probes, query: TreeQuery, levels: Floats, lanes: int, quickest: int) -> None:
     """Give `lanes` their pending floors. The others find the best path again, ready to be traced."""
     for lane in range(LANES):
         if lane < lanes:
-            probes.walked[lane] = probes.pending[lane]
+            probes.queried[lane] = probes.pending[lane]
         elif quickest != NONE:
-            probes.walked[lane], walk.lanes[BOUNDS, lane] = probes.level[quickest], probes.lead[quickest]
+            probes.queried[lane], query.lanes[BOUNDS, lane] = probes.level[quickest], probes.lead[quickest]
         else:
-            probes.walked[lane], walk.lanes[BOUNDS, lane] = NONE, -np.inf
-        walk.lanes[FLOORS, lane] = np.nan if probes.walked[lane] == NONE else levels[probes.walked[lane]]
+            probes.queried[lane], query.lanes[BOUNDS, lane] = NONE, -np.inf
+        query.lanes[FLOORS, lane] = np.nan if probes.queried[lane] == NONE else levels[probes.queried[lane]]
 
 
 @inlined
-def _record(probes: Probes, count: int, walk: Walk, lanes: int) -> int:
+def _record(probes: Probes, count: int, query: TreeQuery, lanes: int) -> int:
     """Merge the lanes of the last walk into the probes, from the top down. Return the new count."""
     old = count
     for lane in range(lanes - 1, -1, -1):
         while old >= 0 and probes.level[old] > probes.pending[lane]:
             probes.level[old + lane + 1], probes.lead[old + lane + 1] = probes.level[old], probes.lead[old]
             old -= 1
-        found = walk.lanes[LEADS, lane] < walk.lanes[BOUNDS, lane]
+        found = query.lanes[LEADS, lane] < query.lanes[BOUNDS, lane]
         probes.level[old + lane + 1] = probes.pending[lane]
-        probes.lead[old + lane + 1] = walk.lanes[LEADS, lane] if found else np.inf
+        probes.lead[old + lane + 1] = query.lanes[LEADS, lane] if found else np.inf
     return count + lanes
 
 
 @inlined
 def _plan(
-    probes: Probes, count: int, walk: Walk, levels: Floats, size: float, discrete: bool, time: float
+    probes: Probes, count: int, query: TreeQuery, levels: Floats, size: float, discrete: bool, time: float
 ) -> int:
     """Share the next walk's lanes among the gaps that may hide a path within `time`. Return their count."""
     gaps = 0
@@ -158,7 +158,7 @@ def _plan(
         bound = time * (1 + 2 * NOISE) - sending_time(max(size, 0.0), levels[stop - 1], discrete) + _TINY
         for part in range(share):
             probes.pending[lanes] = start + part * (stop - start) // share
-            walk.lanes[BOUNDS, lanes] = bound
+            query.lanes[BOUNDS, lanes] = bound
             lanes += 1
         gaps -= 1
     return lanes

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints, Longs
-from qpgraph.engine.bisection import first_at_least
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.intrinsics import take
-from qpgraph.engine.jit import direct, hot_kernel, inlined
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints, Longs
+from qpgraph.engine.primitives.bisection import first_at_least
+from qpgraph.engine.primitives.intrinsics import take
+from qpgraph.engine.primitives.jit import direct, hot_kernel, inlined
 
 UP, DOWN = 0, 1
 """The directions of an arc: from its tail, and to its tail. They match a search's FORWARD and BACKWARD."""

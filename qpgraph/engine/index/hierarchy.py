@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Ints
-from qpgraph.engine.bisection import first_at_least
-from qpgraph.engine.jit import direct, hot_kernel, inlined
 from qpgraph.engine.ordering.fill import in_postorder
+from qpgraph.engine.primitives.arrays import NONE, Ints
+from qpgraph.engine.primitives.bisection import first_at_least
+from qpgraph.engine.primitives.jit import direct, hot_kernel, inlined
 from qpgraph.engine.topology import Topology
 
 

@@ -41,7 +41,7 @@ def extended(layout: Layout, graph: Graph) -> Layout | None:
     nodes = np.concatenate((np.arange(len(old.node), count, dtype=np.int32), old.node))
     size, fresh = estimate(topology, nodes), layout.fresh
     decayed = (
-        size.walk > _DECAY * fresh.walk + _DECAY_ALLOWANCE
+        size.query_arcs > _DECAY * fresh.query_arcs + _DECAY_ALLOWANCE
         or size.arcs > _DECAY * fresh.arcs + _DECAY_ALLOWANCE
     )
     if decayed or not affordable(size, topology):

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
 from qpgraph.engine.graph import Metric
 from qpgraph.engine.index.floors import EVERY_SIZE, Probes, probe_floors
 from qpgraph.engine.index.fronts import Fronts
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.index.tracing import trace, unpack
-from qpgraph.engine.index.walk import BOUNDS, FLOORS, Walk, meet, meet_by_cost, set_out
-from qpgraph.engine.intrinsics import LANES
-from qpgraph.engine.jit import as_bool, as_int, hot_kernel
-from qpgraph.engine.rounding import at_most, sending_time
-from qpgraph.engine.trail import NO_PATH, Measures, Trail, measure
+from qpgraph.engine.index.path_retrieval import trace, unpack
+from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, TreeQuery, meet, meet_by_cost, set_out
+from qpgraph.engine.paths import NO_PATH, Measures, PathBuffer, measure
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.primitives.intrinsics import LANES
+from qpgraph.engine.primitives.jit import as_bool, as_int, hot_kernel
+from qpgraph.engine.primitives.rounding import at_most, sending_time
 
 
-class Weighed(NamedTuple):
+class Index(NamedTuple):
     """A hierarchy with its weights in one metric: all that a query reads."""
 
     hierarchy: Hierarchy
@@ -28,27 +28,27 @@ class Weighed(NamedTuple):
 
 @hot_kernel
 def quickest_path(
-    index: Weighed,
-    walk: Walk,
+    index: Index,
+    query: TreeQuery,
     probes: Probes,
-    trail: Trail,
+    buffer: PathBuffer,
     levels: Floats,
     source: int,
     target: int,
     size: float,
     discrete: bool,
 ) -> Measures:
-    """Put on `trail` the quickest path whose capacity is among `levels`."""
-    _, quickest = _probe(index, walk, probes, levels, source, target, size, discrete)
+    """Put on `buffer` the quickest path whose capacity is among `levels`."""
+    _, quickest = _probe(index, query, probes, levels, source, target, size, discrete)
     if quickest == NONE:
         return NO_PATH
-    return probed_path(index, walk, probes, trail, levels, source, target, quickest, quickest + 1)
+    return probed_path(index, query, probes, buffer, levels, source, target, quickest, quickest + 1)
 
 
 @hot_kernel
 def quickest_times(
-    index: Weighed,
-    walk: Walk,
+    index: Index,
+    query: TreeQuery,
     probes: Probes,
     levels: Floats,
     sources: Ints,
@@ -63,7 +63,7 @@ def quickest_times(
             times[row] = 0.0
             continue
         _, quickest = _probe(
-            index, walk, probes, levels, as_int(sources[row]), as_int(targets[row]), sizes[row], discrete
+            index, query, probes, levels, as_int(sources[row]), as_int(targets[row]), sizes[row], discrete
         )
         times[row] = np.inf
         if quickest != NONE:
@@ -74,10 +74,10 @@ def quickest_times(
 
 @hot_kernel
 def useful_levels(
-    index: Weighed, walk: Walk, probes: Probes, levels: Floats, source: int, target: int
+    index: Index, query: TreeQuery, probes: Probes, levels: Floats, source: int, target: int
 ) -> int:
     """Leave the capacities of the useful paths at the start of `probes.level`, and return their count."""
-    count, _ = _probe(index, walk, probes, levels, source, target, EVERY_SIZE, as_bool(False))
+    count, _ = _probe(index, query, probes, levels, source, target, EVERY_SIZE, as_bool(False))
     useful = 0
     for probe in range(count):
         if probes.lead[probe] < np.inf and not at_most(probes.lead[probe + 1], probes.lead[probe]):
@@ -88,68 +88,70 @@ def useful_levels(
 
 @hot_kernel
 def probed_path(
-    index: Weighed,
-    walk: Walk,
+    index: Index,
+    query: TreeQuery,
     probes: Probes,
-    trail: Trail,
+    buffer: PathBuffer,
     levels: Floats,
     source: int,
     target: int,
     probe: int,
     stop: int,
 ) -> Measures:
-    """Put on `trail` the path of a probe. If that takes a walk, it serves the next ones up to `stop` too."""
+    """Put on `buffer` the path of a probe. If that takes a walk, it serves the next ones up to `stop` too."""
     hierarchy, fronts, _, transit = index
-    ends, lane = set_out(hierarchy, walk, source, target), 0
-    while lane < LANES and probes.walked[lane] != probes.level[probe]:
+    ends, lane = set_out(hierarchy, query, source, target), 0
+    while lane < LANES and probes.queried[lane] != probes.level[probe]:
         lane += 1
     if lane == LANES:
         for lane in range(LANES):
-            probes.walked[lane] = probes.level[min(probe + lane, stop - 1)]
-            walk.lanes[FLOORS, lane], walk.lanes[BOUNDS, lane] = levels[probes.walked[lane]], np.inf
-        meet(hierarchy, fronts, transit, walk, ends)
+            probes.queried[lane] = probes.level[min(probe + lane, stop - 1)]
+            query.lanes[FLOORS, lane], query.lanes[BOUNDS, lane] = levels[probes.queried[lane]], np.inf
+        meet(hierarchy, fronts, transit, query, ends)
         lane = 0
-    size, capacity = trace(hierarchy, fronts, transit, walk, ends, as_int(lane), as_bool(False))
-    return _unpacked(index, walk, trail, size, capacity)
+    size, capacity = trace(hierarchy, fronts, transit, query, ends, as_int(lane), as_bool(False))
+    return _unpacked(index, query, buffer, size, capacity)
 
 
 @hot_kernel
 def cheapest_path(
-    index: Weighed, walk: Walk, trail: Trail, source: int, target: int, negative: bool
+    index: Index, query: TreeQuery, buffer: PathBuffer, source: int, target: int, negative: bool
 ) -> Measures:
-    """Put on `trail` the least-cost path."""
-    ends = set_out(index.hierarchy, walk, source, target)
-    if meet_by_cost(index.hierarchy, index.fronts, index.transit, walk, ends, negative) == np.inf:
+    """Put on `buffer` the least-cost path."""
+    ends = set_out(index.hierarchy, query, source, target)
+    if meet_by_cost(index.hierarchy, index.fronts, index.transit, query, ends, negative) == np.inf:
         return NO_PATH
-    walk.lanes[FLOORS, 0] = 0.0
-    size, _ = trace(index.hierarchy, index.fronts, index.transit, walk, ends, as_int(0), negative)
-    return _unpacked(index, walk, trail, size, 0.0)
+    query.lanes[FLOORS, 0] = 0.0
+    size, _ = trace(index.hierarchy, index.fronts, index.transit, query, ends, as_int(0), negative)
+    return _unpacked(index, query, buffer, size, 0.0)
 
 
 @hot_kernel
-def least_costs(index: Weighed, walk: Walk, sources: Ints, targets: Ints, costs: Floats) -> None:
+def least_costs(index: Index, query: TreeQuery, sources: Ints, targets: Ints, costs: Floats) -> None:
     """Fill in the least cost of each pair, where no cost is negative."""
     for row in range(len(costs)):
-        ends = set_out(index.hierarchy, walk, sources[row], targets[row])
-        costs[row] = meet_by_cost(index.hierarchy, index.fronts, index.transit, walk, ends, False)
+        ends = set_out(index.hierarchy, query, sources[row], targets[row])
+        costs[row] = meet_by_cost(index.hierarchy, index.fronts, index.transit, query, ends, False)
 
 
 @hot_kernel
-def arc_path(index: Weighed, walk: Walk, trail: Trail, start: int, end: int) -> Measures:
-    """Put on `trail` the path of least lead along the arc from rank `start` to rank `end`."""
-    walk.stack[0], walk.stack[1] = end, start
-    return _unpacked(index, walk, trail, as_int(2), 0.0)
+def arc_path(index: Index, query: TreeQuery, buffer: PathBuffer, start: int, end: int) -> Measures:
+    """Put on `buffer` the path of least lead along the arc from rank `start` to rank `end`."""
+    query.stack[0], query.stack[1] = end, start
+    return _unpacked(index, query, buffer, as_int(2), 0.0)
 
 
 @hot_kernel
-def _unpacked(index: Weighed, walk: Walk, trail: Trail, size: int, floor: float) -> Measures:
-    return measure(trail, unpack(index.hierarchy, index.fronts, walk.stack, size, floor, trail), index.metric)
+def _unpacked(index: Index, query: TreeQuery, buffer: PathBuffer, size: int, floor: float) -> Measures:
+    return measure(
+        buffer, unpack(index.hierarchy, index.fronts, query.stack, size, floor, buffer), index.metric
+    )
 
 
 @hot_kernel
 def _probe(
-    index: Weighed,
-    walk: Walk,
+    index: Index,
+    query: TreeQuery,
     probes: Probes,
     levels: Floats,
     source: int,
@@ -157,7 +159,7 @@ def _probe(
     size: float,
     discrete: bool,
 ) -> tuple[int, int]:
-    ends = set_out(index.hierarchy, walk, source, target)
+    ends = set_out(index.hierarchy, query, source, target)
     return probe_floors(
-        index.hierarchy, index.fronts, index.transit, walk, ends, probes, levels, size, discrete
+        index.hierarchy, index.fronts, index.transit, query, ends, probes, levels, size, discrete
     )

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints
 from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, UP
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.index.pairs import Weighed
-from qpgraph.engine.index.walk import FLOORS, Walk, climb
-from qpgraph.engine.intrinsics import LANES, least, load, relaxed, spread, store
-from qpgraph.engine.jit import as_int, hot_kernel
-from qpgraph.engine.rounding import sending_time
+from qpgraph.engine.index.pairs import Index
+from qpgraph.engine.index.tree_query import FLOORS, TreeQuery, climb
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.intrinsics import LANES, least, load, relaxed, spread, store
+from qpgraph.engine.primitives.jit import as_int, hot_kernel
+from qpgraph.engine.primitives.rounding import sending_time
 
 
 class Selection(NamedTuple):
@@ -41,21 +41,21 @@ def select_all(hierarchy: Hierarchy) -> Selection:
 
 
 @hot_kernel
-def sweep(index: Weighed, walk: Walk, selection: Selection, root: int, side: int, leads: Floats) -> None:
-    """Fill the rows of `leads` with the least lead at each floor of `walk.lanes[FLOORS]`.
+def sweep(index: Index, query: TreeQuery, selection: Selection, root: int, side: int, leads: Floats) -> None:
+    """Fill the rows of `leads` with the least lead at each floor of `query.lanes[FLOORS]`.
 
     On `side` UP these are the leads from `root`, and on DOWN those to it.
     """
     hierarchy, fronts, entries = index.hierarchy, index.fronts, index.fronts.entries
-    start = climb(hierarchy, fronts, index.transit, walk, side, root)
+    start = climb(hierarchy, fronts, index.transit, query, side, root)
     # `above[depth]` is final for each ancestor of the node at hand, and infinite if paths must stop there.
-    above, floors = walk.lead[1 - side], load(walk.lanes, FLOORS)
+    above, floors = query.lead[1 - side], load(query.lanes, FLOORS)
     for place in range(len(selection.rank)):
         rank = selection.rank[place]
         depth, block = hierarchy.depth[rank], fronts.block[1 - side, rank]
-        on_walk = depth <= start and walk.rank[side, depth] == rank
+        on_walk = depth <= start and query.rank[side, depth] == rank
         # Two running minima let the processor work on two entries at once.
-        lead, other = load(walk.lead[side], depth) if on_walk else spread(np.inf), spread(np.inf)
+        lead, other = load(query.lead[side], depth) if on_walk else spread(np.inf), spread(np.inf)
         for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
             before = load(above, entries.depth[entry])
             lead, other = other, relaxed(lead, before, entries.lead[entry], entries.capacity[entry], floors)
@@ -68,8 +68,8 @@ def sweep(index: Weighed, walk: Walk, selection: Selection, root: int, side: int
 
 @hot_kernel
 def sweep_times(
-    index: Weighed,
-    walk: Walk,
+    index: Index,
+    query: TreeQuery,
     selection: Selection,
     levels: Floats,
     source: int,
@@ -82,10 +82,10 @@ def sweep_times(
     level, widest = 0, sending_time(size, levels[-1], discrete)
     while level < len(levels):
         for lane in range(LANES):
-            walk.lanes[FLOORS, lane] = levels[min(level + lane, len(levels) - 1)]
-        sweep(index, walk, selection, source, as_int(UP), leads)
+            query.lanes[FLOORS, lane] = levels[min(level + lane, len(levels) - 1)]
+        sweep(index, query, selection, source, as_int(UP), leads)
         for lane in range(LANES):
-            sending = sending_time(size, walk.lanes[FLOORS, lane], discrete)
+            sending = sending_time(size, query.lanes[FLOORS, lane], discrete)
             for row in range(len(times)):
                 times[row] = min(times[row], leads[row, lane] + sending)
         # Leads only grow with the floor, so the next floor worth a sweep must save some node this much.

@@ -4,14 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import Flags, Floats, Ints
 from qpgraph.engine.index.fronts import DOWN, UP
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.index.pairs import Weighed
-from qpgraph.engine.index.walk import BOUNDS, FLOORS, LEADS, Walk, climb, may_leave
-from qpgraph.engine.intrinsics import LANES, Lanes, add, lane_rows, least, load, lowest, spread, store
-from qpgraph.engine.jit import as_int, hot_kernel, inlined
-from qpgraph.engine.rounding import sending_time
+from qpgraph.engine.index.pairs import Index
+from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, LEADS, TreeQuery, climb, may_leave
+from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
+from qpgraph.engine.primitives.intrinsics import (
+    LANES,
+    Lanes,
+    add,
+    lane_rows,
+    least,
+    load,
+    lowest,
+    spread,
+    store,
+)
+from qpgraph.engine.primitives.jit import as_int, hot_kernel, inlined
+from qpgraph.engine.primitives.rounding import sending_time
 
 TILE_SIDE = 512
 """The walks of this many targets stay in the processor's cache."""
@@ -39,51 +49,53 @@ def new_tile(sources: Ints, targets: Ints, height: int) -> Tile:
 
 
 @hot_kernel
-def fill_tile(index: Weighed, walk: Walk, tile: Tile, levels: Floats, size: float, discrete: bool) -> None:
+def fill_tile(
+    index: Index, query: TreeQuery, tile: Tile, levels: Floats, size: float, discrete: bool
+) -> None:
     """Lower the tile's times to the quickest, trying the ascending `levels` as floors, LANES at a time."""
     hierarchy, widest = index.hierarchy, sending_time(size, levels[-1], discrete)
     for level in range(0, len(levels), LANES):
         for lane in range(LANES):
-            floor = walk.lanes[FLOORS, lane] = levels[min(level + lane, len(levels) - 1)]
-            walk.lanes[BOUNDS, lane] = sending_time(size, floor, discrete)
-        sending, any_open = load(walk.lanes, BOUNDS), False
+            floor = query.lanes[FLOORS, lane] = levels[min(level + lane, len(levels) - 1)]
+            query.lanes[BOUNDS, lane] = sending_time(size, floor, discrete)
+        sending, any_open = load(query.lanes, BOUNDS), False
         for column, target in enumerate(tile.targets):
             if tile.open_target[column]:
-                start = climb(hierarchy, index.fronts, index.transit, walk, as_int(DOWN), as_int(target))
+                start = climb(hierarchy, index.fronts, index.transit, query, as_int(DOWN), as_int(target))
                 for depth in range(start + 1):
-                    store(tile.lead[column], depth, load(walk.lead[DOWN], depth))
+                    store(tile.lead[column], depth, load(query.lead[DOWN], depth))
                 tile.open_target[column], any_open = False, True
         if not any_open:
             return
         for row in range(len(tile.sources)):
             if _any(tile.open[row]):
-                _fill_row(index, walk, tile, row, sending, widest)
+                _fill_row(index, query, tile, row, sending, widest)
 
 
 @inlined
-def _fill_row(index: Weighed, walk: Walk, tile: Tile, row: int, sending: Lanes, widest: float) -> None:
+def _fill_row(index: Index, query: TreeQuery, tile: Tile, row: int, sending: Lanes, widest: float) -> None:
     hierarchy = index.hierarchy
-    start = climb(hierarchy, index.fronts, index.transit, walk, as_int(UP), as_int(tile.sources[row]))
+    start = climb(hierarchy, index.fronts, index.transit, query, as_int(UP), as_int(tile.sources[row]))
     # These are the source's leads to the nodes at which a path may turn and go on.
-    turning, shared = walk.lead[DOWN], 0
+    turning, shared = query.lead[DOWN], 0
     for depth in range(start + 1):
-        passable = may_leave(hierarchy, index.transit, walk, UP, start, depth)
-        store(turning, depth, load(walk.lead[UP], depth) if passable else spread(np.inf))
+        passable = may_leave(hierarchy, index.transit, query, UP, start, depth)
+        store(turning, depth, load(query.lead[UP], depth) if passable else spread(np.inf))
     for column in range(len(tile.targets)):
         if not tile.open[row, column]:
             continue
         rank, from_turn = hierarchy.rank[tile.targets[column]], tile.lead[column]
-        while shared > 0 and not _is_beneath(hierarchy, rank, walk.rank[UP, shared - 1]):
+        while shared > 0 and not _is_beneath(hierarchy, rank, query.rank[UP, shared - 1]):
             shared -= 1
-        while shared <= start and _is_beneath(hierarchy, rank, walk.rank[UP, shared]):
+        while shared <= start and _is_beneath(hierarchy, rank, query.rank[UP, shared]):
             shared += 1
-        lead = load(walk.lead[UP], shared - 1) if shared == hierarchy.depth[rank] + 1 else spread(np.inf)
+        lead = load(query.lead[UP], shared - 1) if shared == hierarchy.depth[rank] + 1 else spread(np.inf)
         for depth in range(shared):
             lead = least(add(load(turning, depth), load(from_turn, depth)), lead)
         time = tile.times[row, column] = min(tile.times[row, column], lowest(add(lead, sending)))
         # Leads only grow with the floor.
-        store(walk.lanes, LEADS, lead)
-        tile.open[row, column] = walk.lanes[LEADS, LANES - 1] + widest < time
+        store(query.lanes, LEADS, lead)
+        tile.open[row, column] = query.lanes[LEADS, LANES - 1] + widest < time
         tile.open_target[column] |= tile.open[row, column]
 
 

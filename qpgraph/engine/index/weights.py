@@ -4,13 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Ints
 from qpgraph.engine.graph import Graph, Metric
+from qpgraph.engine.index.customization import (
+    DONE,
+    DRAFT_FULL,
+    POOL_FULL,
+    Draft,
+    Stale,
+    customize,
+    mark_stale,
+)
 from qpgraph.engine.index.fronts import Fronts, copy_blocks, empty_fronts, entry_count, new_entries, repacked
 from qpgraph.engine.index.hierarchy import Hierarchy, height_of
-from qpgraph.engine.index.pairs import Weighed
-from qpgraph.engine.index.weighing import DONE, DRAFT_FULL, POOL_FULL, Draft, Stale, mark_stale, weigh
-from qpgraph.engine.threads import core_count, run_all
+from qpgraph.engine.index.pairs import Index
+from qpgraph.engine.primitives.arrays import NONE, Ints
+from qpgraph.engine.primitives.threads import core_count, run_all
 
 # Fronts are short on real networks, but can be as long as there are capacities.
 _ENTRY_ALLOWANCE, _ENTRIES_PER_ARC, _MOST_ENTRIES = 20_000_000, 24, 2**29
@@ -24,7 +32,7 @@ class FrontsTooLongError(Exception):
 class NegativeArcError(Exception):
     """The two directions of `arc` form a negative cycle. `index` is only good for unpacking it."""
 
-    def __init__(self, index: Weighed, arc: int) -> None:
+    def __init__(self, index: Index, arc: int) -> None:
         super().__init__(arc)
         self.index = index
         self.arc = arc
@@ -34,7 +42,7 @@ class Weights:
     """The fronts of a hierarchy in one metric, and the room to repair them."""
 
     def __init__(self, graph: Graph, metric: Metric, hierarchy: Hierarchy, fronts: Fronts) -> None:
-        self.index = Weighed(hierarchy, fronts, metric, graph.transit)
+        self.index = Index(hierarchy, fronts, metric, graph.transit)
         arcs, nodes = len(hierarchy.head), len(hierarchy.node)
         self._stale = Stale(np.zeros((2, arcs), bool), np.zeros(nodes, bool), np.zeros((2, nodes), bool))
         self._seen, self._tails = np.zeros(nodes, bool), np.empty(nodes, np.int32)
@@ -49,7 +57,7 @@ class Weights:
         weights._stale.arc.fill(True)
         weights._stale.tail.fill(True)
         for wave in _waves(hierarchy):
-            weights._weigh(graph, wave, repair=False)
+            weights._customize(graph, wave, repair=False)
         return weights.moved_to(graph, metric, hierarchy)
 
     def moved_to(self, graph: Graph, metric: Metric, hierarchy: Hierarchy) -> "Weights":
@@ -68,36 +76,38 @@ class Weights:
             or not copy_blocks(hierarchy, fronts, spare.index.fronts, self._repaired, self._stale.rewritten)
         ):
             return self.moved_to(graph, metric, hierarchy)
-        spare.index, spare._repaired = Weighed(hierarchy, spare.index.fronts, metric, graph.transit), None
+        spare.index, spare._repaired = Index(hierarchy, spare.index.fronts, metric, graph.transit), None
         return spare
 
     def repair(self, graph: Graph, metric: Metric, arcs: Ints) -> int:
         """Weigh `arcs` again, and those above them that change. Return how many fronts that took."""
         hierarchy, fronts, _, _ = self.index
-        self.index = Weighed(hierarchy, fronts, metric, graph.transit)
+        self.index = Index(hierarchy, fronts, metric, graph.transit)
         tails = self._tails[: mark_stale(hierarchy, self._stale, arcs, self._seen, self._tails)]
         tails.sort()
         self._repaired = tails
-        outcome, weighed = weigh(graph, metric, hierarchy, fronts, self._stale, self._draft, tails, True)
+        outcome, customized = customize(
+            graph, metric, hierarchy, fronts, self._stale, self._draft, tails, True
+        )
         if outcome == DONE:
-            return weighed
+            return customized
         self._make_room([outcome])
-        return weighed + self._weigh(graph, [tails], repair=True)
+        return customized + self._customize(graph, [tails], repair=True)
 
-    def _weigh(self, graph: Graph, parts: list[Ints], repair: bool) -> int:
+    def _customize(self, graph: Graph, parts: list[Ints], repair: bool) -> int:
         """Weigh parts of the tree that do not depend on each other, making room as often as needed."""
 
-        def weigh_part(tails: Ints) -> tuple[int, int]:
+        def customize_part(tails: Ints) -> tuple[int, int]:
             hierarchy, fronts, metric, _ = self.index
             draft = self._draft if len(parts) == 1 else self._new_draft()
-            return weigh(graph, metric, hierarchy, fronts, self._stale, draft, tails, repair)
+            return customize(graph, metric, hierarchy, fronts, self._stale, draft, tails, repair)
 
-        weighed = 0
+        customized = 0
         while True:
-            outcomes, counts = zip(*run_all(weigh_part, parts), strict=True)
-            weighed += sum(counts)
+            outcomes, counts = zip(*run_all(customize_part, parts), strict=True)
+            customized += sum(counts)
             if set(outcomes) == {DONE}:
-                return weighed
+                return customized
             self._make_room(outcomes)
 
     def _make_room(self, outcomes: Sequence[int]) -> None:

@@ -2,14 +2,14 @@
 
 from typing import Literal, NamedTuple
 
-from qpgraph.engine.arrays import Flags, Ints
 from qpgraph.engine.ordering.compression import compress
 from qpgraph.engine.ordering.dissection import dissect_by_flows, dissect_by_metis, trials_worth_making
 from qpgraph.engine.ordering.fill import Estimate, affordable, estimate, least_possible
 from qpgraph.engine.ordering.hammocks import split_into_hammocks
 from qpgraph.engine.ordering.peeling import peel
 from qpgraph.engine.ordering.separator_tree import separator_order
-from qpgraph.engine.threads import run_all
+from qpgraph.engine.primitives.arrays import Flags, Ints
+from qpgraph.engine.primitives.threads import run_all
 from qpgraph.engine.topology import Topology
 
 __all__ = ["Estimate", "Method", "Order", "OrderError", "affordable", "choose_order", "estimate"]
@@ -84,7 +84,7 @@ def _cheapest_order(topology: Topology, method: Method) -> Order | None:
     found = {name: candidate for name, candidate in zip(names, candidates, strict=True) if candidate}
     if not found:
         return None
-    cheapest = min(found, key=lambda name: found[name].size.walk)
+    cheapest = min(found, key=lambda name: found[name].size.query_arcs)
     return Order(cheapest, found[cheapest].nodes, hammock_counts[0])
 
 
@@ -100,6 +100,6 @@ def _beneath(topology: Topology, dissected: Flags) -> _Candidate | None:
     quick = judged(dissect_by_metis(compressed.topology))
     if quick and (trials := trials_worth_making(compressed.topology, quick.size)):
         careful = judged(dissect_by_flows(compressed.topology, compressed.weight, trials))
-        if careful and careful.size.walk < quick.size.walk:
+        if careful and careful.size.query_arcs < quick.size.query_arcs:
             return careful
     return quick

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from qpgraph.engine.arrays import Flags, Floats, Ints
 from qpgraph.engine.ordering.graphs import components, induced, matrix_of
 from qpgraph.engine.ordering.peeling import peel
 from qpgraph.engine.ordering.separator_tree import separator_order
+from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
 from qpgraph.engine.topology import Topology, topology_of
 
 

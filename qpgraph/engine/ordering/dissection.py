@@ -7,11 +7,11 @@ import pymetis
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from qpgraph.engine.arrays import Floats, Ints
 from qpgraph.engine.ordering.fill import Estimate
 from qpgraph.engine.ordering.flow_cutter import Pieces, find_separators
 from qpgraph.engine.ordering.graphs import components, induced, matrix_of
-from qpgraph.engine.threads import core_count, run_all
+from qpgraph.engine.primitives.arrays import Floats, Ints
+from qpgraph.engine.primitives.threads import core_count, run_all
 from qpgraph.engine.topology import Topology, first_of
 
 _MOST_ROUNDS = 64
@@ -19,7 +19,7 @@ _MOST_ROUNDS = 64
 
 _MOST_TRIALS = 8
 """More trials than this hardly ever find a better separator."""
-_SHORT_WALK = 200
+_CHEAP_QUERY_ARCS = 200
 """Queries this cheap gain nothing that would repay compiling the flow kernels."""
 _SCANS_PER_EDGE, _SCANS_IN_ALL = 1_400, 800_000_000
 """The budget, which keeps the time linear in the network's size and within seconds."""
@@ -28,7 +28,7 @@ _SCANS_PER_EDGE, _SCANS_IN_ALL = 1_400, 800_000_000
 def trials_worth_making(topology: Topology, by_metis: Estimate) -> int:
     """The effort for `dissect_by_flows`, or 0 for none. A trial scans each edge about once per tree level."""
     edges = len(topology.neighbour) // 2
-    if by_metis.walk < _SHORT_WALK or edges == 0:
+    if by_metis.query_arcs < _CHEAP_QUERY_ARCS or edges == 0:
         return 0
     trials = min(_SCANS_PER_EDGE, _SCANS_IN_ALL // edges) // by_metis.height
     # An odd trial would leave a core idle.

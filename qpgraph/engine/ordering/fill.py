@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints
-from qpgraph.engine.jit import hot_kernel
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.jit import hot_kernel
 from qpgraph.engine.topology import Topology
 
 # Any network may spend the flat allowance, and more in proportion to its size. Edges earn no triangles:
@@ -23,7 +23,7 @@ class Estimate(NamedTuple):
     """The work of weighing every arc."""
     height: int
     """The most nodes on a way up the elimination tree."""
-    walk: float
+    query_arcs: float
     """The arcs scanned on the way from a node to its root, as a mean over the nodes."""
 
 
@@ -40,7 +40,7 @@ def estimate(topology: Topology, nodes: Ints) -> Estimate:
         arcs=int(degree.sum()),
         triangles=int((degree * (degree - 1)).sum()) // 2,
         height=_height(parent, last),
-        walk=float((degree * size).sum()) / count,
+        query_arcs=float((degree * size).sum()) / count,
     )
 
 
@@ -48,7 +48,9 @@ def least_possible(topology: Topology) -> Estimate:
     """What no order can beat: no shortcuts, and the edges spread evenly over the nodes."""
     edges = len(topology.neighbour) // 2
     each = edges / max(len(topology.first) - 1, 1)
-    return Estimate(arcs=edges, triangles=int(edges * max(each - 1, 0) / 2), height=int(each), walk=each)
+    return Estimate(
+        arcs=edges, triangles=int(edges * max(each - 1, 0) / 2), height=int(each), query_arcs=each
+    )
 
 
 def affordable(estimate: Estimate, topology: Topology) -> bool:

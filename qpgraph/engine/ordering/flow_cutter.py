@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
-from qpgraph.engine.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
 from qpgraph.engine.topology import Topology
 
 _SWALLOWED = -2

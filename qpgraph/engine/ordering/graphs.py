@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from qpgraph.engine.arrays import Ints
+from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.engine.topology import Topology
 
 

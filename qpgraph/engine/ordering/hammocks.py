@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Ints
 from qpgraph.engine.ordering.graphs import edges_of
 from qpgraph.engine.ordering.peeling import Peeling
 from qpgraph.engine.ordering.strips import find_strips
+from qpgraph.engine.primitives.arrays import NONE, Flags, Ints
 from qpgraph.engine.topology import Topology
 
 

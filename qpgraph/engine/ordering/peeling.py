@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Ints
-from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.ordering.graphs import edges_of
+from qpgraph.engine.primitives.arrays import NONE, Flags, Ints
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
 from qpgraph.engine.topology import Topology
 
 BARE, ONE_SIDED, TWO_SIDED, SEALED = range(4)

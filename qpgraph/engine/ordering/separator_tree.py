@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
-from qpgraph.engine.jit import hot_kernel
 from qpgraph.engine.ordering.fill import postorder
 from qpgraph.engine.ordering.peeling import Peeling
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.primitives.jit import hot_kernel
 
 _MOST_ATTACHED = 6
 """The paper's three pairs. A piece with more attached nodes is cut so as to share them out evenly."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Ints
-from qpgraph.engine.jit import hot_kernel, inlined
 from qpgraph.engine.ordering.peeling import BARE, ONE_SIDED, Peeling
+from qpgraph.engine.primitives.arrays import NONE, Flags, Ints
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
 from qpgraph.engine.topology import first_of
 
 

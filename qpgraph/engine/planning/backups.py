@@ -7,14 +7,14 @@ from itertools import islice
 
 import numpy as np
 
-from qpgraph.engine import by_time
-from qpgraph.engine.arrays import NONE
 from qpgraph.engine.graph import FORWARD, Metric, graph_of
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.flow import Flow
 from qpgraph.engine.planning.ranking import ranked
 from qpgraph.engine.planning.task import Task
-from qpgraph.engine.rounding import at_most, sending_time
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.arrays import NONE
+from qpgraph.engine.primitives.rounding import at_most, sending_time
+from qpgraph.engine.queries import by_time
 
 # How many first paths are tried: a count, not a time, so that every run gives the same pair.
 _FEWEST_TRIES, _MOST_TRIES, _LINKS_SEARCHED = 4, 1000, 4_000_000
@@ -67,21 +67,23 @@ def _partner(task: Task, route: Route, by_node: bool) -> Route | None:
 
 def _pairs_of_least_lead(task: Task, by_node: bool) -> Iterator[list[Route]]:
     """Suurballe's pair, narrower path first, over all links, then over those wider than it, and so on."""
-    graph, source, guide = task.graph, task.source, task.leads_left
+    graph, source, lower_bounds = task.graph, task.source, task.leads_left
     links = np.arange(len(graph.source), dtype=np.int32)
     if by_node:
         # Each node becomes a link of its own, from where its links arrive to where they leave.
-        nodes = np.arange(len(guide), dtype=np.int32)
+        nodes = np.arange(len(lower_bounds), dtype=np.int32)
         tails = np.append(nodes.repeat(np.diff(graph.first[FORWARD])) + len(nodes), nodes)
         heads = np.append(graph.neighbour[FORWARD], nodes + len(nodes))
         links = np.append(graph.link[FORWARD], np.full_like(nodes, NONE))
         graph = graph_of(tails, heads, np.zeros(len(links), bool), np.tile(graph.transit, 2))
-        source, guide = source + len(nodes), np.tile(guide, 2)
+        source, lower_bounds = source + len(nodes), np.tile(lower_bounds, 2)
     leads = np.where(links == NONE, 0.0, task.metric.lead[links])
     capacities = np.where(links == NONE, np.inf, task.metric.capacity[links])
     floor = 0.0
     while True:
-        flow = Flow(graph, Metric(leads, (capacities > floor).astype(float)), guide, source, task.target)
+        flow = Flow(
+            graph, Metric(leads, (capacities > floor).astype(float)), lower_bounds, source, task.target
+        )
         if not all(flow.augment(math.inf, 1.0)[1] for _ in range(2)):
             return
         pair = [task.route_along(links[path][links[path] != NONE]) for path, _ in flow.paths()]

@@ -6,14 +6,14 @@ from functools import cache
 
 import numpy as np
 
-from qpgraph.engine.arrays import Flags, Floats, Ints
 from qpgraph.engine.graph import BACKWARD, FORWARD, Metric, other_end
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.distances import tree_of
 from qpgraph.engine.planning.task import Task
 from qpgraph.engine.planning.ticks import Hold, hold_until, room_of
-from qpgraph.engine.rounding import NOISE
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
+from qpgraph.engine.primitives.rounding import NOISE
 
 _MOST_PATHS, _MOST_STEPS = 2000, 200_000
 _MOST_BANDS, _DETOURS_TRIED = 24, 8

@@ -5,14 +5,14 @@ import math
 import numpy as np
 from highspy import HighsModelStatus
 
-from qpgraph.engine.arrays import Floats, Ints
 from qpgraph.engine.graph import Metric
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.highs import add_row, new_program, set_costs, solve
 from qpgraph.engine.planning.pricing import cheapest_paths, likely_paths
 from qpgraph.engine.planning.task import COST_TOLERANCE, Part, Task, time_of
-from qpgraph.engine.rounding import NOISE, at_most
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.arrays import Floats, Ints
+from qpgraph.engine.primitives.rounding import NOISE, at_most
 
 _PATHS_PER_ROUND, _NEWTON_STEPS = 12, 100
 

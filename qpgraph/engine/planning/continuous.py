@@ -2,11 +2,11 @@
 
 import math
 
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.flow import Flow
 from qpgraph.engine.planning.task import Part, Task
-from qpgraph.engine.rounding import NOISE
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.rounding import NOISE
 
 
 def quickest_flow(task: Task, clock: Clock) -> tuple[list[Part], float]:

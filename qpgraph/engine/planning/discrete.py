@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from qpgraph.engine.arrays import Floats
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.candidates import bands_of, every_route, packed, side_by_side
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.packing import Packing
@@ -17,8 +17,8 @@ from qpgraph.engine.planning.replay import contested
 from qpgraph.engine.planning.task import COST_TOLERANCE, TIME_TOLERANCE, Part, Task, is_quickest, time_of
 from qpgraph.engine.planning.ticks import Hold, filled, hold_until, just_before, soonest
 from qpgraph.engine.planning.volumes import cost_bound
-from qpgraph.engine.rounding import at_most
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.arrays import Floats
+from qpgraph.engine.primitives.rounding import at_most
 
 _FEW_PATHS = 60
 

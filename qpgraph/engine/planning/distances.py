@@ -2,31 +2,50 @@
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
 from qpgraph.engine.graph import Graph, Metric
-from qpgraph.engine.heap import Heap, new_heap, pop, push
-from qpgraph.engine.jit import hot_kernel
-from qpgraph.engine.search.pair import NO_GUIDE
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.primitives.heap import Heap, new_heap, pop, push
+from qpgraph.engine.primitives.jit import hot_kernel
+from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 
 
 def distances(
-    graph: Graph, metric: Metric, root: int, direction: int, floor: float = 0.0, guide: Floats = NO_GUIDE
+    graph: Graph,
+    metric: Metric,
+    root: int,
+    direction: int,
+    floor: float = 0.0,
+    lower_bounds: Floats = NO_LOWER_BOUNDS,
 ) -> Floats:
     """The leads of `tree_of`."""
-    return tree_of(graph, metric, root, direction, floor, guide)[0]
+    return tree_of(graph, metric, root, direction, floor, lower_bounds)[0]
 
 
 def tree_of(
-    graph: Graph, metric: Metric, root: int, direction: int, floor: float = 0.0, guide: Floats = NO_GUIDE
+    graph: Graph,
+    metric: Metric,
+    root: int,
+    direction: int,
+    floor: float = 0.0,
+    lower_bounds: Floats = NO_LOWER_BOUNDS,
 ) -> tuple[Floats, Ints]:
     """Each node's least lead from `root` (FORWARD) or to it (BACKWARD), and its link on the side of `root`.
 
-    Only links that reach `floor` count. Negative leads need BACKWARD, and a `guide` to `root`.
+    Only links that reach `floor` count. Negative leads need BACKWARD, and a `lower_bounds` to `root`.
     """
     count = len(graph.transit)
     leads, via, settled = np.full(count, np.inf), np.full(count, NONE, np.int32), np.zeros(count, bool)
     _grow(
-        graph, metric, guide, leads, via, settled, new_heap(graph.link.shape[1] + 1), root, direction, floor
+        graph,
+        metric,
+        lower_bounds,
+        leads,
+        via,
+        settled,
+        new_heap(graph.link.shape[1] + 1),
+        root,
+        direction,
+        floor,
     )
     return leads, via
 
@@ -35,7 +54,7 @@ def tree_of(
 def _grow(
     graph: Graph,
     metric: Metric,
-    guide: Floats,
+    lower_bounds: Floats,
     leads: Floats,
     via: Ints,
     settled: Flags,
@@ -59,4 +78,6 @@ def _grow(
             if capacity > 0 and capacity >= floor and lead < leads[beyond] and not settled[beyond]:
                 leads[beyond], via[beyond] = lead, link
                 if graph.transit[beyond]:
-                    size = push(heap, size, lead - guide[beyond] if len(guide) else lead, beyond)
+                    size = push(
+                        heap, size, lead - lower_bounds[beyond] if len(lower_bounds) else lead, beyond
+                    )

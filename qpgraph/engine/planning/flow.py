@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints
 from qpgraph.engine.graph import FORWARD, Graph, Metric, other_end
-from qpgraph.engine.heap import Heap, new_heap, pop, push
-from qpgraph.engine.jit import hot_kernel, inlined
-from qpgraph.engine.rounding import NOISE
-from qpgraph.engine.trail import LINK, NODE, Trail, begin, extend, new_trail
+from qpgraph.engine.paths import LINK, NODE, PathBuffer, begin, extend, new_path_buffer
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.heap import Heap, new_heap, pop, push
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.rounding import NOISE
 
 _SPARE, _USED = FORWARD, 1 - FORWARD
 
@@ -17,12 +17,12 @@ _SPARE, _USED = FORWARD, 1 - FORWARD
 class _Residual(NamedTuple):
     """`room[_SPARE, arc]` is the rate that can be added to an arc, and `room[_USED, arc]` what it carries.
 
-    A search may follow an arc that has the first, and go against one that has the second. `guide` never
-    exceeds the lead left to the target by such steps, and no step lowers it by more than its own lead.
+    A search may follow an arc that has the first, and go against one that has the second.
+    `lower_bounds` never exceeds the lead left to the target by such steps, and no step lowers it by more than its own lead.
     """
 
     room: Floats
-    guide: Floats
+    lower_bounds: Floats
     lead: Floats
     via: Ints
     settled: Ints
@@ -32,16 +32,16 @@ class _Residual(NamedTuple):
 class Flow:
     """A flow from `source` to `target` that always has the least total lead for its rate.
 
-    `guide` is the least lead from each node to `target`, or a guide in the sense of a search for a pair.
+    `lower_bounds` is the least lead from each node to `target`, or any potential that a search may use.
     """
 
-    def __init__(self, graph: Graph, metric: Metric, guide: Floats, source: int, target: int) -> None:
+    def __init__(self, graph: Graph, metric: Metric, lower_bounds: Floats, source: int, target: int) -> None:
         self._graph, self._metric, self._ends = graph, metric, (source, target)
         room = np.zeros((2, 2 * len(metric.capacity)))
         room[_SPARE] = metric.capacity.repeat(2)
-        via, settled = np.empty((2, len(guide)), np.int32)
+        via, settled = np.empty((2, len(lower_bounds)), np.int32)
         heap = new_heap(2 * graph.link.shape[1] + 1)
-        self._residual = _Residual(room, guide.copy(), np.empty(len(guide)), via, settled, heap)
+        self._residual = _Residual(room, lower_bounds.copy(), np.empty(len(lower_bounds)), via, settled, heap)
 
     def augment(self, bound: float, most: float) -> tuple[float, float]:
         """Add a rate of up to `most` by the shortest way, if its lead is below `bound`. Return both.
@@ -55,13 +55,13 @@ class Flow:
         """The links and the rate of simple paths that add up to the flow. No link is used both ways."""
         both_ways = self._residual.room[_USED].reshape(-1, 2)
         used = (both_ways - np.minimum(both_ways[:, 0], both_ways[:, 1])[:, np.newaxis]).ravel()
-        trail = new_trail(len(self._graph.transit))
+        buffer = new_path_buffer(len(self._graph.transit))
         paths: list[tuple[Ints, float]] = []
         while True:
-            hops, rate = _take_path(self._graph, used, trail, *self._ends)
+            hops, rate = _take_path(self._graph, used, buffer, *self._ends)
             if hops == NONE:
                 return paths
-            paths.append((trail[LINK, :hops].copy(), rate))
+            paths.append((buffer[LINK, :hops].copy(), rate))
 
 
 @inlined
@@ -82,18 +82,18 @@ def _search(
     graph: Graph, metric: Metric, residual: _Residual, source: int, target: int, bound: float
 ) -> float:
     """The least lead to `target` if below `bound`, else infinity. `via` has the steps, as 2 * arc + side."""
-    room, guide, leads, via, settled, heap = residual
+    room, lower_bounds, leads, via, settled, heap = residual
     for node in range(len(leads)):
         leads[node] = np.inf
     leads[source], count = 0.0, 0
-    size = push(heap, 0, guide[source], source)
+    size = push(heap, 0, lower_bounds[source], source)
     # A settled node's lead is -inf, and its guide holds minus its true lead until the search is over.
     while size > 0 and heap.key[0] < bound:
         node, here = heap.item[0], leads[heap.item[0]]
         size = pop(heap, size)
         if here == -np.inf:
             continue
-        leads[node], guide[node], settled[count] = -np.inf, -here, node
+        leads[node], lower_bounds[node], settled[count] = -np.inf, -here, node
         count += 1
         for side in range(2):
             for slot in range(graph.first[side, node], graph.first[side, node + 1]):
@@ -108,9 +108,9 @@ def _search(
                     leads[target], via[target], bound = lead, 2 * arc + side, lead
                 elif beyond != target and graph.transit[beyond]:
                     leads[beyond], via[beyond] = lead, 2 * arc + side
-                    size = push(heap, size, lead + guide[beyond], beyond)
+                    size = push(heap, size, lead + lower_bounds[beyond], beyond)
     for at in range(count):
-        guide[settled[at]] += leads[target]
+        lower_bounds[settled[at]] += leads[target]
     least: float = leads[target]
     return least
 
@@ -132,14 +132,14 @@ def _send(graph: Graph, residual: _Residual, source: int, target: int, rate: flo
 
 
 @hot_kernel
-def _take_path(graph: Graph, used: Floats, trail: Trail, source: int, target: int) -> tuple[int, float]:
-    """Move one path from the rates `used` to `trail`, and return its hops, or NONE, and its rate.
+def _take_path(graph: Graph, used: Floats, buffer: PathBuffer, source: int, target: int) -> tuple[int, float]:
+    """Move one path from the rates `used` to `buffer`, and return its hops, or NONE, and its rate.
 
     The walk follows the fullest arcs. A cycle that it closes is taken out, as is noise that leads nowhere.
     """
-    hops = begin(trail, source)
+    hops = begin(buffer, source)
     while True:
-        node, fullest, rate = trail[NODE, hops], NONE, 0.0
+        node, fullest, rate = buffer[NODE, hops], NONE, 0.0
         for slot in range(graph.first[FORWARD, node], graph.first[FORWARD, node + 1]):
             arc = arc_of(graph, graph.link[FORWARD, slot], node)
             if used[arc] > rate:
@@ -148,18 +148,18 @@ def _take_path(graph: Graph, used: Floats, trail: Trail, source: int, target: in
             if hops == 0:
                 return NONE, 0.0
             hops -= 1
-            used[arc_of(graph, trail[LINK, hops], trail[NODE, hops])] = 0.0
+            used[arc_of(graph, buffer[LINK, hops], buffer[NODE, hops])] = 0.0
             continue
         link, last = fullest >> 1, hops
         beyond = other_end(graph, link, node)
-        trail[LINK, last] = link
-        hops = extend(trail, last, link, beyond)
+        buffer[LINK, last] = link
+        hops = extend(buffer, last, link, beyond)
         if hops <= last or beyond == target:
             start = 0 if beyond == target else hops
             for hop in range(start, last):
-                rate = min(rate, used[arc_of(graph, trail[LINK, hop], trail[NODE, hop])])
+                rate = min(rate, used[arc_of(graph, buffer[LINK, hop], buffer[NODE, hop])])
             for hop in range(start, last + 1):
-                arc = arc_of(graph, trail[LINK, hop], trail[NODE, hop])
+                arc = arc_of(graph, buffer[LINK, hop], buffer[NODE, hop])
                 used[arc] = _less(used[arc], rate)
             if beyond == target:
                 return hops, rate

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from highspy import Highs, HighsModelStatus
 
-from qpgraph.engine.arrays import Floats, Ints
 from qpgraph.engine.planning.clock import Clock
+from qpgraph.engine.primitives.arrays import Floats, Ints
 
 LARGEST_COST = 1e15
 

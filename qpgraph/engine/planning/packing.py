@@ -15,13 +15,13 @@ from itertools import pairwise
 import numpy as np
 from highspy import HighsModelStatus, SolutionStatus
 
-from qpgraph.engine.arrays import Flags
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.highs import LARGEST_COST, add_row, new_program, set_costs, solve
 from qpgraph.engine.planning.replay import contested, overloads
 from qpgraph.engine.planning.task import Task
 from qpgraph.engine.planning.ticks import Hold, hold_until, room_of, ticks_between
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.arrays import Flags
 
 # Neither setting up nor the solver's first steps can be stopped, so the program is kept to what time allows.
 _MOST_ENTRIES, _ENTRIES_PER_SECOND = 300_000, 50_000

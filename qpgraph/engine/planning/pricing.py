@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints
 from qpgraph.engine.graph import BACKWARD, FORWARD, Graph, Metric
-from qpgraph.engine.heap import Heap, new_heap, pop, push
-from qpgraph.engine.jit import hot_kernel, inlined
+from qpgraph.engine.paths import LINK, Route, begin, extend, new_path_buffer
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.distances import distances
 from qpgraph.engine.planning.flow import arc_of
 from qpgraph.engine.planning.task import Part, Task
-from qpgraph.engine.rounding import NOISE
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.heap import Heap, new_heap, pop, push
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.rounding import NOISE
 from qpgraph.engine.search.pair import least_lead_path, new_search
-from qpgraph.engine.trail import LINK, Route, begin, extend, new_trail
 
 _MOST_LABELS, _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 4_000_000, 1_000_000
 
@@ -88,7 +88,7 @@ def likely_paths(task: Task, parts: list[Part], toll: Floats, deadline: float, b
     known if the path pays tolls, and is otherwise guessed.
     """
     graph, routes = task.graph, []
-    link_toll, search, trail = toll[::2] + toll[1::2], new_search(graph), new_trail(len(graph.transit))
+    link_toll, search, buffer = toll[::2] + toll[1::2], new_search(graph), new_path_buffer(len(graph.transit))
     near = [part.route for part in parts if 0 < part.route.lead < deadline]
     for at, guess in enumerate(_WORTH_OF_LEAD if near else ()):
         route = near[at * len(near) // len(_WORTH_OF_LEAD)]
@@ -98,10 +98,10 @@ def likely_paths(task: Task, parts: list[Part], toll: Floats, deadline: float, b
             task.prices.lead + worth * task.metric.lead + link_toll / window, task.metric.capacity
         )
         hops, *_ = least_lead_path(
-            graph, metric, search, trail, task.prices_left, task.source, task.target, 0.0, np.inf
+            graph, metric, search, buffer, task.prices_left, task.source, task.target, 0.0, np.inf
         )
         if hops != NONE:
-            routes.append(task.route_along(trail[LINK, :hops].copy()))
+            routes.append(task.route_along(buffer[LINK, :hops].copy()))
     return [
         route
         for route in routes
@@ -112,14 +112,14 @@ def likely_paths(task: Task, parts: list[Part], toll: Floats, deadline: float, b
 
 def _route_of(task: Task, labels: _Labels, label: int) -> Route:
     """The label's path, less any loop that rounding made look like a saving."""
-    steps, trail = [], new_trail(len(labels.newest))
+    steps, buffer = [], new_path_buffer(len(labels.newest))
     while label:
         steps.append((labels.link[label], labels.node[label]))
         label = labels.parent[label]
-    hops = begin(trail, task.source)
+    hops = begin(buffer, task.source)
     for link, node in reversed(steps):
-        hops = extend(trail, hops, link, node)
-    return task.route_along(trail[LINK, :hops].copy())
+        hops = extend(buffer, hops, link, node)
+    return task.route_along(buffer[LINK, :hops].copy())
 
 
 @hot_kernel

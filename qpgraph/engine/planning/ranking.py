@@ -7,15 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qpgraph.engine.arrays import Floats, Ints
 from qpgraph.engine.graph import FORWARD, Graph, Metric
-from qpgraph.engine.jit import hot_kernel
+from qpgraph.engine.paths import LINK, Route, new_path_buffer
 from qpgraph.engine.planning.task import Task
-from qpgraph.engine.rounding import NOISE, sending_time
-from qpgraph.engine.search.pair import NO_GUIDE, least_lead_path, new_search
-from qpgraph.engine.trail import LINK, Route, new_trail
+from qpgraph.engine.primitives.arrays import Floats, Ints
+from qpgraph.engine.primitives.jit import hot_kernel
+from qpgraph.engine.primitives.rounding import NOISE, sending_time
+from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, least_lead_path, new_search
 
-_MOST_BANDS, _MOST_GUIDE_ENTRIES = 96, 20_000_000
+_MOST_BANDS, _MOST_BOUND_ENTRIES = 96, 20_000_000
 
 # How far past its bound a first search looks, as a share of the quickest path's lead.
 _GLANCE = 0.05
@@ -26,8 +26,8 @@ class _Bands:
 
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._most = min(_MOST_BANDS, 1 + _MOST_GUIDE_ENTRIES // len(task.graph.transit))
-        self.levels, self.guides = [task.engine.levels], [task.leads_left]
+        self._most = min(_MOST_BANDS, 1 + _MOST_BOUND_ENTRIES // len(task.graph.transit))
+        self.levels, self.lower_bounds_by_band = [task.engine.levels], [task.leads_left]
 
     def sending(self, capacity: float) -> float:
         """How long the size takes to enter a path."""
@@ -40,7 +40,7 @@ class _Bands:
             return False
         self.levels[band], upper = np.split(levels, [len(levels) // 2])
         self.levels.append(upper)
-        self.guides.append(self._task.leads_left_from(float(upper[0])))
+        self.lower_bounds_by_band.append(self._task.leads_left_from(float(upper[0])))
         return True
 
 
@@ -77,7 +77,7 @@ class _Deviations:
         self._task, self._glance, self.bands = task, glance, _Bands(task)
         self._graph = task.graph._replace(transit=task.graph.transit.copy())
         self._metric = Metric(task.metric.lead, task.metric.capacity.copy())
-        self._search, self._trail = new_search(task.graph), new_trail(len(task.graph.transit))
+        self._search, self._buffer = new_search(task.graph), new_path_buffer(len(task.graph.transit))
 
     def bound(self, family: _Family) -> None:
         """Work out the family's bounds for the present bands."""
@@ -86,9 +86,13 @@ class _Deviations:
         sending = np.array([bands.sending(capacity) for capacity in capacities.tolist()])[stretch]
         family.bounds = np.full((len(bands.levels), len(route.links)), np.inf)
         self._metric.capacity[family.banned] = 0.0
-        for levels, guide, bounds in zip(bands.levels, bands.guides, family.bounds, strict=True):
-            if guide[self._task.source] < np.inf:
-                _leads_off(self._graph, self._metric, guide, route.nodes, route.links, levels[0], bounds)
+        for levels, lower_bounds, bounds in zip(
+            bands.levels, bands.lower_bounds_by_band, family.bounds, strict=True
+        ):
+            if lower_bounds[self._task.source] < np.inf:
+                _leads_off(
+                    self._graph, self._metric, lower_bounds, route.nodes, route.links, levels[0], bounds
+                )
                 bounds += family.lead + np.maximum(sending, bands.sending(levels[-1]))
         self._metric.capacity[family.banned] = self._task.metric.capacity[family.banned]
 
@@ -106,8 +110,8 @@ class _Deviations:
         for band in family.bounds[:, hop].argsort(kind="stable").tolist():
             if family.bounds[band, hop] >= limit:
                 break
-            guide = self.bands.guides[band] if first_try else NO_GUIDE
-            if route := self._search_band(family, hop, self.bands.levels[band], guide, limit):
+            lower_bounds = self.bands.lower_bounds_by_band[band] if first_try else NO_LOWER_BOUNDS
+            if route := self._search_band(family, hop, self.bands.levels[band], lower_bounds, limit):
                 best, limit = route, self._task.time_by(route)
         self._graph.transit[passed] = self._task.graph.transit[passed]
         self._metric.capacity[closed] = self._task.metric.capacity[closed]
@@ -115,19 +119,19 @@ class _Deviations:
         return best
 
     def _search_band(
-        self, family: _Family, hop: int, levels: Floats, guide: Floats, limit: float
+        self, family: _Family, hop: int, levels: Floats, lower_bounds: Floats, limit: float
     ) -> Route | None:
         """The r* search, for a time below `limit`."""
         best, floor, top = None, math.nextafter(levels[0], 0), min(levels[-1], family.capacity[hop])
         fixed = family.lead[hop] + self.bands.sending(top)
-        room = self._graph, self._metric, self._search, self._trail, guide
+        room = self._graph, self._metric, self._search, self._buffer, lower_bounds
         while floor < top:
             hops, _, floor, _ = least_lead_path(
                 *room, int(family.route.nodes[hop]), self._task.target, floor, limit - fixed
             )
             if hops <= 0:
                 break
-            route = self._task.route_along(np.append(family.route.links[:hop], self._trail[LINK, :hops]))
+            route = self._task.route_along(np.append(family.route.links[:hop], self._buffer[LINK, :hops]))
             if (time := self._task.time_by(route)) < limit:
                 best, limit = route, time
         return best
@@ -162,7 +166,7 @@ def ranked(task: Task) -> Iterator[Route]:
 
 @hot_kernel
 def _leads_off(
-    graph: Graph, metric: Metric, guide: Floats, nodes: Ints, links: Ints, floor: float, leads: Floats
+    graph: Graph, metric: Metric, lower_bounds: Floats, nodes: Ints, links: Ints, floor: float, leads: Floats
 ) -> None:
     """For each hop of a path, bound the lead left to those that take another link there and reach `floor`."""
     for hop in range(len(links)):
@@ -171,6 +175,6 @@ def _leads_off(
             link, beyond = graph.link[FORWARD, slot], graph.neighbour[FORWARD, slot]
             goes_on = beyond == nodes[-1] or (graph.transit[beyond] and beyond != nodes[max(hop - 1, 0)])
             if goes_on and link != links[hop] and metric.capacity[link] >= floor:
-                leads[hop] = min(leads[hop], metric.lead[link] + guide[beyond])
+                leads[hop] = min(leads[hop], metric.lead[link] + lower_bounds[beyond])
         if metric.capacity[links[hop]] < floor:
             return

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.task import Part, Task
 from qpgraph.engine.planning.ticks import ticks_between
-from qpgraph.engine.trail import Route
 
 _SUMMING_NOISE = 1e-12
 

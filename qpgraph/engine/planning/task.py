@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine import by_time
-from qpgraph.engine.arrays import NONE, Floats, Ints
 from qpgraph.engine.engine import Engine
 from qpgraph.engine.graph import BACKWARD, Graph, Metric
-from qpgraph.engine.guides import guide_to, leads_of_all
 from qpgraph.engine.index.fronts import DOWN
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.distances import distances
-from qpgraph.engine.rounding import sending_time
-from qpgraph.engine.search.pair import NO_GUIDE
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.rounding import sending_time
+from qpgraph.engine.queries import by_time
+from qpgraph.engine.queries.lower_bounds import leads_of_all, lower_bounds_to
+from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 
 TIME_TOLERANCE, COST_TOLERANCE = 1e-11, 1e-9
 """A plan this close to its bound, relatively, is optimal."""
@@ -83,8 +83,12 @@ class Task:
     @cached_property
     def prices_left(self) -> Floats:
         """The least cost from each node to the target."""
-        guide = guide_to(self.engine, "cost", self.target) if self.engine.negative_links else NO_GUIDE
-        return distances(self.graph, self.prices, self.target, BACKWARD, guide=guide)
+        lower_bounds = (
+            lower_bounds_to(self.engine, "cost", self.target)
+            if self.engine.negative_links
+            else NO_LOWER_BOUNDS
+        )
+        return distances(self.graph, self.prices, self.target, BACKWARD, lower_bounds=lower_bounds)
 
     def leads_left_from(self, floor: float) -> Floats:
         """The least lead from each node to the target, over links that reach `floor`."""

@@ -5,9 +5,9 @@ import operator
 from bisect import bisect_left
 from typing import NamedTuple
 
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.task import Part, Task
-from qpgraph.engine.rounding import NOISE, sending_time
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.rounding import NOISE, sending_time
 
 
 class Hold(NamedTuple):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.cheapest import cheapest_flow
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.continuous import quickest_flow
@@ -11,8 +12,7 @@ from qpgraph.engine.planning.discrete import Cheapest, Soonest, pursue
 from qpgraph.engine.planning.replay import is_sound
 from qpgraph.engine.planning.task import Part, Plan, Task, is_quickest, time_of
 from qpgraph.engine.planning.volumes import cost_bound
-from qpgraph.engine.rounding import at_most
-from qpgraph.engine.trail import Route
+from qpgraph.engine.primitives.rounding import at_most
 
 
 def plan(task: Task, deadline: float | None, seconds: float) -> Plan:

@@ -9,7 +9,7 @@ from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.distances import distances
 from qpgraph.engine.planning.flow import Flow
 from qpgraph.engine.planning.task import COST_TOLERANCE, Task
-from qpgraph.engine.rounding import NOISE
+from qpgraph.engine.primitives.rounding import NOISE
 
 
 def cost_bound(task: Task, end: float, clock: Clock) -> float:

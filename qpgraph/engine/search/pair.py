@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints, Longs
-from qpgraph.engine.bisection import first_at_least
 from qpgraph.engine.graph import BACKWARD, FORWARD, Graph, Metric, other_end
-from qpgraph.engine.heap import Heap, pop, push
-from qpgraph.engine.jit import hot_kernel, inlined
-from qpgraph.engine.rounding import NOISE, beats, sending_time
-from qpgraph.engine.trail import NO_PATH, Measures, Trail, begin, extend, measure
+from qpgraph.engine.paths import NO_PATH, Measures, PathBuffer, begin, extend, measure
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints, Longs
+from qpgraph.engine.primitives.bisection import first_at_least
+from qpgraph.engine.primitives.heap import Heap, pop, push
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.rounding import NOISE, beats, sending_time
 
-NO_GUIDE = np.empty(0)
+NO_LOWER_BOUNDS = np.empty(0)
 """A guide gives each node a potential that no link lowers by more than its lead, such as the lead left to the
 target. It steers a search, and makes negative leads safe. With none, a search runs from both ends."""
 
@@ -50,27 +50,27 @@ def least_lead_path(
     graph: Graph,
     metric: Metric,
     search: Search,
-    trail: Trail,
-    guide: Floats,
+    buffer: PathBuffer,
+    lower_bounds: Floats,
     source: int,
     target: int,
     floor: float,
     bound: float,
 ) -> Measures:
-    """Put on `trail` the path of least lead, if that is below `bound`, over links wider than `floor`."""
+    """Put on `buffer` the path of least lead, if that is below `bound`, over links wider than `floor`."""
     if source == target:
-        return measure(trail, begin(trail, source), metric)
+        return measure(buffer, begin(buffer, source), metric)
     search.clock[0] += 2
-    reached, guided = search.clock[0], len(guide) > 0
+    reached, directed = search.clock[0], len(lower_bounds) > 0
     for direction, root in enumerate((source, target)):
         search.lead[direction, root], search.mark[direction, root] = 0.0, reached
         search.key[direction, 0], search.item[direction, 0] = 0.0, root
-    if guided:
-        search.key[FORWARD, 0], search.key[BACKWARD, 0] = -np.inf, -guide[target]
+    if directed:
+        search.key[FORWARD, 0], search.key[BACKWARD, 0] = -np.inf, -lower_bounds[target]
     sizes, bridge, bridge_tail = (1, 1), NONE, NONE
     # Every path of less lead than the two least keys together has been seen.
     while min(sizes) > 0 and search.key[FORWARD, 0] + search.key[BACKWARD, 0] < bound:
-        direction = FORWARD if guided or sizes[FORWARD] <= sizes[BACKWARD] else BACKWARD
+        direction = FORWARD if directed or sizes[FORWARD] <= sizes[BACKWARD] else BACKWARD
         heap = Heap(search.key[direction], search.item[direction])
         leads, marks, node = search.lead[direction], search.mark[direction], heap.item[0]
         size = pop(heap, sizes[direction])
@@ -89,30 +89,30 @@ def least_lead_path(
                 bridge, bridge_tail = link, node if direction == FORWARD else beyond
             if graph.transit[beyond] and (marks[beyond] < reached or lead < leads[beyond]):
                 leads[beyond], marks[beyond], search.via[direction, beyond] = lead, reached, link
-                size = push(heap, size, lead + guide[beyond] if guided else lead, beyond)
+                size = push(heap, size, lead + lower_bounds[beyond] if directed else lead, beyond)
         sizes = (size, sizes[BACKWARD]) if direction == FORWARD else (sizes[FORWARD], size)
     if bridge == NONE:
         return NO_PATH
-    return measure(trail, _follow(graph, search, trail, source, target, bridge, bridge_tail), metric)
+    return measure(buffer, _follow(graph, search, buffer, source, target, bridge, bridge_tail), metric)
 
 
 @inlined
 def _follow(
-    graph: Graph, search: Search, trail: Trail, source: int, target: int, bridge: int, node: int
+    graph: Graph, search: Search, buffer: PathBuffer, source: int, target: int, bridge: int, node: int
 ) -> int:
-    """Put on `trail` the path that crosses `bridge` from `node`, and return its hops."""
+    """Put on `buffer` the path that crosses `bridge` from `node`, and return its hops."""
     stack, size = search.item[FORWARD], 1
     stack[0] = bridge
     while node != source:
         stack[size] = search.via[FORWARD, node]
         node = other_end(graph, stack[size], node)
         size += 1
-    hops = begin(trail, source)
+    hops = begin(buffer, source)
     while size > 0 or node != target:
         size -= 1
         link = stack[size] if size >= 0 else search.via[BACKWARD, node]
         node = other_end(graph, link, node)
-        hops = extend(trail, hops, link, node)
+        hops = extend(buffer, hops, link, node)
     return hops
 
 
@@ -121,31 +121,31 @@ def quickest_search(
     graph: Graph,
     metric: Metric,
     search: Search,
-    trail: Trail,
-    guide: Floats,
+    buffer: PathBuffer,
+    lower_bounds: Floats,
     levels: Floats,
     source: int,
     target: int,
     size: float,
     discrete: bool,
 ) -> Measures:
-    """The r* search of Kagaris et al.: put on `trail` the quickest path whose capacity is among `levels`.
+    """The r* search of Kagaris et al.: put on `buffer` the quickest path whose capacity is among `levels`.
 
     Each round finds the least lead over links wider than the last path, as long as it could still win.
     """
     soonest = sending_time(size, levels[-1], discrete)
     floor, time = np.nextafter(levels[0], 0.0), np.inf
     quickest, quickest_floor, quickest_bound = NO_PATH, np.nan, np.nan
-    on_trail = True
+    in_buffer = True
     while floor < levels[-1]:
         bound = np.nextafter(time * (1 + 2 * NOISE) - soonest, np.inf)
-        path = least_lead_path(graph, metric, search, trail, guide, source, target, floor, bound)
+        path = least_lead_path(graph, metric, search, buffer, lower_bounds, source, target, floor, bound)
         hops, lead, capacity, _ = path
         if hops == NONE:
             break
         own = lead + sending_time(size, capacity, discrete)
-        on_trail = time == np.inf or beats(own, lead, time, quickest[1])
-        if on_trail:
+        in_buffer = time == np.inf or beats(own, lead, time, quickest[1])
+        if in_buffer:
             quickest, quickest_floor, quickest_bound, time = path, floor, bound, own
         # Later paths have no less lead, so they win only by a capacity that makes up the difference.
         level = first_at_least(levels, 0, len(levels) - 1, capacity)
@@ -154,8 +154,8 @@ def quickest_search(
         ):
             level += 1
         floor = levels[level]
-    if not on_trail:
+    if not in_buffer:
         return least_lead_path(
-            graph, metric, search, trail, guide, source, target, quickest_floor, quickest_bound
+            graph, metric, search, buffer, lower_bounds, source, target, quickest_floor, quickest_bound
         )
     return quickest

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints
 from qpgraph.engine.graph import BACKWARD, Graph, Metric, other_end
-from qpgraph.engine.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
 
 _LAST_PLACES = 4e-15
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints
 from qpgraph.engine.graph import FORWARD, Graph, Metric, other_end
-from qpgraph.engine.heap import Heap, new_heap, pop, push
-from qpgraph.engine.jit import hot_kernel
-from qpgraph.engine.rounding import NOISE, at_most, sending_time
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.heap import Heap, new_heap, pop, push
+from qpgraph.engine.primitives.jit import hot_kernel
+from qpgraph.engine.primitives.rounding import NOISE, at_most, sending_time
 
 
 class Tree(NamedTuple):
@@ -121,10 +121,10 @@ def _grow_by_cost(
     within: float,
 ) -> None:
     """Dijkstra's search. A node is settled once it has hops; until then `tree.lead` is its best so far."""
-    guided = len(potential) > 0
+    directed = len(potential) > 0
     tree.lead[source] = 0.0
     waiting = push(heap, 0, -np.inf, source)
-    while waiting > 0 and (guided or at_most(heap.key[0], within)):
+    while waiting > 0 and (directed or at_most(heap.key[0], within)):
         node = heap.item[0]
         waiting = pop(heap, waiting)
         if tree.hops[node] != NONE:
@@ -148,4 +148,4 @@ def _grow_by_cost(
                 and lead < tree.lead[beyond]
             ):
                 tree.lead[beyond], tree.link[beyond] = lead, link
-                waiting = push(heap, waiting, lead + potential[beyond] if guided else lead, beyond)
+                waiting = push(heap, waiting, lead + potential[beyond] if directed else lead, beyond)

@@ -4,15 +4,15 @@ from typing import Literal
 
 import numpy as np
 
-from qpgraph.engine import by_time
 from qpgraph.engine.engine import Engine
 from qpgraph.engine.index.fronts import entry_count
-from qpgraph.engine.intrinsics import LANES
+from qpgraph.engine.paths import Route, route_of
+from qpgraph.engine.primitives.intrinsics import LANES
+from qpgraph.engine.primitives.threads import core_count, run_in_chunks
+from qpgraph.engine.queries import by_time
 from qpgraph.engine.tables import insertion, pool
 from qpgraph.engine.tables.pool import Table, TableTooLargeError, mark_intervals, unpack_path
 from qpgraph.engine.tables.sweeps import by_sweeps
-from qpgraph.engine.threads import core_count, run_in_chunks
-from qpgraph.engine.trail import Route, route_of
 
 Construction = Literal["insertion", "sweeps"]
 
@@ -91,8 +91,8 @@ def useful_routes(engine: Engine, table: Table, source: int, target: int) -> lis
 
 
 def _route(engine: Engine, table: Table, source: int, path: int) -> Route:
-    with engine.workspace() as room:
-        found = unpack_path(engine.graph, engine.metrics["time"], table.pool, path, source, room.trail)
-        route = route_of(room.trail, found)
+    with engine.workspace() as workspace:
+        found = unpack_path(engine.graph, engine.metrics["time"], table.pool, path, source, workspace.buffer)
+        route = route_of(workspace.buffer, found)
     assert route
     return route

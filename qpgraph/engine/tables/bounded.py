@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints
-from qpgraph.engine.envelope import lower_envelope
 from qpgraph.engine.graph import BACKWARD, FORWARD, Graph, Metric, other_end
-from qpgraph.engine.jit import hot_kernel
-from qpgraph.engine.rounding import NOISE
-from qpgraph.engine.trail import Trail, begin, extend
+from qpgraph.engine.paths import PathBuffer, begin, extend
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.envelope import lower_envelope
+from qpgraph.engine.primitives.jit import hot_kernel
+from qpgraph.engine.primitives.rounding import NOISE
 
 BYTES_PER_RECORD = 36
 """A record, and the breakpoint that it may own."""
@@ -94,15 +94,17 @@ def deadlines_for(graph: Graph, metric: Metric, target: int, most_hops: int) -> 
 
 
 @hot_kernel
-def record_path(graph: Graph, records: Records, record: int, root: int, stack: Ints, trail: Trail) -> int:
-    """Put the path of `record` on `trail`, and return its hops. `stack` has room for a link per node."""
+def record_path(
+    graph: Graph, records: Records, record: int, root: int, stack: Ints, buffer: PathBuffer
+) -> int:
+    """Put the path of `record` on `buffer`, and return its hops. `stack` has room for a link per node."""
     length = records.hops[record]
     for hop in range(length - 1, -1, -1):
         stack[hop], record = records.link[record], records.parent[record]
-    node, hops = root, begin(trail, root)
+    node, hops = root, begin(buffer, root)
     for hop in range(length):
         node = other_end(graph, stack[hop], node)
-        hops = extend(trail, hops, stack[hop], node)
+        hops = extend(buffer, hops, stack[hop], node)
     return hops
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints, Longs
 from qpgraph.engine.graph import FORWARD, Graph, Metric
-from qpgraph.engine.jit import hot_kernel, inlined
-from qpgraph.engine.rounding import at_most
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints, Longs
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.rounding import at_most
 from qpgraph.engine.tables.pool import Pool, Table, TableTooLargeError, enlarged, grown, new_pool, put
 
 BYTES_PER_PAIR, BYTES_PER_PATH = 20, 60

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Floats, Ints
-from qpgraph.engine.envelope import lower_envelope
 from qpgraph.engine.graph import Graph, Metric, other_end
-from qpgraph.engine.jit import hot_kernel, inlined, kernel
-from qpgraph.engine.trail import Measures, Trail, begin, extend, measure
+from qpgraph.engine.paths import Measures, PathBuffer, begin, extend, measure
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.envelope import lower_envelope
+from qpgraph.engine.primitives.jit import hot_kernel, inlined, kernel
 
 BYTES_PER_PAIR, BYTES_PER_PATH = 8, 36
 
@@ -87,9 +87,11 @@ def mark_intervals(table: Table, sources: Ints, ones: Floats, kept: Ints, begins
 
 
 @kernel
-def unpack_path(graph: Graph, metric: Metric, pool: Pool, path: int, source: int, trail: Trail) -> Measures:
-    """Put `path` on `trail`, by going through its pointers in order."""
-    node, hops = source, begin(trail, source)
+def unpack_path(
+    graph: Graph, metric: Metric, pool: Pool, path: int, source: int, buffer: PathBuffer
+) -> Measures:
+    """Put `path` on `buffer`, by going through its pointers in order."""
+    node, hops = source, begin(buffer, source)
     waiting = [path for _ in range(0)]
     while path != NONE or waiting:
         if path != NONE:
@@ -99,6 +101,6 @@ def unpack_path(graph: Graph, metric: Metric, pool: Pool, path: int, source: int
         path = waiting.pop()
         if pool.link[path] != NONE:
             node = other_end(graph, pool.link[path], node)
-            hops = extend(trail, hops, pool.link[path], node)
+            hops = extend(buffer, hops, pool.link[path], node)
         path = pool.right[path]
-    return measure(trail, hops, metric)
+    return measure(buffer, hops, metric)

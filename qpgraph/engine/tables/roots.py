@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine import by_cost
-from qpgraph.engine.arrays import NONE, Floats, Ints
 from qpgraph.engine.engine import Engine
+from qpgraph.engine.paths import Route, route_of
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.queries import by_cost
 from qpgraph.engine.tables.bounded import (
     BYTES_PER_RECORD,
     Breakpoints,
@@ -19,7 +20,6 @@ from qpgraph.engine.tables.bounded import (
     deadlines_for,
     record_path,
 )
-from qpgraph.engine.trail import Route, route_of
 
 _MOST_RECORDS = 2**31 - 1
 _BYTES_PER_NOTE = 200
@@ -56,9 +56,9 @@ class Envelope(NamedTuple):
         """One of the paths. Its `lead` is its cost at offset 0."""
         record = int(self.record[place])
         stack = np.empty(self.records.hops[record], np.int32)
-        with engine.workspace() as room:
-            hops = record_path(engine.graph, self.records, record, self.root, stack, room.trail)
-            route = route_of(room.trail, (hops, self.records.cost.item(record), np.inf, NONE))
+        with engine.workspace() as workspace:
+            hops = record_path(engine.graph, self.records, record, self.root, stack, workspace.buffer)
+            route = route_of(workspace.buffer, (hops, self.records.cost.item(record), np.inf, NONE))
         assert route
         return route
 

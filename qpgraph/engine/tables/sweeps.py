@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import NONE, Flags, Floats, Ints, Longs
 from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN, UP, entry_at, entry_towards
 from qpgraph.engine.index.hierarchy import arc_between, height_of
-from qpgraph.engine.index.pairs import Weighed
-from qpgraph.engine.intrinsics import LANES, lane_rows, least, load, relaxed, spread, store, take
-from qpgraph.engine.jit import hot_kernel, inlined
-from qpgraph.engine.rounding import at_most
+from qpgraph.engine.index.pairs import Index
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints, Longs
+from qpgraph.engine.primitives.intrinsics import LANES, lane_rows, least, load, relaxed, spread, store, take
+from qpgraph.engine.primitives.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.rounding import at_most
+from qpgraph.engine.primitives.threads import run_in_chunks
 from qpgraph.engine.tables.pool import Pool, Table, TableTooLargeError, grown, new_pool, put
-from qpgraph.engine.threads import run_in_chunks
 
 _SOURCES_WORTH_A_THREAD = 32
 
@@ -37,7 +37,7 @@ class _Draft(NamedTuple):
     lanes: Floats
 
 
-def by_sweeps(index: Weighed, levels: Floats, expected: int, most: int, threads: int | None) -> Table:
+def by_sweeps(index: Index, levels: Floats, expected: int, most: int, threads: int | None) -> Table:
     """The table, without its intervals. The pool begins with the index's entries, in their own places."""
     count, entries = len(index.transit), len(index.fronts.entries.lead)
     pool, used = new_pool(entries + min(expected, most) + count), np.array([entries])
@@ -64,7 +64,7 @@ def by_sweeps(index: Weighed, levels: Floats, expected: int, most: int, threads:
         pool = grown(pool, int(used[0]), room)
 
 
-def _new_draft(index: Weighed, levels: Floats, room: int) -> _Draft:
+def _new_draft(index: Index, levels: Floats, room: int) -> _Draft:
     height, groups = height_of(index.hierarchy), len(levels) // LANES + 1
     floors, lanes = lane_rows(groups), lane_rows(2, height, groups)
     floors.flat[:] = np.append(levels, np.full(floors.size - len(levels), np.nan))
@@ -80,7 +80,7 @@ def _new_draft(index: Weighed, levels: Floats, room: int) -> _Draft:
 
 
 @hot_kernel
-def _copy_entries(index: Weighed, pool: Pool) -> None:
+def _copy_entries(index: Index, pool: Pool) -> None:
     """An entry is a link, or the entries of two lower arcs end to end."""
     hierarchy, fronts, entries = index.hierarchy, index.fronts, index.fronts.entries
     for direction in range(2):
@@ -99,7 +99,7 @@ def _copy_entries(index: Weighed, pool: Pool) -> None:
 
 @hot_kernel
 def _sweep_sources(
-    index: Weighed,
+    index: Index,
     draft: _Draft,
     pool: Pool,
     used: Longs,
@@ -133,7 +133,7 @@ def _sweep_sources(
 
 
 @inlined
-def _draft_source(index: Weighed, draft: _Draft, root: int) -> int:
+def _draft_source(index: Index, draft: _Draft, root: int) -> int:
     """Draft the paths from the rank `root`. Return their count, or NONE if they do not fit."""
     hierarchy, level_count = index.hierarchy, len(draft.levels)
     put(draft.pool, 0, 0.0, np.inf, NONE, NONE, NONE)
@@ -180,7 +180,7 @@ def _fill(lanes: Floats, first_group: int, lead: float) -> None:
 
 
 @inlined
-def _go_up(index: Weighed, draft: _Draft, rank: int) -> None:
+def _go_up(index: Index, draft: _Draft, rank: int) -> None:
     """Lower the leads of the heads of the arcs from `rank`."""
     entries, block = index.fronts.entries, index.fronts.block[UP, rank]
     for group in range(len(draft.floors)):
@@ -195,7 +195,7 @@ def _go_up(index: Weighed, draft: _Draft, rank: int) -> None:
 
 
 @inlined
-def _come_down(index: Weighed, draft: _Draft, rank: int, on_way: bool) -> int:
+def _come_down(index: Index, draft: _Draft, rank: int, on_way: bool) -> int:
     """Work out the final leads of `rank` from those of its ancestors. Return a level with no path above."""
     entries, block, depth = index.fronts.entries, index.fronts.block[DOWN, rank], index.hierarchy.depth[rank]
     for group in range(len(draft.floors)):
@@ -222,7 +222,7 @@ def _useful_levels(leads: Floats, reached: int, useful: Ints, path: Ints, first:
 
 
 @inlined
-def _last_step_up(index: Weighed, draft: _Draft, depth: int, level: int, deepest: int) -> tuple[int, int]:
+def _last_step_up(index: Index, draft: _Draft, depth: int, level: int, deepest: int) -> tuple[int, int]:
     """The drafted path and the entry that give exactly the lead of the ancestor at `depth`."""
     hierarchy, leads = index.hierarchy, draft.lead[UP, :, level]
     for before in range(depth + 1, deepest + 1):
@@ -234,7 +234,7 @@ def _last_step_up(index: Weighed, draft: _Draft, depth: int, level: int, deepest
 
 
 @inlined
-def _last_step_down(index: Weighed, draft: _Draft, rank: int, level: int, lead: float) -> tuple[int, int]:
+def _last_step_down(index: Index, draft: _Draft, rank: int, level: int, lead: float) -> tuple[int, int]:
     """The drafted path to an ancestor, and the entry down from it, that give exactly `lead`."""
     entries, block = index.fronts.entries, index.fronts.block[DOWN, rank]
     floor, leads, entry = draft.levels[level], draft.lead[DOWN, :, level], max(0, block[BLOCK_START])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qpgraph.engine.arrays import Flags, Floats
+from qpgraph.engine.primitives.arrays import Flags, Floats
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.headers import Match
 from qpgraph.network.intake.nodes import Ends

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qpgraph.engine.arrays import Flags, Floats
+from qpgraph.engine.primitives.arrays import Flags, Floats
 from qpgraph.network.data import LinkColumns, NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.amounts import Measure, check_costs, column_unit, finish, settle_units

@@ -6,7 +6,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.arrays import Flags
+from qpgraph.engine.primitives.arrays import Flags
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.cell_text import from_cell
 from qpgraph.network.intake.headers import Match, plain

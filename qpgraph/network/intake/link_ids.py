@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.arrays import Ints
+from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.network.data import free_link_id
 from qpgraph.network.intake.labels import blank_rows, longest, spelt_out
 from qpgraph.network.intake.table import Coded, Rows, cells, unpacked

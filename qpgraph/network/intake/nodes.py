@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import Floats, Ints
+from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.network.data import NodeColumns
 from qpgraph.network.intake.headers import Match
 from qpgraph.network.intake.labels import blank_rows, read_flags, read_labels, repeated_rows, spelt_out

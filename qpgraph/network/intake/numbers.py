@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.arrays import Floats
+from qpgraph.engine.primitives.arrays import Floats
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.report import Problems
 from qpgraph.network.intake.table import Cells, Coded, Rows, Table, coded, rows_where

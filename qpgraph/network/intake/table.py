@@ -151,7 +151,7 @@ def unpacked(column: Cells) -> list[str]:
 def _coded_packed(column: Cells) -> Coded:
     if len(column) < _CELLS_WORTH_A_KERNEL:
         return coded(cells(unpacked(column)))
-    from qpgraph.engine.numbering import number_rows  # A small file is converted without Numba.
+    from qpgraph.engine.primitives.numbering import number_rows  # A small file is converted without Numba.
 
     codes, distinct = number_rows(column.view(np.uint64).reshape(len(column), column.itemsize // 8))
     return Coded(codes, unpacked(distinct.view(column.dtype).ravel()))

@@ -5,17 +5,17 @@ import sys
 from itertools import islice
 from typing import Literal
 
+from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.backups import disjoint_pair
 from qpgraph.engine.planning.ranking import ranked
 from qpgraph.engine.planning.task import Task, time_of
 from qpgraph.engine.planning.transfer import plan
-from qpgraph.engine.trail import Route
 from qpgraph.network.errors import InputError
 from qpgraph.network.planning.results import Alternative, Alternatives, Part, Transfer
-from qpgraph.network.questions import Ids, Model, avoided, floor_of, is_discrete, size_of
-from qpgraph.network.quickest import path_fields
+from qpgraph.network.queries.arguments import Ids, Model, avoided, floor_of, is_discrete, size_of
+from qpgraph.network.queries.quickest import path_fields
+from qpgraph.network.state.versions import View
 from qpgraph.network.values import Amount, Id, shown, to_amount, to_count
-from qpgraph.network.versions import View
 
 Disjoint = Literal["link", "node"]
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.arrays import Ints
-from qpgraph.network.rows import Edit, LinkRow
-from qpgraph.network.shortest import SMALL_NETWORK
-from qpgraph.network.versions import View
+from qpgraph.engine.primitives.arrays import Ints
+from qpgraph.network.queries.shortest import SMALL_NETWORK
+from qpgraph.network.state.rows import Edit, LinkRow
+from qpgraph.network.state.versions import View
 from qpgraph.store.stored import EVERYTHING, NOTHING, Kind, Mode, Selection
 
 KINDS: tuple[Kind, ...] = ("QUICKEST", "LEAST_COST")

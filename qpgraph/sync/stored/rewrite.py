@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from qpgraph.engine.arrays import Ints, Longs
+from qpgraph.engine.primitives.arrays import Ints, Longs
 from qpgraph.store.stored import Kind, StoredDigests, Turn, Writes
 from qpgraph.sync.stored.plan import KINDS, Grid
 from qpgraph.sync.stored.rows import Block, Rows

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from pandas.util import hash_array
 
-from qpgraph.engine.arrays import NONE, Ints, Longs
-from qpgraph.engine.tables.listing import Listing, digests_of, list_cheapest, list_useful
+from qpgraph.engine.primitives.arrays import NONE, Ints, Longs
+from qpgraph.engine.primitives.threads import core_count, run_all
+from qpgraph.engine.tables.affected_pairs import PairPaths, pair_paths_of, pairs_touched
+from qpgraph.engine.tables.path_lists import Listing, digests_of, list_cheapest, list_useful
 from qpgraph.engine.tables.roots import root_table
-from qpgraph.engine.tables.sieve import Sieve, pairs_touched, sieve_of
-from qpgraph.engine.threads import core_count, run_all
 from qpgraph.network.network import Network
 from qpgraph.network.offsets import budget, past_budget
-from qpgraph.network.versions import View
+from qpgraph.network.state.versions import View
 from qpgraph.store.stored import EVERYTHING, Kind
 from qpgraph.sync.stored.plan import Grid, grids_of
 
@@ -35,7 +35,7 @@ class Block(NamedTuple):
 class Baseline(NamedTuple):
     """What lets a later version of a small network skip most of its QUICKEST rows."""
 
-    sieve: Sieve
+    paths: PairPaths
     link_ids: list[str]
 
 
@@ -77,10 +77,10 @@ class Rows:
 
     def _useful(self, grid: Grid, earlier: Baseline | None) -> Iterator[Block]:
         cells, view, self.baseline = np.arange(grid.size), self.view, None
-        if 4 * grid.size >= view.tables.node_count**2 and (sieve := sieve_of(view.engine)):
-            self.baseline = Baseline(sieve, view.tables.link_id.tolist())
+        if 4 * grid.size >= view.tables.node_count**2 and (paths := pair_paths_of(view.engine)):
+            self.baseline = Baseline(paths, view.tables.link_id.tolist())
             if earlier and earlier.link_ids == self.baseline.link_ids:
-                touched = pairs_touched(earlier.sieve, sieve)
+                touched = pairs_touched(earlier.paths, paths)
                 cells = cells if touched is None else np.flatnonzero(touched[np.ix_(*grid)])
 
         def block_from(start: int) -> Block:
@@ -120,5 +120,5 @@ def warm_up(network: Network) -> None:
         list(Rows(view).blocks(kind, grid))
     changed = network.copy()
     changed.apply([{"op": "set", "link": view.tables.link_id[0], "capacity": 0}])
-    if (old := sieve_of(view.engine)) and (new := sieve_of(changed._view.engine)):
+    if (old := pair_paths_of(view.engine)) and (new := pair_paths_of(changed._view.engine)):
         pairs_touched(old, new)

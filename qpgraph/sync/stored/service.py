@@ -9,16 +9,16 @@ from dataclasses import dataclass
 
 from qpgraph.network.errors import UnknownIdError
 from qpgraph.network.network import Network
-from qpgraph.network.questions import Ids, nodes_of
-from qpgraph.network.rows import Edit
+from qpgraph.network.queries.arguments import Ids, nodes_of
+from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.versions import View
 from qpgraph.network.values import shown
-from qpgraph.network.versions import View
 from qpgraph.store.errors import DatabaseError
 from qpgraph.store.log import new_token
 from qpgraph.store.stored import Mode, Selection, read_states, write_selection
 from qpgraph.sync.catalog import Catalog
-from qpgraph.sync.stored.keeper import Keeper
 from qpgraph.sync.stored.plan import grids_of, in_force, most_rows
+from qpgraph.sync.stored.writer import Keeper
 
 log = logging.getLogger(__name__)
 

@@ -21,8 +21,8 @@ ODD_SHAPES = {
 }
 
 
-def walk(topology, method):
-    return estimate(topology, choose_order(topology, method).nodes).walk
+def query_arcs(topology, method):
+    return estimate(topology, choose_order(topology, method).nodes).query_arcs
 
 
 def random_topology(nodes, links):
@@ -46,8 +46,8 @@ def test_auto_takes_the_cheapest_order_and_the_same_each_time(seed):
     order = choose_order(topology)
 
     assert_is_order(topology, order.nodes)
-    assert estimate(topology, order.nodes).walk == min(
-        walk(topology, "hammocks"), walk(topology, "dissection")
+    assert estimate(topology, order.nodes).query_arcs == min(
+        query_arcs(topology, "hammocks"), query_arcs(topology, "dissection")
     )
     assert np.array_equal(order.nodes, choose_order(topology, order.method).nodes)
 
@@ -89,4 +89,4 @@ def test_road_networks_get_shorter_walks_than_from_metis(public_networks, name):
     lines = (public_networks / "tntp" / f"{name}_net.tntp").read_text().splitlines()
     ends = np.array([line.split()[:2] for line in lines if line.strip()[:1].isdigit()]).astype(np.int32) - 1
     topology = topology_of(ends.max() + 1, ends[:, 0], ends[:, 1])
-    assert walk(topology, "auto") < 0.85 * estimate(topology, dissect_by_metis(topology)).walk
+    assert query_arcs(topology, "auto") < 0.85 * estimate(topology, dissect_by_metis(topology)).query_arcs

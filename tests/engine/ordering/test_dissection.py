@@ -64,7 +64,10 @@ def test_metis_orders_what_the_rounds_leave(monkeypatch):
 
 def test_flows_beat_metis_on_a_geometric_network():
     topology = as_topology(nx.random_geometric_graph(3_000, 0.028, seed=1))
-    assert estimate(topology, by_flows(topology)).walk < estimate(topology, dissect_by_metis(topology)).walk
+    assert (
+        estimate(topology, by_flows(topology)).query_arcs
+        < estimate(topology, dissect_by_metis(topology)).query_arcs
+    )
 
 
 def test_the_order_does_not_depend_on_the_number_of_cores(monkeypatch):

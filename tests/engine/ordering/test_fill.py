@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from qpgraph.engine.arrays import NONE
 from qpgraph.engine.ordering.fill import estimate, in_postorder, least_possible
+from qpgraph.engine.primitives.arrays import NONE
 from tests.engine.ordering.shapes import as_topology, contract
 
 
@@ -31,7 +31,9 @@ def test_the_estimate_equals_what_contraction_gives(seed):
     assert size.arcs == sum(map(len, higher.values()))
     assert size.triangles == sum(math.comb(len(above), 2) for above in higher.values())
     assert size.height == max(map(len, ways))
-    assert size.walk == pytest.approx(sum(len(higher[node]) for way in ways for node in way) / len(nodes))
+    assert size.query_arcs == pytest.approx(
+        sum(len(higher[node]) for way in ways for node in way) / len(nodes)
+    )
     assert all(least <= found + 1e-9 for least, found in zip(least_possible(topology), size, strict=True))
 
 

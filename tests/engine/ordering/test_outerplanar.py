@@ -69,7 +69,7 @@ def test_height_and_walk_are_logarithmic_and_the_arcs_linear(family):
         assert (order.method, order.hammocks) == ("outerplanar", 1)
         assert_is_order(topology, order.nodes)
         assert size.height <= 3.5 * math.log2(count)
-        assert size.walk <= 8 * math.log2(count)
+        assert size.query_arcs <= 8 * math.log2(count)
         assert size.arcs <= 5 * count
 
 

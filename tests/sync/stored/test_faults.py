@@ -3,10 +3,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from qpgraph.network.rows import LinkRow
+from qpgraph.network.state.rows import LinkRow
 from qpgraph.store.errors import DatabaseUnavailableError
 from qpgraph.store.stored import NotOurTurnError, Turn
-from qpgraph.sync.stored import keeper, rewrite
+from qpgraph.sync.stored import rewrite, writer
 from tests.sync.stored.helpers import ask, assert_current, quickest, stored_rows, storing
 from tests.sync.support import Proxy, data_of, eventually, set_link
 
@@ -16,7 +16,7 @@ RING = data_of([LinkRow(f"k{at}", str(at), str((at + 1) % 8), 2**at, at + 1) for
 @pytest.fixture(autouse=True)
 def _in_small_steps(monkeypatch):
     monkeypatch.setattr(rewrite, "ROWS_PER_TRANSACTION", 10)
-    monkeypatch.setattr(keeper, "LEASE_SECONDS", 1.0)
+    monkeypatch.setattr(writer, "LEASE_SECONDS", 1.0)
 
 
 def die_after(patch, transactions):

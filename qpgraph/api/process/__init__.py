@@ -1,0 +1,1 @@
+"""The service as a process: its start, its server and its stop."""

@@ -1,0 +1,180 @@
+"""Whole networks coming and going: uploads, imports and deletion."""
+
+from dataclasses import MISSING, dataclass, fields
+from io import BytesIO
+from typing import Any, NamedTuple
+
+from pydantic import Field, create_model
+from werkzeug.datastructures import FileStorage
+from werkzeug.exceptions import LengthRequired
+from werkzeug.formparser import MultiPartParser
+from werkzeug.http import parse_options_header
+
+from qpgraph.api.http.replies import Reply, json_reply
+from qpgraph.api.http.requests import content_of
+from qpgraph.api.http.route import NETWORK, Call, Routes
+from qpgraph.api.spec.schemas import Id, Ordering, Strict
+from qpgraph.formats import MEDIA_TYPES, read_bytes
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake import OPTION_HELP, LoadReport, ReadOptions
+from qpgraph.network.units import Units
+from qpgraph.network.values import shown
+from qpgraph.sync import GraphSource
+from qpgraph.sync.results import Loaded
+
+routes = Routes("Loading")
+
+_SUFFIXES = {media_type: suffix for suffix, media_type in MEDIA_TYPES.items()}
+_FORMATS_WITH_AN_END = ("json", "node-link", "graphml", "gml", "xlsx")
+_FILE = {"type": "string", "format": "binary"}
+_UPLOAD = {
+    "required": True,
+    "content": {
+        "application/json": {"schema": {"$ref": "#/components/schemas/NetworkDocument"}},
+        "application/octet-stream": {"schema": _FILE},
+        "multipart/form-data": {
+            "schema": {"type": "object", "required": ["file"], "properties": {"file": _FILE, "nodes": _FILE}}
+        },
+    },
+}
+
+_options: dict[str, Any] = {
+    name: (Any, Field(None, description=text, json_schema_extra={"type": "string"}))
+    for name, text in OPTION_HELP.items()
+}
+_properties: dict[str, Any] = {
+    field.name: (Id, Field(None, description=f"the property that holds {field.name}."))
+    for field in fields(GraphSource)
+    if field.default is not MISSING
+}
+Options: Any = create_model("Options", __base__=Strict, **_options)
+_Properties: Any = create_model("Properties", __base__=Strict, **_properties)
+
+
+class UploadQuery(Options):  # type: ignore[misc]
+    filename: str | None = Field(None, description="the file's name, as a hint at its format.")
+    ordering: Ordering = "auto"
+
+
+class Import(_Properties):  # type: ignore[misc]
+    """A graph in the same database. By default a field is read from the property of its own name."""
+
+    label: Id = Field(description="the label of the graph's nodes.", examples=["Router"])
+    relationship: Id = Field(description="the type of the relationships between them.", examples=["CABLE"])
+    options: Options = Options()
+    ordering: Ordering = "auto"
+
+
+@dataclass(slots=True, kw_only=True)
+class Upload:
+    """The network that was loaded, and what was understood."""
+
+    name: str
+    version: int
+    nodes: int
+    links: int
+    units: Units | None
+    report: LoadReport
+
+
+@dataclass(slots=True)
+class Deleted:
+    """A deletion counts as a version, and a later network of this name goes on from it."""
+
+    name: str
+    version: int
+
+
+class _Files(NamedTuple):
+    content: bytes
+    filename: str | None
+    nodes: bytes | None
+    is_surely_whole: bool
+    """Granian ends a chunked body that was broken off just as it ends a whole one."""
+
+
+@routes.add("PUT", NETWORK, conditional=True, repeatable=True, creates=Upload, requestBody=_UPLOAD)
+def upload(call: Call, query: UploadQuery) -> Reply:
+    """Load a network, or replace it as one new version
+
+    The body is JSON or a file's bytes, compressed or not. To add a file of nodes, send a form with the parts
+    `file` and `nodes`.
+    """
+    catalog, if_match = call.catalog, call.if_match
+    options = ReadOptions.of({name: getattr(query, name) for name in OPTION_HELP})
+    content, filename, nodes, is_surely_whole = _files(call)
+    data, report = read_bytes(
+        content, options, filename=query.filename or filename, nodes=nodes, limit=catalog.limits.upload_bytes
+    )
+    del content, nodes
+    if not is_surely_whole and report.format not in _FORMATS_WITH_AN_END:
+        doubt = "A file sent in chunks may have been cut short unseen"
+        advice = "Send it with a Content-Length, or gzip it."
+        if call.name in catalog.names():
+            raise LengthRequired(f"{doubt}, so it cannot replace a network. {advice}")
+        report.notes.append(f"{doubt}: check the count of links. {advice}")
+    loaded = catalog.put(
+        call.name, data, ordering=query.ordering, if_match=if_match, idempotency_key=call.idempotency_key
+    )
+    return _receipt(call, loaded, report)
+
+
+@routes.add("POST", f"{NETWORK}/import", conditional=True, repeatable=True, creates=Upload)
+def import_graph(call: Call, body: Import) -> Reply:
+    """Copy a graph of your own from the same Neo4j database, which is only read"""
+    loaded = call.catalog.import_graph(
+        call.name,
+        GraphSource(**{field.name: getattr(body, field.name) for field in fields(GraphSource)}),
+        ReadOptions.of(vars(body.options)),
+        ordering=body.ordering,
+        if_match=call.if_match,
+        idempotency_key=call.idempotency_key,
+    )
+    assert loaded.report
+    return _receipt(call, loaded, loaded.report)
+
+
+@routes.add("DELETE", NETWORK, conditional=True)
+def delete(call: Call) -> Deleted:
+    """Delete a network, with its log and its stored paths"""
+    return Deleted(call.name, call.catalog.delete(call.name, if_match=call.if_match))
+
+
+def _receipt(call: Call, loaded: Loaded, report: LoadReport) -> Reply:
+    sizes = {"nodes": report.nodes, "links": report.links}
+    receipt = Upload(name=call.name, version=loaded.version, units=report.units, report=report, **sizes)
+    return json_reply(receipt, 201 if loaded.created else 200)
+
+
+def _files(call: Call) -> _Files:
+    content = content_of(call.environ, call.catalog.limits)
+    media_type, parameters = parse_options_header(call.environ.get("CONTENT_TYPE"))
+    if media_type.lower() != "multipart/form-data":
+        suffix = _SUFFIXES.get(media_type.lower())
+        is_surely_whole = "HTTP_TRANSFER_ENCODING" not in call.environ or content.startswith(b"\x1f\x8b")
+        return _Files(content, suffix and f"upload.{suffix}", None, is_surely_whole)
+    parts = _parts(content, parameters.get("boundary", ""))
+    nodes = parts.pop("nodes", None)
+    if list(parts) not in (["file"], ["links"]):
+        raise InputError(
+            f"The form must have a part named file, and may have one named nodes, not {shown(list(parts))}.",
+            field="file",
+        )
+    (file,) = parts.values()
+    return _Files(file.read(), file.filename, None if nodes is None else nodes.read(), True)
+
+
+def _parts(content: bytes, boundary: str) -> dict[str, FileStorage]:
+    parser = MultiPartParser(lambda *_, **__: BytesIO(), max_form_parts=100)
+    try:
+        texts, files = parser.parse(BytesIO(content), boundary.encode("ascii"), len(content))
+    except ValueError:
+        raise InputError("The form is damaged. Send it as `curl -F file=@links.csv` does.") from None
+    for name in texts:
+        raise InputError(
+            f"The form's part {shown(name)} is not a file. Options go in the query string.", field=name
+        )
+    for name, repeats in files.lists():
+        if len(repeats) > 1:
+            raise InputError(f"The form has several parts named {shown(name)}. Send one.", field=name)
+    return files.to_dict()

@@ -1,0 +1,1 @@
+"""What kernels are made of: array types, compilation, threads, rounding and small data structures."""

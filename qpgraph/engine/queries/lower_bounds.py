@@ -1,0 +1,34 @@
+"""Lower bounds from the index, which steer searches that the index cannot answer by itself."""
+
+import numpy as np
+
+from qpgraph.engine.engine import Engine, Kind
+from qpgraph.engine.index.fronts import DOWN
+from qpgraph.engine.index.sweep import select_all, sweep
+from qpgraph.engine.index.tree_query import FLOORS
+from qpgraph.engine.primitives.arrays import Floats
+from qpgraph.engine.primitives.intrinsics import lane_rows
+from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
+
+
+def lower_bounds_to(engine: Engine, kind: Kind, target: int, floor: float = 0.0) -> Floats:
+    """A guide for searches to `target`. It stays valid when links are closed or made dearer.
+
+    With an index, it is the least lead or cost left from each node over links that reach `floor`.
+    """
+    leads = leads_of_all(engine, kind, target, DOWN, floor)
+    if leads is None:
+        return engine.potential if kind == "cost" else NO_LOWER_BOUNDS
+    return leads
+
+
+def leads_of_all(engine: Engine, kind: Kind, root: int, side: int, floor: float = 0.0) -> Floats | None:
+    """By the index, if any: the least lead or cost from `root` to each node (`side` UP) or back (DOWN)."""
+    index = engine.index(kind)
+    if index is None:
+        return None
+    leads = lane_rows(len(index.transit))
+    with engine.workspace() as workspace:
+        workspace.query.lanes[FLOORS] = floor
+        sweep(index, workspace.query, select_all(index.hierarchy), root, side, leads)
+    return np.ascontiguousarray(leads[:, 0])

@@ -1,0 +1,243 @@
+"""Writes out the paths of many pairs in flat arrays, and a digest by which to tell which pairs have changed.
+
+The paths are found as a single query finds them, so that ties break the same way.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from qpgraph.engine.engine import Engine
+from qpgraph.engine.graph import Graph, Metric
+from qpgraph.engine.index.floors import Probes
+from qpgraph.engine.index.pairs import Index, probed_path, useful_levels
+from qpgraph.engine.index.tree_query import TreeQuery
+from qpgraph.engine.paths import LINK, NODE, Measures, PathBuffer
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints, Longs
+from qpgraph.engine.primitives.envelope import lower_envelope
+from qpgraph.engine.primitives.jit import as_int, hot_kernel, inlined
+from qpgraph.engine.primitives.rounding import at_most
+from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, Search, least_lead_path
+from qpgraph.engine.tables.bounded import Breakpoints, Records, record_path
+from qpgraph.engine.tables.pool import enlarged
+from qpgraph.engine.tables.roots import RootTable
+
+_FIRST_ROOM_PER_PAIR = 32
+
+# The multiplier of SplitMix64, as a signed number.
+_MIXER = 0xBF58476D1CE4E5B9 - 2**64
+
+
+class Listing(NamedTuple):
+    """Pair `i` has the paths from `first_path[i]`, and path `p` the hops from `first_hop[p]`, up to the next.
+
+    A path has a `lead` or cost, and is the best from the size or offset `start`, which is NaN if it never is.
+    A hop goes by `link` to `node`. A pair of one node twice is given no path.
+    """
+
+    first_path: Longs
+    first_hop: Longs
+    lead: Floats
+    capacity: Floats
+    start: Floats
+    bottleneck: Ints
+    link: Ints
+    node: Ints
+
+
+def list_useful(engine: Engine, sources: Ints, targets: Ints) -> Listing:
+    """The useful paths of each pair."""
+    index, levels, metric = engine.index("time"), engine.levels, engine.metrics["time"]
+    with engine.workspace() as workspace:
+
+        def fill(listing: Listing, done: int) -> int:
+            pairs = workspace.buffer, sources, targets, listing, done
+            if len(levels) == 0:
+                return len(targets)
+            if index is None:
+                return _search_useful(engine.graph, metric, workspace.search, NO_LOWER_BOUNDS, *pairs)
+            return _walk_useful(index, workspace.query, workspace.probes, levels, *pairs)
+
+        listing = _filled(len(targets), fill)
+    longest = int(np.diff(listing.first_path).max(initial=0))
+    _mark_starts(listing, np.ones(longest), np.empty(longest, np.int32), np.empty(longest))
+    return listing
+
+
+def list_cheapest(engine: Engine, table: RootTable, targets: Ints) -> Listing:
+    """The paths from the table's root to each target that are cheapest for some offset."""
+    stack = np.empty(table.records.hops[-1], np.int32)
+    with engine.workspace() as workspace:
+        return _filled(
+            len(targets),
+            lambda listing, done: _copy_cheapest(
+                engine.graph, *table, stack, workspace.buffer, targets, listing, done
+            ),
+        )
+
+
+def digests_of(listing: Listing, node_digest: Longs, link_digest: Longs) -> Longs:
+    """For each pair, a number that changes with anything in its paths. It is 0 only where there are none."""
+    digests = np.zeros(len(listing.first_path) - 1, np.int64)
+    _digest(
+        listing,
+        listing.lead.view(np.int64),
+        listing.capacity.view(np.int64),
+        node_digest,
+        link_digest,
+        digests,
+    )
+    return digests
+
+
+def _filled(pair_count: int, fill: Callable[[Listing, int], int]) -> Listing:
+    """Call `fill`, which returns how many pairs it has done, with ever more room until that is all."""
+    room, done = _FIRST_ROOM_PER_PAIR * pair_count + 1, 0
+    lead, capacity, start = np.empty((3, room))
+    bottleneck, link, node = np.empty((3, room), np.int32)
+    first_path, first_hop = np.zeros(pair_count + 1, np.int64), np.zeros(room, np.int64)
+    listing = Listing(first_path, first_hop, lead, capacity, start, bottleneck, link, node)
+    while (done := fill(listing, done)) < pair_count:
+        room *= 4
+        paths = listing.first_path[done]
+        kept = (paths + 1,) * 5 + (listing.first_hop[paths],) * 2
+        columns = (enlarged(column, used, room) for column, used in zip(listing[1:], kept, strict=True))
+        listing = Listing._make((first_path, *columns))
+    return listing
+
+
+@inlined
+def _add_path(listing: Listing, path: int, buffer: PathBuffer, measures: Measures) -> bool:
+    """Copy the path on `buffer`. Return whether it fits. There is room for as many paths as hops."""
+    hops, lead, capacity, bottleneck = measures
+    first = listing.first_hop[path]
+    if first + hops >= len(listing.link):
+        return False
+    for hop in range(hops):
+        listing.link[first + hop], listing.node[first + hop] = buffer[LINK, hop], buffer[NODE, hop + 1]
+    listing.lead[path], listing.capacity[path], listing.bottleneck[path] = lead, capacity, bottleneck
+    listing.first_hop[path + 1] = first + hops
+    return True
+
+
+@hot_kernel
+def _walk_useful(
+    index: Index,
+    query: TreeQuery,
+    probes: Probes,
+    levels: Floats,
+    buffer: PathBuffer,
+    sources: Ints,
+    targets: Ints,
+    listing: Listing,
+    done: int,
+) -> int:
+    for pair in range(done, len(targets)):
+        source, target, first = as_int(sources[pair]), as_int(targets[pair]), listing.first_path[pair]
+        count = 0 if source == target else useful_levels(index, query, probes, levels, source, target)
+        for path in range(count):
+            found = probed_path(index, query, probes, buffer, levels, source, target, path, count)
+            if not _add_path(listing, first + path, buffer, found):
+                return pair
+        listing.first_path[pair + 1] = first + count
+    return len(targets)
+
+
+@hot_kernel
+def _search_useful(
+    graph: Graph,
+    metric: Metric,
+    search: Search,
+    lower_bounds: Floats,
+    buffer: PathBuffer,
+    sources: Ints,
+    targets: Ints,
+    listing: Listing,
+    done: int,
+) -> int:
+    for pair in range(done, len(targets)):
+        source, target, path, floor = (
+            as_int(sources[pair]),
+            as_int(targets[pair]),
+            listing.first_path[pair],
+            0.0,
+        )
+        while source != target:
+            found = least_lead_path(
+                graph, metric, search, buffer, lower_bounds, source, target, floor, np.inf
+            )
+            hops, lead, floor, _ = found
+            if hops == NONE:
+                break
+            if path > listing.first_path[pair] and at_most(lead, listing.lead[path - 1]):
+                path -= 1
+            if not _add_path(listing, path, buffer, found):
+                return pair
+            path += 1
+        listing.first_path[pair + 1] = path
+    return len(targets)
+
+
+@hot_kernel
+def _copy_cheapest(
+    graph: Graph,
+    root: int,
+    records: Records,
+    breakpoints: Breakpoints,
+    stack: Ints,
+    buffer: PathBuffer,
+    targets: Ints,
+    listing: Listing,
+    done: int,
+) -> int:
+    for pair in range(done, len(targets)):
+        target, path = targets[pair], listing.first_path[pair]
+        for place in range(breakpoints.first[target], 0 if target == root else breakpoints.first[target + 1]):
+            record = as_int(breakpoints.record[place])
+            hops = record_path(graph, records, record, root, stack, buffer)
+            if not _add_path(listing, path, buffer, (hops, records.cost[record], np.inf, NONE)):
+                return pair
+            listing.start[path] = breakpoints.start[place]
+            path += 1
+        listing.first_path[pair + 1] = path
+    return len(targets)
+
+
+@hot_kernel
+def _mark_starts(listing: Listing, ones: Floats, kept: Ints, starts: Floats) -> None:
+    for pair in range(len(listing.first_path) - 1):
+        first, last = listing.first_path[pair], listing.first_path[pair + 1]
+        for path in range(first, last):
+            listing.start[path] = np.nan
+        count = lower_envelope(listing.lead[first:last], ones, listing.capacity[first:last], kept, starts)
+        for interval in range(count):
+            listing.start[first + kept[interval]] = starts[interval]
+
+
+@hot_kernel
+def _digest(
+    listing: Listing,
+    lead_bits: Longs,
+    capacity_bits: Longs,
+    node_digest: Longs,
+    link_digest: Longs,
+    digests: Longs,
+) -> None:
+    for pair in range(len(digests)):
+        digest = 0
+        for path in range(listing.first_path[pair], listing.first_path[pair + 1]):
+            digest = _mixed(_mixed(digest, lead_bits[path]), capacity_bits[path])
+            for hop in range(listing.first_hop[path], listing.first_hop[path + 1]):
+                link = listing.link[hop]
+                digest = _mixed(digest, link_digest[link] + (link == listing.bottleneck[path]))
+                digest = _mixed(digest, node_digest[listing.node[hop]])
+            digests[pair] = digest | 1
+
+
+@inlined
+def _mixed(digest: int, value: int) -> int:
+    for _ in range(2):
+        digest = (digest ^ value) * _MIXER
+        value = (digest >> 32) & 0xFFFFFFFF
+    return digest ^ value

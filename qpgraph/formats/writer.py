@@ -1,0 +1,185 @@
+"""Writes CSV, JSON and GraphML, each of which reads back as the same network."""
+
+import csv
+import gzip
+import math
+import os
+import re
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from io import StringIO
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from uuid import uuid4
+from xml.sax.saxutils import escape, quoteattr
+
+import orjson
+import pandas as pd
+
+from qpgraph.network.data import NetworkData
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake.cell_text import to_cell
+from qpgraph.network.intake.table import interleaved
+from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.units import Units, find_unit
+from qpgraph.network.values import shown
+
+if TYPE_CHECKING:
+    from qpgraph.network.network import Network
+
+MEDIA_TYPES = {"csv": "text/csv", "json": "application/json", "graphml": "application/graphml+xml"}
+
+_NODE_HEADERS = ["node_id", *NodeRow._fields[1:]]
+_EXPORT_HEADER = re.compile(
+    r"id,source,target,lead(?: \((\w+)\))?,capacity(?: \((\w+)/\1\))?,cost,duplex,up(?:,node_id,.*)?"
+)
+_GRAPHML_KEYS = {
+    "graph": {"time_unit": "string", "data_unit": "string"},
+    "node": {"name": "string", "x": "double", "y": "double", "transit": "boolean"},
+    "edge": {"lead": "double", "capacity": "double", "cost": "double", "duplex": "boolean", "up": "boolean"},
+}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write(network: "Network", path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Write a network as CSV, JSON or GraphML, by `format` or the file's name. `.gz` compresses it."""
+    view = network._view
+    save(to_bytes(view.tables.data(), format or format_for(path)), path)
+
+
+def format_for(path: str | os.PathLike[str]) -> str:
+    """The format that a file's name asks for."""
+    name = Path(Path(path).name.lower().removesuffix(".gz")).suffix[1:]
+    if name not in MEDIA_TYPES:
+        raise InputError(
+            f"End {os.fspath(path)!r} in .csv, .json or .graphml, or set the `format` option.", field="format"
+        )
+    return name
+
+
+def save(content: bytes, path: str | os.PathLike[str]) -> None:
+    """Put `content` in a file. An older one stays whole until the new one is."""
+    target = Path(path).expanduser()
+    if target.suffix.lower() == ".gz":
+        content = gzip.compress(content, compresslevel=6, mtime=0)
+    try:
+        if target.exists() and not target.is_file():  # A pipe or a device cannot be replaced.
+            target.write_bytes(content)
+            return
+        target = target.resolve()
+        partial = target.with_name(f".{target.name}.{uuid4().hex[:8]}")
+        try:
+            partial.write_bytes(content)
+            if target.exists():
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {os.fspath(path)!r}: {error.strerror}.", field="path") from None
+
+
+def to_bytes(data: NetworkData, format: str) -> bytes:
+    """A network as the content of a file."""
+    match format:
+        case "csv":
+            text = _csv(data)
+            return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark.
+        case "json":
+            return _json(data)
+        case "graphml":
+            return _graphml(data)
+    raise InputError(f"format must be {', '.join(MEDIA_TYPES)}, not {shown(format)}.", field="format")
+
+
+def is_export(headers: Sequence[str]) -> bool:
+    """Whether this is the header of a CSV export."""
+    return bool(_EXPORT_HEADER.fullmatch(",".join(headers)))
+
+
+def exported_units(headers: Sequence[str]) -> Units | None:
+    """The network's own units, from the header of a CSV export."""
+    match = _EXPORT_HEADER.fullmatch(",".join(headers))
+    if match and match[2] and find_unit(match[1], "time") and find_unit(match[2], "data"):
+        return Units(match[1], match[2])
+    return None
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """CSV in which a spreadsheet runs no text as a formula."""
+    out = StringIO()
+    csv.writer(out).writerows(map(_csv_cell, row) for row in rows)
+    return out.getvalue()
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return to_cell(value) if isinstance(value, str) else value
+
+
+def _csv(data: NetworkData) -> str:
+    """A row per link, and then, if the links do not tell all about them, a row per node."""
+    headers = list(LinkRow._fields)
+    if data.units:
+        headers[3:5] = f"lead ({data.units.time})", f"capacity ({data.units.data}/{data.units.time})"
+    links = (link._replace(capacity=math.inf) if link.capacity is None else link for link in data.link_rows())
+    nodes = list(data.node_rows())
+    as_links_imply = pd.unique(interleaved(data.links.source, data.links.target)).tolist()
+    if as_links_imply == list(range(len(nodes))) and all(node == NodeRow(node.id) for node in nodes):
+        return csv_text(chain([headers], links))
+    no_link, no_node = (None,) * len(headers), (None,) * len(_NODE_HEADERS)
+    rows = chain((link + no_node for link in links), (no_link + node for node in nodes))
+    return csv_text(chain([headers + _NODE_HEADERS], rows))
+
+
+def _json(data: NetworkData) -> bytes:
+    """A node or a link to a line, so that two exports can be compared."""
+
+    def lines(rows: Iterable[NodeRow | LinkRow]) -> bytes:
+        return b",".join(b"\n  " + orjson.dumps(row._asdict()) for row in rows)
+
+    units = orjson.dumps(data.units)
+    return b'{"units": %b,\n "nodes": [%b\n ],\n "links": [%b\n ]}\n' % (
+        units,
+        lines(data.node_rows()),
+        lines(data.link_rows()),
+    )
+
+
+def _graphml(data: NetworkData) -> bytes:
+    text = "\n".join(_graphml_lines(data))
+    if found := _NOT_IN_XML.search(text):
+        raise InputError(
+            f"An id or a name holds {found[0]!r}, which XML cannot. Export as JSON.", field="format"
+        )
+    return text.encode()
+
+
+def _graphml_lines(data: NetworkData) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>'
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    for kind, keys in _GRAPHML_KEYS.items():
+        for key, value_type in keys.items():
+            yield f'  <key id="{key}" for="{kind}" attr.name="{key}" attr.type="{value_type}"/>'
+    # Many tools refuse a graph that mixes directed and undirected edges, so `duplex` is an attribute.
+    undirected = len(data.links.id) > 0 and data.links.duplex.all()
+    yield f'  <graph edgedefault="{"undirected" if undirected else "directed"}">'
+    if data.units:
+        yield "    " + _graphml_data("graph", {"time_unit": data.units.time, "data_unit": data.units.data})
+    for node in data.node_rows():
+        yield f"    <node id={quoteattr(node.id)}>{_graphml_data('node', node._asdict())}</node>"
+    for link in data.link_rows():
+        ends = f"id={quoteattr(link.id)} source={quoteattr(link.source)} target={quoteattr(link.target)}"
+        values = link._asdict() | ({"capacity": "Infinity"} if link.capacity is None else {})
+        yield f"    <edge {ends}>{_graphml_data('edge', values)}</edge>"
+    yield "  </graph>\n</graphml>\n"
+
+
+def _graphml_data(kind: str, values: dict[str, Any]) -> str:
+    def text(value: object) -> str:
+        return escape(value, {"\r": "&#13;"}) if isinstance(value, str) else str(value).lower()
+
+    present = (key for key in _GRAPHML_KEYS[kind] if values[key] is not None)
+    return "".join(f'<data key="{key}">{text(values[key])}</data>' for key in present)

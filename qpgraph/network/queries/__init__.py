@@ -1,0 +1,1 @@
+"""Questions by id: their arguments, and their answers."""

@@ -1,0 +1,204 @@
+"""Checks a batch of changes, one after the other, and works out the `Edit` that they amount to."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from qpgraph.network.data import free_link_id
+from qpgraph.network.errors import InputError
+from qpgraph.network.state.rows import Edit, LinkRow, NodeRow, Row, RowChange
+from qpgraph.network.state.tables import Tables
+from qpgraph.network.suggestions import only_one_named, unknown
+from qpgraph.network.values import shown, to_amount, to_capacity, to_flag, to_id, to_number
+
+Change = Mapping[str, Any]
+
+_LINK_FIELDS, _NODE_FIELDS = LinkRow._fields[1:], NodeRow._fields[1:]
+
+# For each op, the fields that it needs and those that it may have.
+_FIELDS = {
+    "set": (("link",), _LINK_FIELDS),
+    "add": (("source", "target", "lead"), ("id", *_LINK_FIELDS[3:])),
+    "remove": (("link",), ()),
+    "set_node": (("node",), _NODE_FIELDS),
+    "add_node": (("id",), _NODE_FIELDS),
+    "remove_node": (("node",), ("detach",)),
+}
+
+
+def edit_of(tables: Tables, changes: Iterable[Change]) -> Edit:
+    """What `changes` would do to `tables`, which are only read."""
+    if type(changes) is not list and (
+        isinstance(changes, str | bytes | Mapping) or not isinstance(changes, Iterable)
+    ):
+        example = '[{"op": "set", "link": "k7", "lead": 3}]'
+        raise InputError(f"changes must be a list such as {example}.", field="changes")
+    batch = _Batch(tables)
+    for number, change in enumerate(changes):
+        at = f"changes[{number}]"
+        getattr(batch, _checked_op(change, at))(change, at)
+    return Edit(_differences(batch.nodes, tables.node_row), _differences(batch.links, batch.link_before))
+
+
+def _checked_op(change: object, at: str) -> str:
+    if type(change) is not dict and not isinstance(change, Mapping):
+        raise InputError(f"{at} must be an object with an op, not {shown(change)}.", field=at)
+    op = change.get("op")
+    if not isinstance(op, str) or op not in _FIELDS:
+        raise InputError(f"{at}.op must be one of {', '.join(_FIELDS)}, not {shown(op)}.", field=f"{at}.op")
+    needed, optional = _FIELDS[op]
+    for field in change:
+        if field != "op" and field not in needed and field not in optional:
+            allowed = ", ".join((*needed, *optional))
+            raise InputError(
+                f"{at}: {op} has no field {shown(field)}. It takes {allowed}.", field=f"{at}.{field}"
+            )
+    for field in needed:
+        if field not in change:
+            raise InputError(
+                f"{at}.{field} is missing. {op} needs {', '.join(needed)}.", field=f"{at}.{field}"
+            )
+    if op.startswith("set") and len(change) == 2:
+        raise InputError(f"{at} sets nothing. Give any of {', '.join(optional)}.", field=at)
+    return op
+
+
+def _differences(
+    rows: dict[str, Row | None], before: Callable[[str], Row | None]
+) -> tuple[RowChange[Row], ...]:
+    return tuple([RowChange(key, old, row) for key, row in rows.items() if (old := before(key)) != row])
+
+
+class _Batch:
+    """The rows that the changes so far have touched, laid over the tables. A removed row is None."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.nodes: dict[str, NodeRow | None] = {}
+        self.links: dict[str, LinkRow | None] = {}
+        self.named: dict[str, list[str]] = {}
+        self._before: dict[str, LinkRow | None] = {}
+
+    def __contains__(self, link: object) -> bool:
+        return link in self.links or link in self.tables.link_at
+
+    def link_before(self, link: str) -> LinkRow | None:
+        if link not in self._before:
+            self._before[link] = self.tables.link_row(link)
+        return self._before[link]
+
+    def set(self, change: Change, at: str) -> None:
+        row = self._known_link(change["link"], f"{at}.link")
+        self.links[row.id] = row._replace(**self._link_fields(change, at, self._known_node))
+
+    def add(self, change: Change, at: str) -> None:
+        fields = self._link_fields(change, at, self._known_or_new_node)
+        if change.get("id") is None:
+            link = free_link_id(fields["source"], fields["target"], self)
+        elif self._link(link := to_id(change["id"], f"{at}.id")):
+            raise InputError(f"{at}.id: link {shown(link)} exists. Use set, or another id.", field=f"{at}.id")
+        self.links[link] = LinkRow(link, **fields)
+
+    def remove(self, change: Change, at: str) -> None:
+        self.links[self._known_link(change["link"], f"{at}.link").id] = None
+
+    def set_node(self, change: Change, at: str) -> None:
+        row = self._known_node(change["node"], f"{at}.node")
+        self._put_node(row._replace(**_node_fields(change, at)))
+
+    def add_node(self, change: Change, at: str) -> None:
+        if self._node(node := to_id(change["id"], f"{at}.id")):
+            raise InputError(
+                f"{at}.id: node {shown(node)} exists. Use set_node, or another id.", field=f"{at}.id"
+            )
+        self._put_node(NodeRow(node, **_node_fields(change, at)))
+
+    def remove_node(self, change: Change, at: str) -> None:
+        node = self._known_node(change["node"], f"{at}.node").id
+        links = self._links_at(node)
+        if not to_flag(change.get("detach", False), f"{at}.detach") and links:
+            raise InputError(
+                f"{at}.node: node {shown(node)} still has links, such as {shown(links[0])}. "
+                "Remove them first, or set detach to true to remove them with it.",
+                field=f"{at}.node",
+            )
+        self.links.update(dict.fromkeys(links))
+        self.nodes[node] = None
+
+    def _link_fields(self, change: Change, at: str, end: Callable[[object, str], NodeRow]) -> dict[str, Any]:
+        fields: dict[str, Any] = {}
+        for name, value in change.items():
+            field = f"{at}.{name}"
+            match name:
+                case "source" | "target":
+                    fields[name] = end(value, field).id
+                case "lead":
+                    fields[name] = to_amount(value, field, "time", self.tables.units)
+                case "capacity":
+                    capacity = to_capacity(value, field, self.tables.units)
+                    fields[name] = None if capacity == math.inf else capacity
+                case "cost":
+                    fields[name] = None if value is None else to_number(value, field)
+                case "duplex" | "up":
+                    fields[name] = to_flag(value, field)
+        return fields
+
+    def _link(self, link: str) -> LinkRow | None:
+        return self.links[link] if link in self.links else self.link_before(link)
+
+    def _node(self, node: str) -> NodeRow | None:
+        return self.nodes[node] if node in self.nodes else self.tables.node_row(node)
+
+    def _known_link(self, value: object, field: str) -> LinkRow:
+        link = to_id(value, field)
+        if row := self._link(link):
+            return row
+        raise unknown("link", link, field, (other for other in self.tables.link_at if other != link))
+
+    def _known_node(self, value: object, field: str) -> NodeRow:
+        node = to_id(value, field)
+        if row := self._node_by_id_or_name(node, field):
+            return row
+        known = (*self.tables.node_at, *self.tables.nodes_named)
+        raise unknown("node", node, field, (other for other in known if other != node))
+
+    def _known_or_new_node(self, value: object, field: str) -> NodeRow:
+        node = to_id(value, field)
+        row = self._node_by_id_or_name(node, field)
+        if row is None:
+            row = self.nodes[node] = NodeRow(node)
+        return row
+
+    def _node_by_id_or_name(self, key: str, field: str) -> NodeRow | None:
+        if row := self._node(key):
+            return row
+        candidates = dict.fromkeys((*self.tables.nodes_named.get(key, ()), *self.named.get(key, ())))
+        named = [node for node in candidates if (row := self._node(node)) and row.name == key]
+        return self._node(only_one_named(key, named, field)) if named else None
+
+    def _put_node(self, row: NodeRow) -> None:
+        self.nodes[row.id] = row
+        if row.name:
+            self.named.setdefault(row.name, []).append(row.id)
+
+    def _links_at(self, node: str) -> list[str]:
+        tables, position = self.tables, self.tables.node_at.get(node, -1)
+        stored = tables.link_id[
+            np.flatnonzero((tables.links.source == position) | (tables.links.target == position))
+        ]
+        rows = map(self._link, dict.fromkeys((*stored, *self.links)))
+        return [row.id for row in rows if row and node in (row.source, row.target)]
+
+
+def _node_fields(change: Change, at: str) -> dict[str, Any]:
+    checks: dict[str, Callable[[object, str], object]] = {"name": to_id, "x": to_number, "y": to_number}
+    fields = {
+        name: None if change[name] is None else check(change[name], f"{at}.{name}")
+        for name, check in checks.items()
+        if name in change
+    }
+    if "transit" in change:
+        fields["transit"] = to_flag(change["transit"], f"{at}.transit")
+    return fields

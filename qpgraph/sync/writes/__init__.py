@@ -1,0 +1,1 @@
+"""Makes new versions: batches of changes, and whole loads."""
