@@ -16,6 +16,7 @@ import numpy as np
 import qpgraph
 from bench.common import ROADS, duration, print_table, public_file, road, timed, times
 from qpgraph.network.data import NetworkData
+from qpgraph.network.state.versions import data_of
 from qpgraph.store import Database
 from qpgraph.store.loads import STEP_ROWS
 from qpgraph.store.local.server import LocalServer
@@ -53,11 +54,6 @@ class Bare:
 
     def read(self) -> tuple[list[neo4j.Record], list[neo4j.Record]]:
         return self.run(BARE_READ_NODES), self.run(BARE_READ_LINKS)
-
-
-def data_of(network: qpgraph.Network) -> NetworkData:
-    view = network._view
-    return view.tables.data()
 
 
 def read(name: str) -> NetworkData:

@@ -12,6 +12,7 @@ import qpgraph
 from bench.common import check_agreement, duration, print_table, road, timed
 from qpgraph.engine.tables.roots import RootTable, root_table
 from qpgraph.network.offsets import budget
+from qpgraph.network.state.versions import view_of
 
 ROOTS = 5
 OFFSETS = (0.0, 0.01, 0.1, 0.5, 2.0, 10.0)
@@ -37,7 +38,7 @@ def costs_at(table: RootTable, offset: float) -> np.ndarray:
 
 
 def measure(net: qpgraph.Network, root: int, targets: list[str]) -> list[object]:
-    view, graph, name = net._view, cost_graph(net, root), net.nodes.id[root]
+    view, graph, name = view_of(net), cost_graph(net, root), net.nodes.id[root]
     building, table = timed(partial(root_table, view.engine, root, budget()), 5)
     searches = []
     for offset in OFFSETS:

@@ -13,6 +13,7 @@ import pandas as pd
 
 import qpgraph
 from bench.common import check_agreement, duration, in_turns, print_table, timed, times
+from qpgraph.network.state.versions import view_of
 
 ENDS = ("source", "target")
 
@@ -41,7 +42,7 @@ def shapes(count: int) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
 
 def deferred_seconds(net: qpgraph.Network) -> float:
     """What reading leaves undone besides the index: spelling the links' ids, and the engine's arrays."""
-    view = net._view
+    view = view_of(net)
     return timed(lambda: (view.tables.link_id, view.engine))[0]
 
 

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 import qpgraph
 from bench.common import check_agreement, duration, print_table, public_file, questions, road, timed, times
 from qpgraph.network.data import NetworkData
+from qpgraph.network.state.versions import data_of
 
 NETWORKS, CAPACITIES, QUESTIONS = ("NY", "FLA"), (5, 1000), 500
 
@@ -28,13 +29,13 @@ class Measured(NamedTuple):
 
 def seeded(name: str, capacities: int) -> NetworkData:
     """Each road as a duplex link, with a lead from 1 to 100 and one of so many capacities."""
-    data = qpgraph.read(public_file(f"topology-only/{name}.gr.xz"), default_lead=1)._view.tables.data()
+    data = data_of(qpgraph.read(public_file(f"topology-only/{name}.gr.xz"), default_lead=1))
     rng, count = np.random.default_rng(0), len(data.links.id)
     weights = {
         "lead": rng.uniform(1, 100, count),
         "capacity": rng.choice(np.geomspace(1, 1e4, capacities), count),
     }
-    return NetworkData(data.nodes, data.links._replace(**weights, duplex=np.ones(count, bool)))
+    return NetworkData(data.nodes, data.links.replace(**weights, duplex=np.ones(count, bool)))
 
 
 def measure(name: str, capacities: int) -> Measured:

@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import dijkstra
 
 import qpgraph
 from bench.common import check_agreement, duration, print_table, public_file, timed, times
+from qpgraph.network.state.versions import view_of
 from qpgraph.store import Database, run_cypher
 from qpgraph.store.local.server import LocalServer
 from qpgraph.sync import Catalog, Limits
@@ -158,7 +159,7 @@ def bench_changes(database: Database, catalog: Catalog) -> None:
 
 def main() -> None:
     bench_table()
-    view = qpgraph.read(public_file("repetita/rf1755_real_hard.graph"))._view
+    view = view_of(qpgraph.read(public_file("repetita/rf1755_real_hard.graph")))
     with scratch_database() as database:
         catalog = Catalog(database, Limits())
         stored = StoredPaths(catalog)

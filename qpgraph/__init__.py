@@ -10,28 +10,88 @@ from qpgraph.network.errors import InputError, LimitError, NegativeCycleError, Q
 
 if TYPE_CHECKING:
     from qpgraph.formats import read, write
+    from qpgraph.network.constraints import Constraints
+    from qpgraph.network.intake import LoadReport
+    from qpgraph.network.load_options import LoadOptions
     from qpgraph.network.network import Network
+    from qpgraph.network.planning.results import Alternative, Alternatives, Part, Transfer
+    from qpgraph.network.queries.all_pairs import AllPairs
+    from qpgraph.network.results import (
+        Applied,
+        CostEntry,
+        CostMatrix,
+        Interval,
+        Matrix,
+        OffsetInterval,
+        Offsets,
+        Path,
+        Profile,
+        Quickest,
+        Shortest,
+        Structure,
+        TimeEntry,
+        Tree,
+    )
+    from qpgraph.network.units import Units
 
+__version__ = "0.2.0"
 __all__ = [
+    "AllPairs",
+    "Alternative",
+    "Alternatives",
+    "Applied",
+    "Constraints",
+    "CostEntry",
+    "CostMatrix",
     "InputError",
+    "Interval",
     "LimitError",
+    "LoadOptions",
+    "LoadReport",
+    "Matrix",
     "NegativeCycleError",
     "Network",
+    "OffsetInterval",
+    "Offsets",
+    "Part",
+    "Path",
+    "Profile",
     "QpgraphError",
+    "Quickest",
+    "Shortest",
+    "Structure",
+    "TimeEntry",
+    "Transfer",
+    "Tree",
+    "Units",
     "UnknownIdError",
     "read",
     "write",
 ]
 
-# These load on first use, so that the command line starts without Numba and pandas.
-_HOMES = {"Network": "qpgraph.network.network", "read": "qpgraph.formats", "write": "qpgraph.formats"}
+# The other names load on first use, from the first of these modules that has them. The lightest come first,
+# so that the command line starts without Numba and pandas.
+_MODULES = (
+    "network.units",
+    "network.constraints",
+    "network.load_options",
+    "network.results",
+    "network.planning.results",
+    "network.intake",
+    "formats",
+    "network.queries.all_pairs",
+    "network.network",
+)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'qpgraph' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    modules = (import_module(f"qpgraph.{module}") for module in _MODULES if name in __all__)
+    for module in modules:
+        if name in vars(module):
+            globals()[name] = vars(module)[name]
+            return globals()[name]
+    raise AttributeError(f"module 'qpgraph' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from qpgraph import Network
 from qpgraph.network.data import NetworkData
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.fields import LinkRow, NodeRow
 
 
 def network_of(*links, stops=(), nodes=(), ordering="auto"):

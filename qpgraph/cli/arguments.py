@@ -11,8 +11,10 @@ import click
 from qpgraph.cli.client import DEFAULT_URL
 from qpgraph.cli.output import QUIET
 from qpgraph.cli.places import locate
+from qpgraph.network.constraints import CONSTRAINTS
 from qpgraph.network.errors import InputError
-from qpgraph.network.option_help import OPTION_HELP
+from qpgraph.network.fields import COUNT
+from qpgraph.network.load_options import OPTION_HELP
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -72,6 +74,22 @@ def together(*decorators: Decorator) -> Decorator:
         return function
 
     return decorate
+
+
+def constraint_flags(names: Iterable[str] = CONSTRAINTS) -> Decorator:
+    """A flag for each of these constraints of a question."""
+
+    def flag(name: str) -> Decorator:
+        kind, about, repeatable = CONSTRAINTS[name]
+        return click.option(
+            "--" + name.replace("_", "-"),
+            type=int if kind is COUNT else str,
+            metavar=(kind.quantity or ("count" if kind is COUNT else "id")).upper(),
+            multiple=repeatable,
+            help=about[0].upper() + about[1:] + " Repeatable." * repeatable,
+        )
+
+    return together(*map(flag, names))
 
 
 def reading(names: Iterable[str] = READING, format_flag: str = "--format") -> Decorator:

@@ -13,7 +13,7 @@ import click
 from qpgraph.cli.exits import Exit, exit_code
 from qpgraph.cli.output import say
 from qpgraph.network.errors import QpgraphError
-from qpgraph.network.option_help import OPTION_HELP
+from qpgraph.network.load_options import OPTION_HELP
 
 # By section: each command's name, where it is defined, and its line in the help.
 _SECTIONS = {

@@ -115,7 +115,7 @@ class FilePlace:
             return as_answer(answer_each(self.network, questions))
 
     def node_ids(self) -> list[str]:
-        return self.data.nodes.id
+        return list(self.data.nodes.id)
 
     def names(self, ids: Iterable[str]) -> dict[str, str | None]:
         return dict(zip(self.data.nodes.id, self.data.nodes.name, strict=True))
@@ -127,9 +127,10 @@ class FilePlace:
 
     def change(self, changes: Any) -> Answer:
         """Change the network in memory. The file stays as it is."""
+        from qpgraph.network.state.versions import data_of
+
         answer = self.ask("apply", {"changes": changes})
-        view = self.network._view
-        self.data = view.tables.data()
+        self.data = data_of(self.network)
         return answer
 
 

@@ -5,7 +5,16 @@ from typing import Any
 
 import click
 
-from qpgraph.cli.arguments import as_csv, as_json, bytes_of, command, given, network, together
+from qpgraph.cli.arguments import (
+    as_csv,
+    as_json,
+    bytes_of,
+    command,
+    constraint_flags,
+    given,
+    network,
+    together,
+)
 from qpgraph.cli.client import Answer
 from qpgraph.cli.displays import Displays
 from qpgraph.cli.human import number
@@ -25,14 +34,7 @@ _model = click.option(
     help="discrete rounds size / capacity up to a whole unit of time.",
 )
 _offset = click.option("--offset", type=float, help="Add this to the cost of every link.")
-_min_capacity = click.option(
-    "--min-capacity", metavar="RATE", help="Use only links of at least this capacity."
-)
-_what_if = together(
-    _min_capacity,
-    click.option("--avoid-link", metavar="ID", multiple=True, help="Keep off this link. Repeatable."),
-    click.option("--avoid-node", metavar="ID", multiple=True, help="Keep off this node. Repeatable."),
-)
+_min_capacity, _constraints = constraint_flags(["min_capacity"]), constraint_flags()
 
 
 def _answer(question: str, place: Place, style: str | None, arguments: dict[str, Any]) -> Answer:
@@ -44,7 +46,7 @@ def _answer(question: str, place: Place, style: str | None, arguments: dict[str,
 @command(
     "quickest net.csv Madrid Vienna 5TB", "quickest backbone Madrid Vienna 5TB --avoid-node Paris --json"
 )
-@together(_pair, _size, _model, _what_if, _styles)
+@together(_pair, _size, _model, _constraints, _styles)
 def quickest(place: Place, style: str | None, **arguments: Any) -> None:
     """The path that delivers SIZE soonest: the sum of its leads, plus SIZE over its least capacity."""
     _answer("quickest", place, style, arguments)
@@ -52,7 +54,12 @@ def quickest(place: Place, style: str | None, **arguments: Any) -> None:
 
 @command("batch net.csv questions.csv", "batch backbone pairs.csv 5TB --csv")
 @together(
-    network(), click.argument("questions"), click.argument("size", required=False), _model, _what_if, _styles
+    network(),
+    click.argument("questions"),
+    click.argument("size", required=False),
+    _model,
+    _constraints,
+    _styles,
 )
 def batch(place: Place, style: str | None, questions: str, size: str | None, **shared: Any) -> None:
     """The quickest path for each row of QUESTIONS, all from one version.
@@ -74,7 +81,7 @@ def batch(place: Place, style: str | None, questions: str, size: str | None, **s
 
 
 @command("profile net.csv Madrid Vienna", "profile backbone Madrid Vienna --plot profile.png")
-@together(_pair, _what_if, _styles)
+@together(_pair, _constraints, _styles)
 @click.option("--plot", metavar="FILE", help="Draw time against size, as PNG, SVG or PDF.")
 def profile(place: Place, style: str | None, plot: str | None, **arguments: Any) -> None:
     """The quickest path for every size, and the sizes at which it changes."""
@@ -89,7 +96,7 @@ def profile(place: Place, style: str | None, plot: str | None, **arguments: Any)
 @command(
     "alternatives net.csv Madrid Vienna 5TB -k 5", "alternatives backbone Madrid Vienna 5TB --disjoint node"
 )
-@together(_pair, _size, _model, _what_if, _styles)
+@together(_pair, _size, _model, _constraints, _styles)
 @click.option("-k", "--k", type=int, help="How many paths. [default: 3]")
 @click.option(
     "--disjoint", type=click.Choice(["link", "node"]), help="Two paths that share no link, or node."
@@ -100,7 +107,7 @@ def alternatives(place: Place, style: str | None, **arguments: Any) -> None:
 
 
 @command("transfer net.csv Madrid Vienna 5TB", "transfer backbone Madrid Vienna 5TB --deadline 10min")
-@together(_pair, _size, _model, _what_if, _styles)
+@together(_pair, _size, _model, _constraints, _styles)
 @click.option("--deadline", metavar="TIME", help="Find the cheapest plan that is done by then.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="How long to search for a better plan.")
 def transfer(place: Place, style: str | None, **arguments: Any) -> None:
@@ -109,7 +116,7 @@ def transfer(place: Place, style: str | None, **arguments: Any) -> None:
 
 
 @command("shortest net.csv Madrid Vienna", "shortest backbone Madrid Vienna --max-hops 3")
-@together(_pair, _offset, _what_if, _styles)
+@together(_pair, _offset, _constraints, _styles)
 @click.option("--max-hops", type=int, help="Use at most this many links.")
 def shortest(place: Place, style: str | None, **arguments: Any) -> None:
     """The path of least cost. A link with no cost of its own costs its lead."""
@@ -117,7 +124,7 @@ def shortest(place: Place, style: str | None, **arguments: Any) -> None:
 
 
 @command("offsets net.csv Madrid Vienna")
-@together(_pair, _what_if, _styles)
+@together(_pair, _constraints, _styles)
 def offsets(place: Place, style: str | None, **arguments: Any) -> None:
     """The least-cost path for every offset, which is a constant added to the cost of each link."""
     _answer("offsets", place, style, arguments)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from qpgraph.network.errors import InputError
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.graphs import Graph, Record, node_key
 from qpgraph.network.intake.options import to_units
 from qpgraph.network.intake.report import Problems
 from qpgraph.network.intake.table import Draft, Table
-from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.network.values import shown
 
 DEEPEST = 64

@@ -14,13 +14,13 @@ from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import match_links, match_size
 from qpgraph.network.intake.labels import blank_rows, read_labels, spelt_out
 from qpgraph.network.intake.numbers import read_numbers
-from qpgraph.network.intake.options import LINK_FIELDS
+from qpgraph.network.intake.options import LINK_COLUMNS
 from qpgraph.network.intake.report import Problems, listed
 from qpgraph.network.intake.table import Table
 from qpgraph.network.units import require_unit
 
 _ENDS = ("source", "target")
-_ONLY_ENDS = ReadOptions(columns=dict.fromkeys(field for field in LINK_FIELDS if field not in _ENDS))
+_ONLY_ENDS = ReadOptions(columns=dict.fromkeys(field for field in LINK_COLUMNS if field not in _ENDS))
 _ADVICE_ON_OPTIONS = re.compile(r"(?<=\.) [^.]*`.*")
 _ADVICE = (
     "Questions are read from CSV with the columns source, target and size. Plain numbers and UTF-8 always do."

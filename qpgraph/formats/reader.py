@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from qpgraph.formats.archives import ZIP_MARK, unpack
 from qpgraph.formats.delimited import read_csv, read_node_csv
@@ -20,6 +20,7 @@ from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import LoadReport, ReadOptions, build
 from qpgraph.network.intake.table import Draft
+from qpgraph.network.load_options import LoadOptions
 from qpgraph.network.values import shown
 
 if TYPE_CHECKING:
@@ -59,14 +60,30 @@ _NOT_READ = {
 
 
 def read(
-    path: FilePath, *, nodes: FilePath | None = None, ordering: "Method" = "auto", **options: object
+    path: FilePath,
+    *,
+    nodes: FilePath | None = None,
+    ordering: "Method" = "auto",
+    **options: Unpack[LoadOptions],
 ) -> "Network":
     """Read a network from a file: CSV, xlsx, JSON, GraphML, GML, TNTP, REPETITA or DIMACS, compressed or not.
 
-    `nodes` is a second file, of nodes. The network's `report` says what was understood, and where the file
-    leaves something open, the error names the option that settles it: `format`, `columns`, `default_lead`,
-    `default_capacity`, `duplex`, `units`, `lead_unit`, `capacity_unit`, `decimal`, `delimiter`, `encoding`
-    or `sheet`.
+    Parameters
+    ----------
+    path : the file of links
+    nodes : a second file, of nodes
+    ordering : how to order the nodes for the index; "none" builds no index
+    **options : see `LoadOptions`. Where the file leaves something open, the error names the one to give
+
+    Returns
+    -------
+    Network
+        Its `report` says what was understood.
+
+    Examples
+    --------
+    >>> qpgraph.read("examples/backbone.csv")
+    <Network of 34 nodes and 52 links, version 1>
     """
     from qpgraph.network.network import Network  # Converting or uploading a file needs no engine.
 

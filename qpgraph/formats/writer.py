@@ -9,6 +9,7 @@ import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
 from itertools import chain
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
@@ -19,9 +20,10 @@ import pandas as pd
 
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
+from qpgraph.network.fields import LINK_FIELDS, LINK_KEYS, NODE_FIELDS, Field, LinkRow, NodeRow
 from qpgraph.network.intake.cell_text import to_cell
 from qpgraph.network.intake.table import interleaved
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.state.versions import data_of
 from qpgraph.network.units import Units, find_unit
 from qpgraph.network.values import shown
 
@@ -30,22 +32,30 @@ if TYPE_CHECKING:
 
 MEDIA_TYPES = {"csv": "text/csv", "json": "application/json", "graphml": "application/graphml+xml"}
 
-_NODE_HEADERS = ["node_id", *NodeRow._fields[1:]]
 _EXPORT_HEADER = re.compile(
-    r"id,source,target,lead(?: \((\w+)\))?,capacity(?: \((\w+)/\1\))?,cost,duplex,up(?:,node_id,.*)?"
+    r"id,source,target,lead(?: \((\w+)\))?,capacity(?: \((\w+)/\1\))?,cost,duplex,up"
+    rf"(?:,(?:node_id|{'|'.join(LINK_FIELDS)})\b.*)?"
 )
-_GRAPHML_KEYS = {
-    "graph": {"time_unit": "string", "data_unit": "string"},
-    "node": {"name": "string", "x": "double", "y": "double", "transit": "boolean"},
-    "edge": {"lead": "double", "capacity": "double", "cost": "double", "duplex": "boolean", "up": "boolean"},
-}
+_GRAPHML_TYPES: dict[type, str] = {object: "string", float: "double", bool: "boolean"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write(network: "Network", path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Write a network as CSV, JSON or GraphML, by `format` or the file's name. `.gz` compresses it."""
-    view = network._view
-    save(to_bytes(view.tables.data(), format or format_for(path)), path)
+    """Write a network to a file, which reads back as the same network.
+
+    Parameters
+    ----------
+    network : what to write
+    path : the file. A name that ends in `.gz` is compressed
+    format : "csv", "json" or "graphml", by default from the file's name
+
+    Examples
+    --------
+    >>> qpgraph.write(qpgraph.read("examples/backbone.csv"), "copy.json")
+    >>> qpgraph.read("copy.json").link_count
+    52
+    """
+    save(to_bytes(data_of(network), format or format_for(path)), path)
 
 
 def format_for(path: str | os.PathLike[str]) -> str:
@@ -121,30 +131,44 @@ def _csv_cell(value: object) -> object:
 
 def _csv(data: NetworkData) -> str:
     """A row per link, and then, if the links do not tell all about them, a row per node."""
-    headers = list(LinkRow._fields)
-    if data.units:
-        headers[3:5] = f"lead ({data.units.time})", f"capacity ({data.units.data}/{data.units.time})"
+    link_fields, node_fields = data.links.in_use(), data.nodes.in_use()
+    headers = [_header(name, LINK_FIELDS[name], data.units) for name in link_fields]
     links = (link._replace(capacity=math.inf) if link.capacity is None else link for link in data.link_rows())
-    nodes = list(data.node_rows())
+    link_cells, nodes = map(attrgetter(*link_fields), links), list(data.node_rows())
     as_links_imply = pd.unique(interleaved(data.links.source, data.links.target)).tolist()
     if as_links_imply == list(range(len(nodes))) and all(node == NodeRow(node.id) for node in nodes):
-        return csv_text(chain([headers], links))
-    no_link, no_node = (None,) * len(headers), (None,) * len(_NODE_HEADERS)
-    rows = chain((link + no_node for link in links), (no_link + node for node in nodes))
-    return csv_text(chain([headers + _NODE_HEADERS], rows))
+        return csv_text(chain([headers], link_cells))
+    no_link, no_node = (None,) * len(link_fields), (None,) * len(node_fields)
+    headers += [
+        _header(f"node_{name}" if name in LINK_FIELDS else name, NODE_FIELDS[name], data.units)
+        for name in node_fields
+    ]
+    node_cells = map(attrgetter(*node_fields), nodes)
+    rows = chain((link + no_node for link in link_cells), (no_link + node for node in node_cells))
+    return csv_text(chain([headers], rows))
+
+
+def _header(name: str, field: Field, units: Units | None) -> str:
+    if units is None or field.kind.quantity is None:
+        return name
+    return (
+        f"{name} ({units.time})" if field.kind.quantity == "time" else f"{name} ({units.data}/{units.time})"
+    )
 
 
 def _json(data: NetworkData) -> bytes:
     """A node or a link to a line, so that two exports can be compared."""
 
-    def lines(rows: Iterable[NodeRow | LinkRow]) -> bytes:
-        return b",".join(b"\n  " + orjson.dumps(row._asdict()) for row in rows)
+    def lines(rows: Iterable[NodeRow | LinkRow], fields: list[str]) -> bytes:
+        return b",".join(
+            b"\n  " + orjson.dumps({name: getattr(row, name) for name in fields}) for row in rows
+        )
 
     units = orjson.dumps(data.units)
     return b'{"units": %b,\n "nodes": [%b\n ],\n "links": [%b\n ]}\n' % (
         units,
-        lines(data.node_rows()),
-        lines(data.link_rows()),
+        lines(data.node_rows(), data.nodes.in_use()),
+        lines(data.link_rows(), data.links.in_use()),
     )
 
 
@@ -160,26 +184,34 @@ def _graphml(data: NetworkData) -> bytes:
 def _graphml_lines(data: NetworkData) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
-    for kind, keys in _GRAPHML_KEYS.items():
-        for key, value_type in keys.items():
-            yield f'  <key id="{key}" for="{kind}" attr.name="{key}" attr.type="{value_type}"/>'
+    keys = {"graph": {"time_unit": "time_unit", "data_unit": "data_unit"}, "node": {}, "edge": {}}
+    for key in keys["graph"]:
+        yield f'  <key id="{key}" for="graph" attr.name="{key}" attr.type="string"/>'
+    for kind, columns in (("node", data.nodes), ("edge", data.links)):
+        for name in columns.in_use():
+            if name not in LINK_KEYS:
+                key = keys[kind][name] = f"edge_{name}" if name in keys["node"] else name
+                value_type = _GRAPHML_TYPES[columns.fields[name].kind.dtype]
+                yield f'  <key id="{key}" for="{kind}" attr.name="{name}" attr.type="{value_type}"/>'
     # Many tools refuse a graph that mixes directed and undirected edges, so `duplex` is an attribute.
     undirected = len(data.links.id) > 0 and data.links.duplex.all()
     yield f'  <graph edgedefault="{"undirected" if undirected else "directed"}">'
     if data.units:
-        yield "    " + _graphml_data("graph", {"time_unit": data.units.time, "data_unit": data.units.data})
+        yield "    " + _graphml_data(
+            keys["graph"], {"time_unit": data.units.time, "data_unit": data.units.data}
+        )
     for node in data.node_rows():
-        yield f"    <node id={quoteattr(node.id)}>{_graphml_data('node', node._asdict())}</node>"
+        yield f"    <node id={quoteattr(node.id)}>{_graphml_data(keys['node'], node._asdict())}</node>"
     for link in data.link_rows():
         ends = f"id={quoteattr(link.id)} source={quoteattr(link.source)} target={quoteattr(link.target)}"
         values = link._asdict() | ({"capacity": "Infinity"} if link.capacity is None else {})
-        yield f"    <edge {ends}>{_graphml_data('edge', values)}</edge>"
+        yield f"    <edge {ends}>{_graphml_data(keys['edge'], values)}</edge>"
     yield "  </graph>\n</graphml>\n"
 
 
-def _graphml_data(kind: str, values: dict[str, Any]) -> str:
+def _graphml_data(keys: dict[str, str], values: dict[str, Any]) -> str:
     def text(value: object) -> str:
         return escape(value, {"\r": "&#13;"}) if isinstance(value, str) else str(value).lower()
 
-    present = (key for key in _GRAPHML_KEYS[kind] if values[key] is not None)
-    return "".join(f'<data key="{key}">{text(values[key])}</data>' for key in present)
+    present = (name for name in keys if values[name] is not None)
+    return "".join(f'<data key="{keys[name]}">{text(values[name])}</data>' for name in present)

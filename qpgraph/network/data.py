@@ -1,42 +1,86 @@
 """A whole network as columns: what readers and the store produce, and what a `Network` is built from."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import asdict, dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.fields import END, LINK_FIELDS, NODE_FIELDS, Field, LinkRow, NodeRow
 from qpgraph.network.units import Units
 from qpgraph.network.values import LONGEST_ID
 
+Column = Any
+"""One field of many rows: an array of numbers or flags, or a sequence of other values."""
 
-class NodeColumns(NamedTuple):
+
+def column_of(field: Field, values: Iterable[Any]) -> Column:
+    """The column that holds these rows' values."""
+    _, dtype, null, _ = field.kind
+    if dtype is object:
+        return list(values)
+    column: Column = np.array(list(values), np.int32 if dtype is int else dtype)  # None becomes NaN.
+    return column if null is None else np.where(np.isnan(column), null, column)
+
+
+def values_of(field: Field, column: Column) -> list[Any]:
+    """The rows' values in this column."""
+    if field.kind.null is not None:
+        column = np.where(np.isfinite(column), column, np.array(None))
+    return list(column.tolist() if isinstance(column, np.ndarray) else column)
+
+
+def _defaults(field: Field, count: int) -> Column:
+    one = column_of(field, [field.default])
+    return one * count if isinstance(one, list) else one.repeat(count)
+
+
+class Columns:
+    """A column per field, as attributes. A field that is left out takes its default."""
+
+    fields: ClassVar[dict[str, Field]]
+
+    # Pickles of stored format 1 pass their columns to `__new__`, and never call `__init__`.
+    def __new__(cls, *first: Column, **named: Column) -> Self:
+        columns, given = super().__new__(cls), dict(zip(cls.fields, first, strict=False), **named)
+        for name, field in cls.fields.items():
+            setattr(columns, name, given[name] if name in given else _defaults(field, len(given["id"])))
+        return columns
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), tuple(vars(self).values())
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Column: ...
+
+    def replace(self, **columns: Column) -> Self:
+        """The same rows, with these columns in the place of their own."""
+        return type(self)(**vars(self) | columns)
+
+    def in_use(self) -> list[str]:
+        """The fields of format 1, and the later ones that some row sets. Files leave the others out."""
+        return [
+            name
+            for name, field in self.fields.items()
+            if field.since == 1 or {*values_of(field, getattr(self, name))} - {field.default}
+        ]
+
+
+class NodeColumns(Columns):
     """The fields of `NodeRow`. A missing coordinate is NaN."""
 
-    id: list[str]
-    name: list[str | None]
-    x: Floats
-    y: Floats
-    transit: Flags
+    fields = NODE_FIELDS
 
 
-class LinkColumns(NamedTuple):
+class LinkColumns(Columns):
     """The fields of `LinkRow`, with ends as node positions.
 
     An unlimited capacity is infinite, and a cost that follows the lead is NaN.
     """
 
-    id: Sequence[str]
-    source: Ints
-    target: Ints
-    lead: Floats
-    capacity: Floats
-    cost: Floats
-    duplex: Flags
-    up: Flags
+    fields = LINK_FIELDS
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -52,63 +96,46 @@ class NetworkData:
         cls, nodes: Iterable[NodeRow], links: Iterable[LinkRow], units: Units | None = None
     ) -> "NetworkData":
         """Turn checked rows into columns. Every end of a link is among `nodes`."""
-        node_id, name, x, y, transit = tuple(zip(*nodes, strict=True)) or ((),) * 5
-        link_id, source, target, lead, capacity, cost, duplex, up = (
-            tuple(zip(*links, strict=True)) or ((),) * 8
-        )
-        position = {node: index for index, node in enumerate(node_id)}
-        limited = np.array(capacity, float)
+        nodes, links = list(nodes), list(links)
+        position = {node.id: at for at, node in enumerate(nodes)}
+
+        def columns(fields: dict[str, Field], rows: list[NodeRow] | list[LinkRow]) -> Iterator[Column]:
+            for at, field in enumerate(fields.values()):
+                yield column_of(
+                    field, (position[str(row[at])] if field.kind is END else row[at] for row in rows)
+                )
+
         return cls(
-            NodeColumns(
-                list(node_id), list(name), np.array(x, float), np.array(y, float), np.array(transit, bool)
-            ),
-            LinkColumns(
-                list(link_id),
-                np.array([position[node] for node in source], np.int32),
-                np.array([position[node] for node in target], np.int32),
-                np.array(lead, float),
-                np.where(np.isnan(limited), np.inf, limited),
-                np.array(cost, float),
-                np.array(duplex, bool),
-                np.array(up, bool),
-            ),
-            units,
+            NodeColumns(*columns(NODE_FIELDS, nodes)), LinkColumns(*columns(LINK_FIELDS, links)), units
         )
 
     def node_rows(self, part: slice = slice(None)) -> Iterator[NodeRow]:
         """The nodes, or a `part` of them."""
-        ids, names, x, y, transit = self.nodes
-        return map(
-            NodeRow, ids[part], names[part], _optional(x[part]), _optional(y[part]), transit[part].tolist()
-        )
+        return map(NodeRow._make, self._values(self.nodes, part))
 
     def link_rows(self, part: slice = slice(None)) -> Iterator[LinkRow]:
         """The links, or a `part` of them."""
-        links, node_id = self.links, self.nodes.id.__getitem__
-        columns = (
-            links.id[part],
-            map(node_id, links.source[part].tolist()),
-            map(node_id, links.target[part].tolist()),
-            links.lead[part].tolist(),
-            _optional(links.capacity[part]),
-            _optional(links.cost[part]),
-            links.duplex[part].tolist(),
-            links.up[part].tolist(),
-        )
-        return map(LinkRow._make, zip(*columns, strict=True))
+        return map(LinkRow._make, self._values(self.links, part))
 
     def node_frame(self) -> pd.DataFrame:
         """A row per node."""
-        return pd.DataFrame(self.nodes._asdict())
+        return pd.DataFrame(vars(self.nodes))
 
     def link_frame(self) -> pd.DataFrame:
         """A row per link, with ends as node ids."""
         node_id = np.array(self.nodes.id, object)
         ends = {"source": node_id[self.links.source], "target": node_id[self.links.target]}
-        frame = pd.DataFrame(self.links._asdict() | ends | {"id": self.links.id[:]})
+        frame = pd.DataFrame(vars(self.links) | ends | {"id": self.links.id[:]})
         if self.units:
             frame.attrs["units"] = asdict(self.units)
         return frame
+
+    def _values(self, columns: Columns, part: slice) -> Iterator[tuple[object, ...]]:
+        def values(field: Field) -> Iterable[object]:
+            found = values_of(field, getattr(columns, field.name)[part])
+            return map(self.nodes.id.__getitem__, found) if field.kind is END else found
+
+        return zip(*map(values, columns.fields.values()), strict=True)
 
 
 def free_link_id(source: str, target: str, taken: Container[str]) -> str:
@@ -119,10 +146,3 @@ def free_link_id(source: str, target: str, taken: Container[str]) -> str:
         count += 1
         candidate = f"{stem}~{count}"
     return candidate
-
-
-def _optional(column: Floats) -> list[float | None]:
-    values = column.astype(object)
-    values[~np.isfinite(column)] = None
-    optional: list[float | None] = values.tolist()
-    return optional

@@ -1,9 +1,8 @@
-"""The `Network` class: every query and change, with their arguments checked."""
+"""The `Network` class: how one is made, read out and changed. Its questions come from its bases."""
 
-import math
 import threading
 from collections.abc import Iterable
-from typing import Any, Self, get_args
+from typing import Any, Self, Unpack, get_args
 
 import pandas as pd
 
@@ -12,22 +11,22 @@ from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import LoadReport, ReadOptions, from_frames
 from qpgraph.network.intake.networkx_graphs import from_networkx, to_networkx
-from qpgraph.network.offsets import Offsets, offsets
-from qpgraph.network.planning import answers
-from qpgraph.network.planning.results import Alternatives, Transfer
-from qpgraph.network.queries import quickest, shortest, trees
-from qpgraph.network.queries.all_pairs import AllPairs, TableMethod, all_pairs
-from qpgraph.network.queries.arguments import Ids, Model, avoided, floor_of, is_discrete, size_of, threads_of
+from qpgraph.network.load_options import LoadOptions
+from qpgraph.network.planning.answers import PlanQuestions
+from qpgraph.network.queries.all_pairs import TableQuestions
+from qpgraph.network.queries.quickest import TimeQuestions
+from qpgraph.network.queries.shortest import CostQuestions
 from qpgraph.network.queries.structure import structure
-from qpgraph.network.results import Applied, CostMatrix, Matrix, Profile, Quickest, Shortest, Structure, Tree
+from qpgraph.network.queries.trees import TreeQuestions
+from qpgraph.network.results import Applied, Structure
 from qpgraph.network.state.changes import Change, edit_of
-from qpgraph.network.state.rows import Edit
-from qpgraph.network.state.versions import Spare, View, first_view, next_view
+from qpgraph.network.state.edit import Edit
+from qpgraph.network.state.versions import Spare, View, data_of, first_view, next_view
 from qpgraph.network.units import Units
-from qpgraph.network.values import Amount, Id, shown, to_amount, to_count, to_number
+from qpgraph.network.values import shown
 
 
-class Network:
+class Network(TimeQuestions, CostQuestions, TreeQuestions, TableQuestions, PlanQuestions):
     """Nodes, and links that have a lead and a capacity. Get one from `qpgraph.read` or `Network.from_pandas`.
 
     Any number of threads may query and change it. Each answer is exact for the version that it names, and
@@ -55,20 +54,68 @@ class Network:
         nodes: pd.DataFrame | None = None,
         *,
         ordering: Method = "auto",
-        **options: object,
+        **options: Unpack[LoadOptions],
     ) -> Self:
-        """A network from a row per link, and optionally one per node. The options are those of `read`."""
+        """A network from DataFrames.
+
+        Parameters
+        ----------
+        links : a row per link, under any usual headers
+        nodes : a row per node, if there is more to say of them than their ids
+        ordering : how to order the nodes for the index; "none" builds no index
+        **options : see `LoadOptions`
+
+        Returns
+        -------
+        Network
+            Its `report` says how the columns were understood.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> links = pd.DataFrame({"source": "a", "target": "b", "lead": [1, 5], "capacity": [1, 10]})
+        >>> qpgraph.Network.from_pandas(links).quickest("a", "b", 100).time
+        15.0
+        """
         return cls._loaded(*from_frames(links, nodes, ReadOptions.of(options)), ordering)
 
     @classmethod
-    def from_networkx(cls, graph: Any, *, ordering: Method = "auto", **options: object) -> Self:
-        """A network from a NetworkX graph, duplex if that is undirected. The options are those of `read`."""
+    def from_networkx(cls, graph: Any, *, ordering: Method = "auto", **options: Unpack[LoadOptions]) -> Self:
+        """A network from a NetworkX graph.
+
+        Parameters
+        ----------
+        graph : of any of NetworkX's four classes. The edges of an undirected one are duplex
+        ordering, **options : as in `from_pandas`
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> graph = nx.Graph([("a", "b", {"latency": 2, "bandwidth": 5})])
+        >>> qpgraph.Network.from_networkx(graph).quickest("b", "a", 10).time
+        4.0
+        """
         return cls._loaded(*from_networkx(graph, ReadOptions.of(options)), ordering)
 
     def to_networkx(self) -> Any:
-        """A MultiDiGraph keyed by link id. A duplex link has a second edge, marked `way_back`."""
-        view = self._view
-        return to_networkx(view.tables.data())
+        """The network as NetworkX holds one.
+
+        Returns
+        -------
+        networkx.MultiDiGraph
+            Keyed by link id. A duplex link has a second edge, marked `way_back`.
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> net.to_networkx().number_of_edges() == 2 * net.link_count
+        True
+        """
+        return to_networkx(data_of(self))
 
     @classmethod
     def _loaded(cls, data: NetworkData, report: LoadReport, ordering: Method) -> Self:
@@ -120,230 +167,46 @@ class Network:
     @property
     def nodes(self) -> pd.DataFrame:
         """A copy of the nodes: id, name, x, y and transit."""
-        view = self._view
-        return view.tables.data().node_frame()
+        return data_of(self).node_frame()
 
     @property
     def links(self) -> pd.DataFrame:
         """A copy of the links. An unlimited capacity is infinite, and a cost that follows the lead is NaN."""
-        view = self._view
-        return view.tables.data().link_frame()
-
-    def quickest(
-        self,
-        source: Id,
-        target: Id,
-        size: Amount,
-        *,
-        model: Model = "continuous",
-        min_capacity: Amount | None = None,
-        avoid_link: Ids = (),
-        avoid_node: Ids = (),
-    ) -> Quickest:
-        """The path that delivers `size` soonest: its leads plus `size` over its least capacity.
-
-        The discrete model rounds that quotient up. Of equally quick paths, the one of least lead is given.
-        """
-        view = self._view
-        find = view.tables.find_node
-        question = find(source, "source"), find(target, "target"), size_of(view, size), is_discrete(model)
-        return quickest.quickest(
-            view, *question, floor_of(view, min_capacity), avoided(view, avoid_link, avoid_node)
-        )
-
-    def quickest_many(
-        self,
-        sources: Ids,
-        targets: Ids,
-        sizes: Amount | Iterable[Amount],
-        *,
-        model: Model = "continuous",
-        min_capacity: Amount | None = None,
-        paths: bool = False,
-        threads: int | None = None,
-    ) -> pd.DataFrame:
-        """A row per question, in order: source, target, size, reachable and time.
-
-        `paths` adds the other fields of `quickest`. A single source, target or size serves every row. The
-        version is in the frame's `attrs`.
-        """
-        view = self._view
-        options = is_discrete(model), floor_of(view, min_capacity), paths, threads_of(threads)
-        return quickest.quickest_many(view, sources, targets, sizes, *options)
-
-    def matrix(
-        self,
-        sources: Ids,
-        targets: Ids,
-        size: Amount,
-        *,
-        model: Model = "continuous",
-        min_capacity: Amount | None = None,
-        threads: int | None = None,
-    ) -> Matrix:
-        """The quickest time for `size` from each source to each target."""
-        view = self._view
-        return quickest.matrix(
-            view,
-            sources,
-            targets,
-            size,
-            is_discrete(model),
-            floor_of(view, min_capacity),
-            threads_of(threads),
-        )
-
-    def profile(
-        self,
-        source: Id,
-        target: Id,
-        *,
-        min_capacity: Amount | None = None,
-        avoid_link: Ids = (),
-        avoid_node: Ids = (),
-    ) -> Profile:
-        """The useful paths of a pair, and the interval of sizes on which each is quickest."""
-        view = self._view
-        ends = view.tables.find_node(source, "source"), view.tables.find_node(target, "target")
-        return quickest.profile(
-            view, *ends, floor_of(view, min_capacity), avoided(view, avoid_link, avoid_node)
-        )
-
-    def all_pairs(
-        self, *, method: TableMethod = "auto", max_memory: float | None = None, threads: int | None = None
-    ) -> AllPairs:
-        """The profile of every pair in one table, built by arc "insertion" or by "sweeps" of the hierarchy.
-
-        A table that would pass `max_memory` bytes, by default half of what is free, is refused.
-        """
-        return all_pairs(self._view, method, max_memory, threads_of(threads))
-
-    def shortest(
-        self,
-        source: Id,
-        target: Id,
-        offset: float = 0,
-        max_hops: int | None = None,
-        *,
-        min_capacity: Amount | None = None,
-        avoid_link: Ids = (),
-        avoid_node: Ids = (),
-    ) -> Shortest:
-        """The path of least cost when `offset` is added to the cost of every link.
-
-        With `max_hops`, only paths of at most so many links count.
-        """
-        view = self._view
-        ends = view.tables.find_node(source, "source"), view.tables.find_node(target, "target")
-        avoid = avoided(view, avoid_link, avoid_node, floor_of(view, min_capacity))
-        hops = None if max_hops is None else to_count(max_hops, "max_hops")
-        return shortest.shortest(view, *ends, to_amount(offset, "offset"), hops, avoid)
-
-    def offsets(
-        self,
-        source: Id,
-        target: Id,
-        *,
-        min_capacity: Amount | None = None,
-        avoid_link: Ids = (),
-        avoid_node: Ids = (),
-    ) -> Offsets:
-        """The least-cost paths of a pair, and the interval of offsets on which each is cheapest."""
-        view = self._view
-        ends = view.tables.find_node(source, "source"), view.tables.find_node(target, "target")
-        return offsets(view, *ends, avoided(view, avoid_link, avoid_node, floor_of(view, min_capacity)))
-
-    def shortest_many(self, sources: Ids, targets: Ids, *, threads: int | None = None) -> pd.DataFrame:
-        """A row per pair, in order: source, target, reachable and cost."""
-        return shortest.shortest_many(self._view, sources, targets, threads_of(threads))
-
-    def cost_matrix(
-        self, sources: Ids, targets: Ids, *, offset: float = 0, threads: int | None = None
-    ) -> CostMatrix:
-        """The least cost from each source to each target."""
-        return shortest.cost_matrix(
-            self._view, sources, targets, to_amount(offset, "offset"), threads_of(threads)
-        )
-
-    def tree(
-        self,
-        source: Id,
-        *,
-        size: Amount | None = None,
-        offset: float | None = None,
-        within: Amount | None = None,
-        model: Model = "continuous",
-    ) -> Tree:
-        """Every node that `source` reaches: by quickest time if there is a `size`, and else by least cost.
-
-        `within` leaves out the nodes beyond that time or cost.
-        """
-        view = self._view
-        root, discrete = view.tables.find_node(source, "source"), is_discrete(model)
-        if size is None:
-            most = math.inf if within is None else to_number(within, "within")
-            return trees.tree_by_cost(
-                view, root, 0.0 if offset is None else to_amount(offset, "offset"), most
-            )
-        if offset is not None:
-            raise InputError(
-                "Give size for a tree by time, or offset for one by cost, but not both.", field="offset"
-            )
-        most = math.inf if within is None else to_amount(within, "within", "time", view.tables.units)
-        return trees.tree_by_time(view, root, size_of(view, size), discrete, most)
-
-    def transfer(
-        self,
-        source: Id,
-        target: Id,
-        size: Amount,
-        model: Model = "continuous",
-        *,
-        deadline: Amount | None = None,
-        time_limit: float = 10.0,
-        min_capacity: Amount | None = None,
-        avoid_link: Ids = (),
-        avoid_node: Ids = (),
-    ) -> Transfer:
-        """Split `size` over several paths, to end soonest or, given a `deadline`, to meet it at least cost.
-
-        A deadline that cannot be met gets the quickest plan. After `time_limit` seconds of computing, the
-        best plan so far is given, and `optimal` is false unless it is proved.
-        """
-        view = self._view
-        task = answers.task_of(view, source, target, size, model, min_capacity, avoid_link, avoid_node)
-        return answers.transfer(view, task, deadline, time_limit)
-
-    def alternatives(
-        self,
-        source: Id,
-        target: Id,
-        size: Amount,
-        k: int = 3,
-        *,
-        disjoint: answers.Disjoint | None = None,
-        model: Model = "continuous",
-        min_capacity: Amount | None = None,
-        avoid_link: Ids = (),
-        avoid_node: Ids = (),
-    ) -> Alternatives:
-        """The `k` quickest simple paths or, with `disjoint`, two that share no "link" or no "node".
-
-        The pair is that of least total time. If there is no pair, the quickest path is given alone.
-        """
-        view = self._view
-        task = answers.task_of(view, source, target, size, model, min_capacity, avoid_link, avoid_node)
-        return answers.alternatives(view, task, k, disjoint)
+        return data_of(self).link_frame()
 
     def structure(self) -> Structure:
-        """How the network is indexed. Asking builds the index, which otherwise waits for the first query."""
+        """How the network is indexed. Asking builds the index, which otherwise waits for the first query.
+
+        Returns
+        -------
+        Structure
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> net.structure().capacities
+        5
+        """
         return structure(self._view)
 
     def apply(self, changes: Iterable[Change]) -> Applied:
         """Carry out a batch of changes as one new version or, if any is at fault, none of them.
 
-        A change is a dict such as `{"op": "set", "link": "k7", "lead": 3}`. The ops are set, add and remove
-        for links, and set_node, add_node and remove_node. New ends of an added link become nodes.
+        Parameters
+        ----------
+        changes : dicts, each with an `op`
+            set, add and remove are for links, and set_node, add_node and remove_node for nodes. New ends of
+            an added link become nodes.
+
+        Returns
+        -------
+        Applied
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> net.apply([{"op": "add", "source": "Madrid", "target": "Toledo", "lead": "1 ms"}]).added_nodes
+        ['Toledo']
         """
         with self._writing:
             edit = edit_of(self._view.tables, changes)
@@ -351,7 +214,19 @@ class Network:
             return applied(edit, self.version)
 
     def copy(self) -> "Network":
-        """The present version, which later changes to either network leave alone. It is made at once."""
+        """The present version, which later changes to either network leave alone. It is made at once.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> before = net.copy()
+        >>> net.apply([{"op": "set", "link": "Madrid-Lisbon", "up": False}]).version, before.version
+        (2, 1)
+        """
         twin = Network.__new__(Network)
         vars(twin).update(vars(self))
         twin._start(self._view)

@@ -2,11 +2,11 @@
 
 import math
 import os
-from dataclasses import dataclass
 
 from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.engine.tables.roots import Envelope, RecentRoots, TooManyPathsError
 from qpgraph.network.errors import LimitError
+from qpgraph.network.results import OffsetInterval, Offsets
 from qpgraph.network.state.versions import View
 from qpgraph.network.values import to_amount
 
@@ -14,29 +14,8 @@ BUDGET_VARIABLE = "QPGRAPH_MAX_OFFSET_BYTES"
 _DEFAULT_BUDGET = 512 * 2**20
 
 
-@dataclass(slots=True, kw_only=True)
-class OffsetInterval:
-    """The path that is cheapest from `offset_from` to `offset_to`, and its `cost` at offset 0."""
-
-    offset_from: float
-    offset_to: float
-    cost: float
-    hops: int
-    nodes: list[str]
-    links: list[str]
-
-
-@dataclass(slots=True, kw_only=True)
-class Offsets:
-    """A pair's answer for every offset. Costs ascend and hops descend; the last `offset_to` is infinite."""
-
-    version: int
-    reachable: bool
-    intervals: list[OffsetInterval]
-
-
 def offsets(view: View, source: int, target: int, avoid: Ints | None) -> Offsets:
-    """See `Network.offsets`."""
+    """A pair's intervals of the offset, with their paths."""
     found, tables = envelope(view, source, target, None, avoid), view.tables
     if found is None:
         return Offsets(version=view.version, reachable=False, intervals=[])

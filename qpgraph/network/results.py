@@ -66,6 +66,27 @@ class Shortest:
 
 
 @dataclass(slots=True, kw_only=True)
+class OffsetInterval:
+    """The path that is cheapest from `offset_from` to `offset_to`, and its `cost` at offset 0."""
+
+    offset_from: float
+    offset_to: float
+    cost: float
+    hops: int
+    nodes: list[str]
+    links: list[str]
+
+
+@dataclass(slots=True, kw_only=True)
+class Offsets:
+    """A pair's answer for every offset. Costs ascend and hops descend; the last `offset_to` is infinite."""
+
+    version: int
+    reachable: bool
+    intervals: list[OffsetInterval]
+
+
+@dataclass(slots=True, kw_only=True)
 class CostMatrix:
     """Least costs: a row per source and a column per target, in the order asked."""
 

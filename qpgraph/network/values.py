@@ -4,8 +4,6 @@ import math
 import reprlib
 from numbers import Integral, Real
 
-import numpy as np
-
 from qpgraph.network.errors import InputError
 from qpgraph.network.units import Quantity, Units, parse_quantity
 
@@ -85,7 +83,8 @@ def to_count(value: object, field: str, least: int = 0) -> int:
 
 def to_flag(value: object, field: str) -> bool:
     """True or false, and nothing that merely resembles them."""
-    if not isinstance(value, bool | np.bool_):
+    # NumPy's own `bool` is told by its name, since the command line's help must not wait for NumPy.
+    if type(value).__name__ != "bool":
         raise InputError(f"{field} must be true or false, not {shown(value)}.", field=field)
     return bool(value)
 

@@ -1,10 +1,10 @@
 """Writes one version: its log entry, its receipt and its rows."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple
 
-from qpgraph.network.state.rows import LinkRow, NodeRow, Row
+from qpgraph.network.fields import LINK_KEYS, LinkRow, NodeRow, Row
 from qpgraph.store.database import Run
 from qpgraph.store.graph import holds
 from qpgraph.store.heads import FORMAT
@@ -44,8 +44,8 @@ def write_version(run: Run, network: str, entry: Entry, writes: Writes, receipt:
         "store/commit",
         network=network,
         format=FORMAT,
-        nodes=[_parameters(write, keys=1) for write in writes.nodes],
-        links=[_parameters(write, keys=3) for write in writes.links],
+        nodes=[_parameters(write, ["id"]) for write in writes.nodes],
+        links=[_parameters(write, LINK_KEYS) for write in writes.links],
         **record_parameters(network, entry, receipt),
     )
     if not rows:
@@ -66,10 +66,10 @@ def write_version(run: Run, network: str, entry: Entry, writes: Writes, receipt:
         raise EditedError
 
 
-def _parameters(write: Write[Row], keys: int) -> dict[str, Any]:
-    """The first `keys` fields of a row say which it is."""
+def _parameters(write: Write[Row], keys: Iterable[str]) -> dict[str, Any]:
+    """The `keys` of a row say which it is."""
     values = write.row._asdict()
-    key = {name: values.pop(name) for name in write.row._fields[:keys]}
+    key = {name: values.pop(name) for name in keys}
     return key | {"row": values, "fields": {name: values[name] for name in write.fields}}
 
 

@@ -1,12 +1,21 @@
 """The `QpNode`s and `LINK`s as they stand, with whatever people have done to them by hand."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from qpgraph.network.errors import InputError
-from qpgraph.network.state.rows import LinkRow, NodeRow
-from qpgraph.network.values import shown, to_amount, to_capacity, to_flag, to_id, to_number
+from qpgraph.network.fields import (
+    END,
+    LINK_FIELDS,
+    LINK_VALUES,
+    NODE_FIELDS,
+    REQUIRED,
+    TEXT,
+    Field,
+    LinkRow,
+    NodeRow,
+)
+from qpgraph.network.values import shown
 from qpgraph.store.database import Database, Run
 from qpgraph.store.heads import lock_head
 from qpgraph.store.statements import statement
@@ -41,42 +50,25 @@ def scan(database: Database, network: str, take: Callable[[Iterator[Chunk]], T],
 
 def to_node(values: Sequence[Any]) -> NodeRow:
     """The checked row for a node's values. Those that are missing take their defaults."""
-    node, name, x, y, transit = values
-    return NodeRow(
-        to_id(node, "id"),
-        None if name in (None, "") else to_id(name, "name"),
-        None if x is None else to_number(_not_text(x, "x"), "x"),
-        None if y is None else to_number(_not_text(y, "y"), "y"),
-        transit is None or to_flag(transit, "transit"),
-    )
+    return NodeRow._make(map(_checked, NODE_FIELDS.values(), values))
 
 
 def to_link(values: Sequence[Any]) -> LinkRow:
     """The checked row for a link's values. It must have a lead; the rest take their defaults."""
-    link, source, target, lead, capacity, cost, duplex, up = values
-    if target is None:
+    given = dict(zip(LINK_FIELDS, values, strict=True))
+    if given["target"] is None:
         raise InputError("it must end at a QpNode of the same network that has an id.")
-    if lead is None:
+    if given["lead"] is None:
         raise InputError("it has no lead.")
-    capacity = to_capacity(_not_text(capacity, "capacity"), "capacity", None)
-    return LinkRow(
-        to_id(link, "id"),
-        to_id(source, "its source's id"),
-        to_id(target, "its target's id"),
-        to_amount(_not_text(lead, "lead"), "lead"),
-        None if capacity == math.inf else capacity,
-        None if cost is None else to_number(_not_text(cost, "cost"), "cost"),
-        duplex is not None and to_flag(duplex, "duplex"),
-        up is None or to_flag(up, "up"),
-    )
+    return LinkRow._make(map(_checked, LINK_FIELDS.values(), values))
 
 
 def holds(properties: Mapping[str, Any], row: NodeRow | LinkRow) -> bool:
     """Whether the properties of a node, or of a link between the row's ends, amount to `row`."""
     try:
         if isinstance(row, NodeRow):
-            return to_node([properties.get(field) for field in row._fields]) == row
-        return to_link([*row[:3], *map(properties.get, row._fields[3:])]) == row
+            return to_node([properties.get(name) for name in NODE_FIELDS]) == row
+        return to_link([row.id, row.source, row.target, *map(properties.get, LINK_VALUES)]) == row
     except InputError:
         return False
 
@@ -93,8 +85,10 @@ def fill_in(database: Database, network: str, names: Iterable[tuple[str, str, st
     database.transact(work)
 
 
-def _not_text(value: Any, field: str) -> Any:
-    # Cypher would compute nonsense with it, even when it reads as a number.
-    if isinstance(value, str):
-        raise InputError(f"{field} must be a number, not the text {shown(value)}.")
-    return value
+def _checked(field: Field, value: Any) -> Any:
+    # Cypher would compute nonsense with text, even when it reads as a number.
+    if isinstance(value, str) and field.kind.dtype is float:
+        raise InputError(f"{field.name} must be a number, not the text {shown(value)}.")
+    if field.default is not REQUIRED and (value is None or (value == "" and field.kind is TEXT)):
+        return field.default
+    return field.check(value, f"its {field.name}'s id" if field.kind is END else field.name)

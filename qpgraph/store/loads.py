@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from qpgraph.network.data import NetworkData
-from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.edit import Edit
 from qpgraph.store.database import Database, Run
 from qpgraph.store.errors import DatabaseError, DatabaseUnavailableError, UnknownOutcomeError
 from qpgraph.store.heads import FORMAT, Head

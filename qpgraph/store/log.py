@@ -1,14 +1,15 @@
 """The change log, with an entry for each version, and the receipts of idempotent requests."""
 
-import math
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-from qpgraph.network.state.rows import Edit, LinkRow, NodeRow, Row
+from qpgraph.network.fields import LinkRow, NodeRow
+from qpgraph.network.state.edit import Edit
 from qpgraph.store.database import Database, Transaction
 from qpgraph.store.heads import FORMAT, lock_head
+from qpgraph.store.lists import rows_from_lists, rows_to_lists
 from qpgraph.store.statements import statement
 
 Kind = Literal["load", "batch", "sync", "delete"]
@@ -16,8 +17,6 @@ Kind = Literal["load", "batch", "sync", "delete"]
 RECEIPT_HOURS = 24
 _PAGE_ROWS = 100_000
 
-# Lists in Neo4j hold no nulls, so each optional field has a value that stands for one.
-_NULLS: dict[str, Any] = {"name": "", "x": math.nan, "y": math.nan, "capacity": math.inf, "cost": math.nan}
 _ID_LISTS = ("added_nodes", "removed_nodes", "added_links", "removed_links")
 
 
@@ -67,8 +66,8 @@ class Entry(NamedTuple):
             "network": network,
             **{key: getattr(self, key) for key in ("version", "kind", "commit", "parent")},
             **{key: ids for key in _ID_LISTS if (ids := getattr(self, key))},
-            **_to_columns("node", NodeRow, self.nodes),
-            **_to_columns("link", LinkRow, self.links),
+            **rows_to_lists("node", self.nodes),
+            **rows_to_lists("link", self.links),
         }
 
 
@@ -154,25 +153,6 @@ def prune(database: Database, network: str, keep: int) -> None:
         pass
 
 
-def _to_columns(prefix: str, kind: type[Row], rows: tuple[Row, ...]) -> dict[str, list[Any]]:
-    return {
-        f"{prefix}_{field}": [_NULLS[field] if value is None else value for value in column]
-        for field, column in zip(kind._fields, zip(*rows, strict=True), strict=False)
-    }
-
-
-def _to_rows(prefix: str, kind: type[Row], properties: dict[str, Any]) -> tuple[Row, ...]:
-    columns = (
-        [None if _is_null(value) else value for value in properties.get(f"{prefix}_{field}", ())]
-        for field in kind._fields
-    )
-    return tuple(map(kind, *columns))
-
-
-def _is_null(value: Any) -> bool:
-    return not math.isfinite(value) if isinstance(value, float) else value == ""
-
-
 def _to_entry(properties: dict[str, Any]) -> Entry:
     added_nodes, removed_nodes, added_links, removed_links = (
         tuple(properties.get(key, ())) for key in _ID_LISTS
@@ -182,8 +162,8 @@ def _to_entry(properties: dict[str, Any]) -> Entry:
         properties["kind"],
         properties["commit"],
         properties["parent"],
-        _to_rows("node", NodeRow, properties),
-        _to_rows("link", LinkRow, properties),
+        rows_from_lists("node", NodeRow, properties),
+        rows_from_lists("link", LinkRow, properties),
         added_nodes,
         removed_nodes,
         added_links,

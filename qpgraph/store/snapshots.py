@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-import numpy as np
-
-from qpgraph.network.data import LinkColumns, NetworkData, NodeColumns
+from qpgraph.network.data import Column, LinkColumns, NetworkData, NodeColumns
+from qpgraph.network.fields import LINK_FIELDS, NODE_FIELDS, Field
 from qpgraph.store.database import Database
 from qpgraph.store.heads import Head
+from qpgraph.store.lists import to_column, to_list
 
 PART_ROWS = 20_000
 
@@ -20,13 +20,11 @@ PART_ROWS = 20_000
 def to_parts(data: NetworkData) -> Iterator[dict[str, Any]]:
     """The properties of each `QpSnapshot`. There is always one."""
     starts = range(0, max(len(data.nodes.id), len(data.links.id), 1), PART_ROWS)
-    nodes = data.nodes._replace(name=[name or "" for name in data.nodes.name])
     for number, start in enumerate(starts):
         part: dict[str, Any] = {"part": number, "parts": len(starts)}
-        for prefix, columns in (("node", nodes), ("link", data.links)):
-            for field, column in columns._asdict().items():
-                values = column[start : start + PART_ROWS]
-                part[f"{prefix}_{field}"] = values if isinstance(values, list) else values.tolist()
+        for prefix, columns in (("node", data.nodes), ("link", data.links)):
+            for name, column in vars(columns).items():
+                part[f"{prefix}_{name}"] = to_list(columns.fields[name], column[start : start + PART_ROWS])
         yield part
 
 
@@ -43,27 +41,12 @@ def read_snapshot(database: Database, head: Head) -> tuple[NetworkData, str] | N
 
 
 def _to_data(parts: list[dict[str, Any]], head: Head) -> NetworkData:
-    def texts(key: str) -> list[str]:
-        return list(chain.from_iterable(part[key] for part in parts))
+    def columns(prefix: str, fields: dict[str, Field]) -> dict[str, Column]:
+        return {
+            name: to_column(field, list(chain.from_iterable(part[f"{prefix}_{name}"] for part in parts)))
+            for name, field in fields.items()
+            if field.since == 1 or f"{prefix}_{name}" in parts[0]
+        }
 
-    def array(key: str, dtype: type) -> Any:
-        return np.concatenate([np.array(part[key], dtype) for part in parts])
-
-    nodes = NodeColumns(
-        texts("node_id"),
-        [name or None for name in texts("node_name")],
-        array("node_x", float),
-        array("node_y", float),
-        array("node_transit", bool),
-    )
-    links = LinkColumns(
-        texts("link_id"),
-        array("link_source", np.int32),
-        array("link_target", np.int32),
-        array("link_lead", float),
-        array("link_capacity", float),
-        array("link_cost", float),
-        array("link_duplex", bool),
-        array("link_up", bool),
-    )
-    return NetworkData(nodes, links, head.units)
+    nodes, links = columns("node", NODE_FIELDS), columns("link", LINK_FIELDS)
+    return NetworkData(NodeColumns(**nodes), LinkColumns(**links), head.units)

@@ -5,8 +5,8 @@ import sys
 import schemathesis
 
 from qpgraph.api.spec import documents
-from qpgraph.network.state.changes import _FIELDS
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.fields import LinkRow, NodeRow
+from qpgraph.network.state.changes import OPS
 
 # Most of the made-up ids become real ones, so that requests get past the look-up and into the engine.
 SETTINGS = """
@@ -59,4 +59,4 @@ def test_the_documented_fields_are_those_that_the_library_takes():
     documented = {
         model.model_fields["op"].annotation.__args__[0]: set(model.model_fields) for model in models
     }
-    assert documented == {op: {"op", *needed, *optional} for op, (needed, optional) in _FIELDS.items()}
+    assert documented == {op: {"op", *needed, *optional} for op, (needed, optional) in OPS.items()}

@@ -11,7 +11,7 @@ import qpgraph
 from qpgraph import InputError, Network
 from qpgraph.formats import MEDIA_TYPES, to_bytes
 from qpgraph.network.data import NetworkData
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.units import Units
 from tests.formats.loading import load, rows
 

@@ -2,7 +2,7 @@
 
 from qpgraph import Network
 from qpgraph.network.data import NetworkData
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.fields import LinkRow, NodeRow
 from tests.oracles import Plain
 
 NODES = "abcde"

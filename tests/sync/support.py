@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from qpgraph.network.data import NetworkData
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.store import Database, run_cypher
 from qpgraph.sync import Catalog, Limits
 

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from qpgraph.network.errors import InputError, LimitError, NegativeCycleError, UnknownIdError
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.network import Network
-from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.network.units import Units
 from qpgraph.store import run_cypher
 from qpgraph.sync import Catalog, Limits

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from qpgraph.network.state.rows import LinkRow
+from qpgraph.network.fields import LinkRow
 from qpgraph.store import database as database_module
 from qpgraph.store import loads
 from qpgraph.sync.errors import DatabaseUnavailableError, UnknownOutcomeError

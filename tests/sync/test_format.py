@@ -1,6 +1,6 @@
 import pytest
 
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.units import Units
 from qpgraph.store import run_cypher
 from qpgraph.sync import Catalog

@@ -1,8 +1,8 @@
 import pytest
 
 from qpgraph.network.errors import InputError, LimitError, UnknownIdError
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.intake import ReadOptions
-from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.store import run_cypher
 from qpgraph.sync import GraphSource
 from tests.sync.support import assert_in_step, rows_of, server

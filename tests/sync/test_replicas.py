@@ -2,8 +2,8 @@ import random
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+from qpgraph.network.fields import LinkRow
 from qpgraph.network.network import Network
-from qpgraph.network.state.rows import LinkRow
 from qpgraph.store import run_cypher
 from tests.neo4j_fixture import empty
 from tests.sync.support import TRIANGLE, assert_in_step, count, data_of, eventually, rows_of, server, set_link

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 
 from qpgraph.api.demo import backbone
 from qpgraph.network.data import NetworkData
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.network import Network
-from qpgraph.network.state.rows import LinkRow, NodeRow
 from qpgraph.sync.stored import warm_up
 
 _PAIR = ("Madrid", "Vienna")

@@ -6,6 +6,7 @@ from pydantic import AliasChoices, Field, model_validator
 
 from qpgraph.api.http.route import NETWORK, Call, Routes
 from qpgraph.api.spec.schemas import (
+    Constrained,
     MinCapacity,
     Model,
     Offset,
@@ -15,7 +16,6 @@ from qpgraph.api.spec.schemas import (
     Sources,
     Strict,
     Targets,
-    WhatIf,
 )
 from qpgraph.network.queries.arguments import listed, row_count
 from qpgraph.network.queries.batches import Answers, answer_each
@@ -26,7 +26,7 @@ routes = Routes("Batches")
 _COLUMNS = {"sources": "source", "targets": "target", "sizes": "size"}
 
 
-class Question(WhatIf, Sized):
+class Question(Constrained, Sized):
     """The parameters of GET /quickest. A list of source, target and size serves too."""
 
 

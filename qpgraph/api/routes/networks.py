@@ -15,16 +15,21 @@ from qpgraph.api.http.route import NETWORK, Call, Routes
 from qpgraph.api.spec.schemas import Id, Read
 from qpgraph.formats import MEDIA_TYPES, to_bytes
 from qpgraph.network.errors import UnknownIdError
+from qpgraph.network.fields import LINK_FIELDS, NODE_FIELDS
 from qpgraph.network.results import Structure
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.state.versions import view_of
 from qpgraph.network.units import Units
 from qpgraph.sync import Catalog
 
 routes = Routes("Networks")
 
 # In JSON a named tuple would be a list.
-LinkEntry: Any = make_dataclass("LinkEntry", LinkRow.__annotations__.items())
-NodeEntry: Any = make_dataclass("NodeEntry", NodeRow.__annotations__.items())
+LinkEntry: Any = make_dataclass(
+    "LinkEntry", [(name, field.annotation) for name, field in LINK_FIELDS.items()]
+)
+NodeEntry: Any = make_dataclass(
+    "NodeEntry", [(name, field.annotation) for name, field in NODE_FIELDS.items()]
+)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -121,7 +126,7 @@ def summary(call: Call, query: Read) -> Summary:
 @routes.add("GET", f"{NETWORK}/links")
 def links(call: Call, query: PageQuery) -> LinkPage:
     """A page of links"""
-    view, part = call.network._view, _part(call, query)
+    view, part = view_of(call.network), _part(call, query)
     tables = view.tables
     chosen = (
         np.array([tables.find_link(link, "id") for link in query.id]) if query.id else tables.kept_links()
@@ -133,7 +138,7 @@ def links(call: Call, query: PageQuery) -> LinkPage:
 @routes.add("GET", f"{NETWORK}/nodes")
 def nodes(call: Call, query: PageQuery) -> NodePage:
     """A page of nodes"""
-    view, part = call.network._view, _part(call, query)
+    view, part = view_of(call.network), _part(call, query)
     tables = view.tables
     chosen = (
         np.array([tables.find_node(node, "id") for node in query.id]) if query.id else tables.kept_nodes()
@@ -159,7 +164,7 @@ def structure(call: Call, query: Read) -> Structure:
 @routes.add("GET", f"{NETWORK}/export", gives=list(MEDIA_TYPES.values()))
 def export(call: Call, query: ExportQuery) -> Reply:
     """A network as a file, which loads as the same network"""
-    view, filename = call.network._view, quote(f"{call.name}.{query.format}", safe="")
+    view, filename = view_of(call.network), quote(f"{call.name}.{query.format}", safe="")
     headers = [
         ("Content-Type", MEDIA_TYPES[query.format]),
         ("Content-Disposition", f"attachment; filename*=UTF-8''{filename}"),

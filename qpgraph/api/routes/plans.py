@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from qpgraph.api.http.route import NETWORK, Call, Routes
-from qpgraph.api.spec.schemas import Amount, Read, Sized, WhatIf
+from qpgraph.api.spec.schemas import Amount, Constrained, Read, Sized
 from qpgraph.network.planning.results import Alternatives, Transfer
 
 routes = Routes("Plans")
@@ -13,14 +13,14 @@ routes = Routes("Plans")
 _USUAL_SECONDS = 10.0
 
 
-class AlternativesQuery(Read, WhatIf, Sized):
+class AlternativesQuery(Read, Constrained, Sized):
     k: int = Field(3, ge=1, description="how many paths to give.")
     disjoint: Literal["link", "node"] | None = Field(
         None, description="give instead the two paths of least total time that share none of these."
     )
 
 
-class TransferQuery(Read, WhatIf, Sized):
+class TransferQuery(Read, Constrained, Sized):
     deadline: Amount = Field(None, description="give the cheapest plan that ends by this time.")
     time_limit: float | None = Field(
         None,

@@ -3,18 +3,17 @@
 from pydantic import Field
 
 from qpgraph.api.http.route import NETWORK, Call, Routes
-from qpgraph.api.spec.schemas import Amount, Model, Offset, Pair, Read, Sized, Source, WhatIf
-from qpgraph.network.offsets import Offsets
-from qpgraph.network.results import Profile, Quickest, Shortest, Tree
+from qpgraph.api.spec.schemas import Amount, Constrained, Model, Offset, Pair, Read, Sized, Source
+from qpgraph.network.results import Offsets, Profile, Quickest, Shortest, Tree
 
 routes = Routes("Questions")
 
 
-class QuickestQuery(Read, WhatIf, Sized):
+class QuickestQuery(Read, Constrained, Sized):
     pass
 
 
-class PairQuery(Read, WhatIf, Pair):
+class PairQuery(Read, Constrained, Pair):
     pass
 
 

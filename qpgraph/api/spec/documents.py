@@ -1,36 +1,49 @@
 """Networks and changes as JSON, for the reference. The library checks them, against the same fields."""
 
-from typing import Annotated, Literal
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, create_model
 
-from qpgraph.api.spec.schemas import Amount, Id, Strict
+from qpgraph.api.spec.schemas import Id, Strict, schema_of
+from qpgraph.network import fields
+from qpgraph.network.state.changes import OPS
 from qpgraph.network.units import Units
 
-
-class _LinkFields(Strict):
-    capacity: Amount | None = Field(None, description="null is unlimited, and 0 carries no data.")
-    cost: float | None = Field(None, description="null follows the lead.")
-    duplex: bool = Field(False, description="whether each direction has the full capacity.")
-    up: bool = True
-
-
-class _NodeFields(Strict):
-    name: Id | None = None
-    x: float | None = None
-    y: float | None = None
-    transit: bool = Field(True, description="whether paths may pass through.")
+_CHANGES = {
+    "set": ("SetLink", "Fields that are left out stay as they are."),
+    "add": ("AddLink", "Unknown ends become nodes."),
+    "remove": ("RemoveLink", None),
+    "set_node": ("SetNode", "Fields that are left out stay as they are."),
+    "add_node": ("AddNode", None),
+    "remove_node": ("RemoveNode", None),
+}
+_OTHER_FIELDS = {"detach": (bool, Field(False, description="remove its links too."))}
 
 
-class Link(_LinkFields):
-    id: Id | None = None
-    source: Id
-    target: Id
-    lead: Amount
+def _members(op: str) -> dict[str, Any]:
+    """The type and the default of each field that a change of this kind takes."""
+    declared, (needed, optional) = fields.NODE_FIELDS if op.endswith("node") else fields.LINK_FIELDS, OPS[op]
+
+    def member(name: str) -> tuple[Any, Any]:
+        if name not in declared:
+            return _OTHER_FIELDS.get(name, (Id, ...))
+        field = declared[name]
+        default = None if field.default is fields.REQUIRED else field.default
+        nullable = field.default is None or (name == "id" and name in optional)
+        schema = schema_of(field.kind) | None if nullable else schema_of(field.kind)
+        return schema, Field(... if name in needed else default, description=field.about)
+
+    return {name: member(name) for name in (*needed, *optional)}
 
 
-class Node(_NodeFields):
-    id: Id
+def _op(op: str) -> dict[str, Any]:
+    return {"op": (Literal[op], ...)}
+
+
+Link: Any = create_model("Link", __base__=Strict, **_members("add"))
+Node: Any = create_model("Node", __base__=Strict, **_members("add_node"))
 
 
 class NetworkDocument(Strict):
@@ -41,42 +54,8 @@ class NetworkDocument(Strict):
     units: Units | None = None
 
 
-class SetLink(_LinkFields):
-    """Fields that are left out stay as they are."""
-
-    op: Literal["set"]
-    link: Id
-    source: Id = None
-    target: Id = None
-    lead: Amount = None
-
-
-class AddLink(Link):
-    """Unknown ends become nodes."""
-
-    op: Literal["add"]
-
-
-class RemoveLink(Strict):
-    op: Literal["remove"]
-    link: Id
-
-
-class SetNode(_NodeFields):
-    """Fields that are left out stay as they are."""
-
-    op: Literal["set_node"]
-    node: Id
-
-
-class AddNode(Node):
-    op: Literal["add_node"]
-
-
-class RemoveNode(Strict):
-    op: Literal["remove_node"]
-    node: Id
-    detach: bool = Field(False, description="remove its links too.")
-
-
-Change = Annotated[SetLink | AddLink | RemoveLink | SetNode | AddNode | RemoveNode, Field(discriminator="op")]
+_MODELS = [
+    create_model(name, __base__=Strict, __doc__=about, **_op(op), **_members(op))
+    for op, (name, about) in _CHANGES.items()
+]
+Change: Any = Annotated[reduce(or_, _MODELS), Field(discriminator="op")]

@@ -4,15 +4,18 @@ Schemas check a request's shape. Ids and amounts pass through as they are, to th
 network's units and says best what is wrong with one.
 """
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema, create_model
 
 from qpgraph.engine.ordering.choice import Method
+from qpgraph.network import fields
+from qpgraph.network.constraints import CONSTRAINTS, Constraint
 
 Id = Annotated[Any, WithJsonSchema({"type": ["string", "integer"], "minLength": 1})]
 Amount = Annotated[Any, WithJsonSchema({"type": ["string", "number"], "minimum": 0})]
 Number = Annotated[Any, WithJsonSchema({"type": "number"})]
+Count = Annotated[int, Field(ge=0)]
 
 Source = Annotated[Id, Field(description="the node to start from, by id or name.", examples=["Madrid"])]
 Target = Annotated[Id, Field(description="the node to reach, by id or name.", examples=["Vienna"])]
@@ -30,6 +33,15 @@ Offset = Annotated[Number, Field(description="a constant, 0 or more, added to th
 Ordering = Annotated[Method, Field(description="how to order the nodes for the index; none builds no index.")]
 
 
+def schema_of(kind: fields.Kind) -> Any:
+    """How a value of this kind is written in a request."""
+    return (
+        Amount
+        if kind.quantity
+        else {fields.FLAG: bool, fields.NUMBER: float, fields.COUNT: Count}.get(kind, Id)
+    )
+
+
 class Strict(BaseModel):
     """A misspelt name is refused, since passing over it would answer another question."""
 
@@ -44,13 +56,22 @@ class Read(Strict):
     )
 
 
-class WhatIf(Strict):
-    """Links to leave out, for this question only."""
+def _parameter(constraint: Constraint) -> tuple[Any, Any]:
+    schema = schema_of(constraint.kind)
+    if constraint.repeatable:
+        # An empty list would be copied for every request.
+        return list[schema], Field((), description=constraint.about)  # type: ignore[valid-type]
+    return schema | None if schema is Count else schema, Field(None, description=constraint.about)
 
-    min_capacity: MinCapacity = None
-    # An empty list would be copied for every request.
-    avoid_link: list[Id] = Field((), description="links to leave out.")  # type: ignore[arg-type]
-    avoid_node: list[Id] = Field((), description="nodes to leave out.")  # type: ignore[arg-type]
+
+if TYPE_CHECKING:
+
+    class Constrained(Strict):
+        """A parameter for each constraint of a question."""
+else:
+    Constrained = create_model(
+        "Constrained", __base__=Strict, **{name: _parameter(each) for name, each in CONSTRAINTS.items()}
+    )
 
 
 class Pair(Strict):

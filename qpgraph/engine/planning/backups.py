@@ -37,7 +37,7 @@ def disjoint_pair(task: Task, by_node: bool) -> tuple[list[Route], bool]:
     pairs = list(_pairs_of_least_lead(task, by_node))
     if not pairs:
         return [], True
-    widest = by_time.useful(task.engine, task.source, task.target, 0.0, task.avoid)[-1].capacity
+    widest = by_time.useful(task.engine, task.source, task.target, task.restrictions)[-1].capacity
     bound = float(sending_time(task.size, widest, task.discrete)) + min(
         task.time_by(narrower) + wider.lead for narrower, wider in pairs
     )
@@ -62,7 +62,7 @@ def _partner(task: Task, route: Route, by_node: bool) -> Route | None:
         inner = np.zeros(len(task.graph.transit), bool)
         inner[route.nodes[1:-1]] = True
         avoid.append(np.flatnonzero(inner[task.graph.source] | inner[task.graph.target]).astype(np.int32))
-    return replace(task, avoid=np.concatenate(avoid)).single
+    return replace(task, restrictions=task.restrictions._replace(avoid=np.concatenate(avoid))).single
 
 
 def _pairs_of_least_lead(task: Task, by_node: bool) -> Iterator[list[Route]]:

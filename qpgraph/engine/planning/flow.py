@@ -18,7 +18,8 @@ class _Residual(NamedTuple):
     """`room[_SPARE, arc]` is the rate that can be added to an arc, and `room[_USED, arc]` what it carries.
 
     A search may follow an arc that has the first, and go against one that has the second.
-    `lower_bounds` never exceeds the lead left to the target by such steps, and no step lowers it by more than its own lead.
+    `lower_bounds` never exceeds the lead left to the target by such steps, and no step lowers it by more than
+    its own lead.
     """
 
     room: Floats

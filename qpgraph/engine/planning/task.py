@@ -17,6 +17,7 @@ from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
 from qpgraph.engine.primitives.rounding import sending_time
 from qpgraph.engine.queries import by_time
 from qpgraph.engine.queries.lower_bounds import leads_of_all, lower_bounds_to
+from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 
 TIME_TOLERANCE, COST_TOLERANCE = 1e-11, 1e-9
@@ -43,14 +44,19 @@ class Plan(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """Send `size` from `source` to `target` over the links that are not in `avoid`."""
+    """Send `size` from `source` to `target`."""
 
     engine: Engine
     source: int
     target: int
     size: float
     discrete: bool
-    avoid: Ints | None
+    restrictions: Restrictions = UNRESTRICTED
+
+    @cached_property
+    def avoid(self) -> Ints | None:
+        """The links that are ruled out, if any."""
+        return self.restrictions.closed(self.engine.metrics["time"])
 
     @property
     def graph(self) -> Graph:
@@ -72,7 +78,7 @@ class Task:
     def single(self) -> Route | None:
         """The quickest single path."""
         return by_time.quickest(
-            self.engine, self.source, self.target, self.size, self.discrete, 0.0, self.avoid
+            self.engine, self.source, self.target, self.size, self.discrete, self.restrictions
         )
 
     @cached_property

@@ -16,6 +16,7 @@ from qpgraph.engine.primitives.rounding import at_most, sending_time
 from qpgraph.engine.primitives.threads import run_in_chunks
 from qpgraph.engine.queries.lower_bounds import lower_bounds_to
 from qpgraph.engine.queries.matrices import MatrixPlan
+from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, least_lead_path, quickest_search
 from qpgraph.engine.search.tree import time_tree
 
@@ -34,10 +35,10 @@ def quickest(
     target: int,
     size: float,
     discrete: bool,
-    floor: float,
-    avoid: Ints | None = None,
+    restrictions: Restrictions = UNRESTRICTED,
 ) -> Route | None:
-    """The quickest path over links that reach `floor` and are not in `avoid`."""
+    """The quickest path."""
+    floor, avoid = restrictions
     if source == target:
         return _staying_at(source)
     index, levels = engine.index("time"), engine.levels_from(floor)
@@ -75,8 +76,11 @@ def quickest(
         return route_of(workspace.buffer, found)
 
 
-def useful(engine: Engine, source: int, target: int, floor: float, avoid: Ints | None = None) -> list[Route]:
+def useful(
+    engine: Engine, source: int, target: int, restrictions: Restrictions = UNRESTRICTED
+) -> list[Route]:
     """The paths that no other beats on both lead and capacity, ascending in both."""
+    floor, avoid = restrictions
     if source == target:
         return [_staying_at(source)]
     index, levels = engine.index("time"), engine.levels_from(floor)

@@ -28,7 +28,7 @@ def expected_paths(engine: Engine) -> int:
     """About how many useful paths all pairs have, going by a sample."""
     count = len(engine.graph.transit)
     pairs = np.random.default_rng(0).integers(count, size=(_SAMPLE_PAIRS, 2)).tolist() if count else []
-    found = sum(len(by_time.useful(engine, source, target, 0.0)) for source, target in pairs)
+    found = sum(len(by_time.useful(engine, source, target)) for source, target in pairs)
     return found * count * count // _SAMPLE_PAIRS
 
 

@@ -4,6 +4,6 @@ from qpgraph.network.intake.build import build
 from qpgraph.network.intake.frames import from_frames
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import LoadReport
-from qpgraph.network.option_help import OPTION_HELP
+from qpgraph.network.load_options import OPTION_HELP
 
 __all__ = ["OPTION_HELP", "LoadReport", "ReadOptions", "build", "from_frames"]

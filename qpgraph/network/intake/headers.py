@@ -7,59 +7,29 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from qpgraph.network.errors import InputError
-from qpgraph.network.intake.options import LINK_FIELDS, NODE_FIELDS
+from qpgraph.network.fields import spellings
+from qpgraph.network.intake.options import DECLARED, LINK_COLUMNS, NODE_COLUMNS
 from qpgraph.network.intake.report import listed
 from qpgraph.network.units import Quantity, find_unit
 
-
-def _names(words: str, before: str = "", after: str = "") -> frozenset[str]:
-    return frozenset(
-        head + word + tail
-        for word in words.split()
-        for head in ("", *before.split())
-        for tail in ("", *after.split())
-    )
-
-
-_END = "node id nodeid site city router"
-_NEGATED = {
-    "duplex": _names("oneway directed unidirectional", "is"),
-    "up": _names("down closed disabled", "is"),
-    "transit": frozenset[str](),
-}
+_NEGATED = {name: field.opposites for name, field in DECLARED.items()}
 # Headers as `plain` writes them.
-_NAMES = {
-    "id": _names("id", "link edge arc circuit") | _names("link edge"),
-    "source": _names("source src from origin orig tail start init", "node", _END)
-    | _names("u anode nodea node1 aend sitea"),
-    "target": _names("target tgt dst dest destination to head end term", "node", _END)
-    | _names("v bnode nodeb node2 nodez bend zend siteb sitez"),
-    "lead": _names("lead delay latency", "link oneway propagation")
-    | _names("time", "lead travel transit freeflow delay")
-    | _names("fftt"),
-    "capacity": _names("capacity cap bandwidth bw", "link"),
-    "cost": _names("cost weight metric", "link igp routing"),
-    "duplex": _names("duplex bidirectional twoway undirected", "is")
-    | _names("direction")
-    | _NEGATED["duplex"],
-    "up": _names("up enabled active", "is") | _names("status") | _NEGATED["up"],
-    "node_id": _names("id", "node site") | _names("node"),
-    "name": _names("name label", "node site"),
-    "x": _names("x", after="coord coordinate"),
-    "y": _names("y", after="coord coordinate"),
-    "longitude": _names("longitude lon lng long"),
-    "latitude": _names("latitude lat"),
-    "transit": _names("transit", "is"),
-    "size": _names("size amount volume"),
+_NAMES = {name: field.headers | field.opposites for name, field in DECLARED.items()} | {
+    "longitude": spellings("longitude lon lng long"),
+    "latitude": spellings("latitude lat"),
+    "size": spellings("size amount volume"),
 }
 # Words that suggest a field without settling it. Such a column must be claimed or disclaimed.
 _HINTS = {
-    "lead": _names("lead delay latency rtt ping duration"),
-    "capacity": _names("capacity cap bandwidth bw speed linkspeed rate bitrate throughput maxflow")
-    | _names("kapazität bandbreite capacité débit capacidad capacidade capacità capaciteit"),
+    "lead": spellings("lead delay latency rtt ping duration"),
+    "capacity": spellings("capacity cap bandwidth bw speed linkspeed rate bitrate throughput maxflow")
+    | spellings("kapazität bandbreite capacité débit capacidad capacidade capacità capaciteit"),
 }
 _VELOCITY = re.compile(r"km/?h|kph|mph|m/s|limit", re.IGNORECASE)
-_QUANTITY: dict[str, Quantity] = {"lead": "time", "capacity": "rate", "size": "data"}
+_QUANTITY: dict[str, Quantity] = {
+    "size": "data",
+    **{name: field.kind.quantity for name, field in DECLARED.items() if field.kind.quantity},
+}
 _BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*)[)\]]", re.DOTALL)
 _LONGEST_HEADER = 200
 
@@ -95,7 +65,7 @@ def match_links(
     headers: Sequence[str], known: Mapping[str, str | None], chosen: Mapping[str, str | None]
 ) -> dict[str, Match]:
     """The columns of a table of links, given what the format has `known` and the user has `chosen`."""
-    found = _match(headers, LINK_FIELDS, known, chosen)
+    found = _match(headers, LINK_COLUMNS, known, chosen)
     for field in ("source", "target"):
         if field not in found:
             raise _unsettled(field, f"No column holds the {field} of links", headers)
@@ -110,7 +80,7 @@ def match_nodes(
     headers: Sequence[str], known: Mapping[str, str | None], chosen: Mapping[str, str | None]
 ) -> dict[str, Match]:
     """The columns of a table of nodes. Where it has names but no ids, the names are the ids."""
-    found = _match(headers, NODE_FIELDS, known, chosen)
+    found = _match(headers, NODE_COLUMNS, known, chosen)
     if "node_id" not in found:
         if "name" not in found:
             raise _unsettled("node_id", "No column holds the id of nodes", headers)

@@ -92,7 +92,7 @@ def join_ends(
     problems.add(blank[blank % 2 == 1], "target", lambda end: "the link has no target.")
     if given is None:
         ids = [value or "" for value in ends.values] if len(blank) else ends.values
-        nodes, at = _bare_nodes(ids), ends.codes
+        nodes, at = NodeColumns(ids), ends.codes
     else:
         position = _positions(given)
         found = np.array([position.get(value, -1) for value in ends.values], np.intp)
@@ -110,7 +110,7 @@ def join_ends(
         elif extra:
             draft.notes.append(f"Added {counted(len(extra), 'node')} that only links name: {listed(extra)}.")
         found[unknown] = len(given.id) + np.arange(len(extra))
-        nodes, at = _joined(given, _bare_nodes(extra)), found[ends.codes]
+        nodes, at = _joined(given, NodeColumns(extra)), found[ends.codes]
     return Ends(nodes, at[0::2].astype(np.int32), at[1::2].astype(np.int32))
 
 
@@ -134,23 +134,13 @@ def _check_bounds(axis: str, values: Floats, problems: Problems) -> None:
 
 
 def _positions(nodes: NodeColumns) -> dict[str, int]:
-    counts = Counter(nodes.name)
+    counts = Counter[str | None](nodes.name)
     by_name = {name: at for at, name in enumerate(nodes.name) if name and counts[name] == 1}
     return by_name | {node: at for at, node in enumerate(nodes.id)}
 
 
-def _bare_nodes(ids: list[str]) -> NodeColumns:
-    count = len(ids)
-    return NodeColumns(
-        ids, [None] * count, np.full(count, np.nan), np.full(count, np.nan), np.ones(count, bool)
-    )
-
-
 def _joined(first: NodeColumns, second: NodeColumns) -> NodeColumns:
+    pairs = zip(vars(first).values(), vars(second).values(), strict=True)
     return NodeColumns(
-        first.id + second.id,
-        first.name + second.name,
-        np.concatenate((first.x, second.x)),
-        np.concatenate((first.y, second.y)),
-        np.concatenate((first.transit, second.transit)),
+        *(one + other if isinstance(one, list) else np.append(one, other) for one, other in pairs)
     )

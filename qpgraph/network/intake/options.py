@@ -7,12 +7,17 @@ from difflib import get_close_matches
 from typing import Any
 
 from qpgraph.network.errors import InputError
-from qpgraph.network.option_help import OPTION_HELP
+from qpgraph.network.fields import LINK_FIELDS, NODE_FIELDS
+from qpgraph.network.load_options import OPTION_HELP
 from qpgraph.network.units import Units, require_unit
 from qpgraph.network.values import Amount, shown, to_flag
 
-LINK_FIELDS = ("id", "source", "target", "lead", "capacity", "cost", "duplex", "up")
-NODE_FIELDS = ("node_id", "name", "x", "y", "longitude", "latitude", "transit")
+DECLARED = LINK_FIELDS | {
+    f"node_{name}" if name in LINK_FIELDS else name: field for name, field in NODE_FIELDS.items()
+}
+"""Every field by the name that `columns` gives it, where `node_id` tells a node's id from a link's."""
+LINK_COLUMNS = tuple(LINK_FIELDS)
+NODE_COLUMNS = (*(name for name in DECLARED if name not in LINK_FIELDS), "longitude", "latitude")
 
 _MARKS = {"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 _FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
@@ -40,8 +45,8 @@ class ReadOptions:
             if not isinstance(value := getattr(self, name), str | None):
                 raise InputError(f"{name} must be text, not {shown(value)}.", field=name)
         for name in self.columns:
-            if name not in LINK_FIELDS + NODE_FIELDS:
-                known = ", ".join(LINK_FIELDS + NODE_FIELDS)
+            if name not in LINK_COLUMNS + NODE_COLUMNS:
+                known = ", ".join(LINK_COLUMNS + NODE_COLUMNS)
                 raise InputError(f"columns maps {shown(name)}, but the fields are {known}.", field="columns")
         if self.duplex is not None:
             to_flag(self.duplex, "duplex")

@@ -10,10 +10,14 @@ from qpgraph.engine.tables import all_pairs as tables
 from qpgraph.engine.tables.all_pairs import Construction
 from qpgraph.engine.tables.pool import Table, TableTooLargeError
 from qpgraph.network.errors import InputError, LimitError
-from qpgraph.network.queries.arguments import size_of
+from qpgraph.network.queries.arguments import (
+    pair_of,
+    size_of,
+    threads_of,
+)
 from qpgraph.network.queries.quickest import path_fields, profile_of, quickest_of
 from qpgraph.network.results import Profile, Quickest
-from qpgraph.network.state.versions import View
+from qpgraph.network.state.versions import Versioned, View
 from qpgraph.network.values import Amount, Id, shown, to_amount
 
 TableMethod = Literal["auto", Construction]
@@ -41,14 +45,14 @@ class AllPairs:
 
     def quickest(self, source: Id, target: Id, size: Amount) -> Quickest:
         """The quickest path for `size` in the continuous model, by a binary search of the intervals."""
-        view, ends, amount = self._view, self._ends(source, target), size_of(self._view, size)
+        view, ends, amount = self._view, pair_of(self._view, source, target), size_of(self._view, size)
         return quickest_of(
             view, tables.quickest_route(view.engine, self._table, *ends, amount), amount, False
         )
 
     def profile(self, source: Id, target: Id) -> Profile:
         """The useful paths of a pair, and the interval of sizes on which each is quickest."""
-        routes = tables.useful_routes(self._view.engine, self._table, *self._ends(source, target))
+        routes = tables.useful_routes(self._view.engine, self._table, *pair_of(self._view, source, target))
         return profile_of(self.version, [path_fields(self._view, route) for route in routes])
 
     def to_frame(self) -> pd.DataFrame:
@@ -78,29 +82,51 @@ class AllPairs:
         frame.attrs["version"] = self.version
         return frame
 
-    def _ends(self, source: Id, target: Id) -> tuple[int, int]:
-        return self._view.tables.find_node(source, "source"), self._view.tables.find_node(target, "target")
 
+class TableQuestions(Versioned):
+    """The method of `Network` that asks about all pairs."""
 
-def all_pairs(view: View, method: TableMethod, max_memory: float | None, threads: int | None) -> AllPairs:
-    """See `Network.all_pairs`."""
-    if method not in get_args(TableMethod):
-        raise InputError(f"method must be auto, insertion or sweeps, not {shown(method)}.", field="method")
-    engine = view.engine
-    if method == "sweeps" and engine.index("time") is None:
-        raise InputError("This network has no hierarchy to sweep. Use auto or insertion.", field="method")
-    free = psutil.virtual_memory().available
-    memory = int(free // 2 if max_memory is None else to_amount(max_memory, "max_memory"))
-    paths = tables.expected_paths(engine)
-    chosen = tables.quicker_method(engine, paths, memory, threads) if method == "auto" else method
-    try:
-        return AllPairs(view, tables.build_table(engine, chosen, paths, memory, threads), chosen)
-    except TableTooLargeError as error:
-        needed = tables.bytes_needed(engine, chosen, error.paths)
-        limit = f"the {memory / 1e6:,.1f} MB of max_memory" if needed > memory else "a table can address"
-        raise LimitError(
-            f"The table of {view.tables.node_count:,} nodes would take about {needed / 1e6:,.1f} MB for some "
-            f"{error.paths:,} useful paths, which is more than {limit}. Ask for the pairs that you need with "
-            "matrix or profile.",
-            field="max_memory",
-        ) from None
+    def all_pairs(
+        self, *, method: TableMethod = "auto", max_memory: float | None = None, threads: int | None = None
+    ) -> AllPairs:
+        """The profile of every pair, in one table.
+
+        Parameters
+        ----------
+        method : build it by the "insertion" of arcs or by "sweeps" of the index; "auto" takes the quicker
+        max_memory : refuse a table of more bytes than this, by default half of what is free
+        threads : how many to use, by default one per core
+
+        Returns
+        -------
+        AllPairs
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> round(net.all_pairs().quickest("Madrid", "Vienna", "5 TB").time)
+        50027
+        """
+        view, threads = self._view, threads_of(threads)
+        if method not in get_args(TableMethod):
+            raise InputError(
+                f"method must be auto, insertion or sweeps, not {shown(method)}.", field="method"
+            )
+        engine = view.engine
+        if method == "sweeps" and engine.index("time") is None:
+            raise InputError("This network has no hierarchy to sweep. Use auto or insertion.", field="method")
+        free = psutil.virtual_memory().available
+        memory = int(free // 2 if max_memory is None else to_amount(max_memory, "max_memory"))
+        paths = tables.expected_paths(engine)
+        chosen = tables.quicker_method(engine, paths, memory, threads) if method == "auto" else method
+        try:
+            return AllPairs(view, tables.build_table(engine, chosen, paths, memory, threads), chosen)
+        except TableTooLargeError as error:
+            needed = tables.bytes_needed(engine, chosen, error.paths)
+            limit = f"the {memory / 1e6:,.1f} MB of max_memory" if needed > memory else "a table can address"
+            raise LimitError(
+                f"The table of {view.tables.node_count:,} nodes would take about {needed / 1e6:,.1f} MB for "
+                f"some {error.paths:,} useful paths, which is more than {limit}. Ask for the pairs that you "
+                "need with matrix or profile.",
+                field="max_memory",
+            ) from None

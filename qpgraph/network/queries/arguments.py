@@ -8,12 +8,13 @@ import pandas as pd
 
 from qpgraph.engine.graph import links_at
 from qpgraph.engine.primitives.arrays import Floats, Ints
+from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
+from qpgraph.network.constraints import CONSTRAINTS, Constraints, Ids
 from qpgraph.network.errors import InputError
 from qpgraph.network.state.versions import View
 from qpgraph.network.values import LARGEST, Amount, Id, shown, to_amount, to_capacity, to_count
 
 Model = Literal["continuous", "discrete"]
-Ids = Id | Iterable[Id]
 
 
 def is_discrete(model: object) -> bool:
@@ -28,28 +29,35 @@ def size_of(view: View, size: object, field: str = "size") -> float:
     return to_amount(size, field, "data", view.tables.units)
 
 
-def floor_of(view: View, min_capacity: Amount | None) -> float:
-    """The least capacity that a link must have."""
-    return 0.0 if min_capacity is None else to_capacity(min_capacity, "min_capacity", view.tables.units)
-
-
 def threads_of(threads: int | None) -> int | None:
     """How many threads to use. None stands for all cores."""
     return None if threads is None else to_count(threads, "threads", 1)
 
 
-def avoided(view: View, avoid_link: Ids, avoid_node: Ids, floor: float = 0.0) -> Ints | None:
-    """The links to leave out, if any: those named, those at the nodes named and those below `floor`."""
-    if type(avoid_link) is tuple and type(avoid_node) is tuple and not (avoid_link or avoid_node or floor):
-        return None
+def pair_of(view: View, source: Id, target: Id) -> tuple[int, int]:
+    """The positions of a question's ends."""
+    return view.tables.find_node(source, "source"), view.tables.find_node(target, "target")
+
+
+def floor_of(view: View, min_capacity: Amount | None) -> float:
+    """The least capacity that a link must have."""
+    return 0.0 if min_capacity is None else to_capacity(min_capacity, "min_capacity", view.tables.units)
+
+
+def restrictions_of(view: View, constraints: Constraints) -> Restrictions:
+    """A question's constraints, checked, and by numbers in place of ids."""
+    if not constraints:
+        return UNRESTRICTED
+    for name in constraints.keys() - CONSTRAINTS.keys():
+        raise TypeError(f"There is no argument {name!r}. The constraints are {', '.join(CONSTRAINTS)}.")
     tables = view.tables
-    links = [np.array([tables.find_link(link, "avoid_link") for link in listed(avoid_link)], np.int32)]
-    links += [
-        links_at(view.engine.graph, tables.find_node(node, "avoid_node")) for node in listed(avoid_node)
-    ]
-    if floor:
-        links.append(np.flatnonzero(tables.links.capacity < floor).astype(np.int32))
-    return np.concatenate(links) if any(map(len, links)) else None
+    avoid = [[tables.find_link(link, "avoid_link")] for link in listed(constraints.get("avoid_link", ()))]
+    for node in listed(constraints.get("avoid_node", ())):
+        avoid.append(links_at(view.engine.graph, tables.find_node(node, "avoid_node")).tolist())
+    return Restrictions(
+        floor_of(view, constraints.get("min_capacity")),
+        np.concatenate(avoid).astype(np.int32) if any(avoid) else None,
+    )
 
 
 def nodes_of(view: View, nodes: Ids, field: str) -> Ints:
@@ -86,6 +94,8 @@ def row_count(**columns: Ints | Floats) -> int:
 
 def listed(values: object) -> list[object]:
     """The items of a collection, or a single value as a list of one."""
+    if type(values) is tuple or type(values) is list:
+        return list(values)
     if isinstance(values, np.ndarray | pd.Series | pd.Index):
         return list(np.ravel(values).tolist())
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes) else [values]

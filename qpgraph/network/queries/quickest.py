@@ -2,55 +2,226 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from qpgraph.engine.paths import Route
-from qpgraph.engine.primitives.arrays import NONE, Ints
+from qpgraph.engine.primitives.arrays import NONE
 from qpgraph.engine.primitives.envelope import lower_envelope
 from qpgraph.engine.primitives.rounding import sending_time
 from qpgraph.engine.primitives.threads import run_all
 from qpgraph.engine.queries import by_time
-from qpgraph.network.queries.arguments import Ids, nodes_of, row_count, size_of, sizes_of
+from qpgraph.engine.restrictions import Restrictions
+from qpgraph.network.constraints import Constraints, Ids
+from qpgraph.network.queries.arguments import (
+    Model,
+    floor_of,
+    is_discrete,
+    nodes_of,
+    pair_of,
+    restrictions_of,
+    row_count,
+    size_of,
+    sizes_of,
+    threads_of,
+)
 from qpgraph.network.results import Interval, Matrix, Path, Profile, Quickest
-from qpgraph.network.state.versions import View
-from qpgraph.network.values import Amount
+from qpgraph.network.state.versions import Versioned, View
+from qpgraph.network.values import Amount, Id
+
+_PATH_COLUMNS = {
+    "reachable": bool,
+    "time": float,
+    "lead": float,
+    "capacity": float,
+    "bottleneck": object,
+    "nodes": object,
+    "links": object,
+}
+
+
+class TimeQuestions(Versioned):
+    """The methods of `Network` that ask how soon a size arrives."""
+
+    def quickest(
+        self,
+        source: Id,
+        target: Id,
+        size: Amount,
+        *,
+        model: Model = "continuous",
+        **constraints: Unpack[Constraints],
+    ) -> Quickest:
+        """The path that delivers `size` soonest: its leads, plus `size` over its least capacity.
+
+        Parameters
+        ----------
+        source, target : id or name
+        size : number or text such as "5 TB"
+        model : "continuous", or "discrete" to round the sending time up to whole ticks
+        **constraints : see `Constraints`
+
+        Returns
+        -------
+        Quickest
+            Of equally quick paths, the one of least lead.
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> route = net.quickest("Madrid", "Vienna", "5 TB")
+        >>> round(route.time), route.bottleneck
+        (50027, 'Madrid-Lisbon')
+        """
+        view = self._view
+        ends, amount, discrete = pair_of(view, source, target), size_of(view, size), is_discrete(model)
+        route = by_time.quickest(view.engine, *ends, amount, discrete, restrictions_of(view, constraints))
+        return quickest_of(view, route, amount, discrete)
+
+    def quickest_many(
+        self,
+        sources: Ids,
+        targets: Ids,
+        sizes: Amount | Iterable[Amount],
+        *,
+        model: Model = "continuous",
+        min_capacity: Amount | None = None,
+        paths: bool = False,
+        threads: int | None = None,
+    ) -> pd.DataFrame:
+        """The quickest time of many questions, on all cores.
+
+        Parameters
+        ----------
+        sources, targets, sizes : one value for each question, or a single one that serves all
+        model, min_capacity : as in `quickest`
+        paths : whether to add the other fields of `Quickest`
+        threads : how many to use, by default one per core
+
+        Returns
+        -------
+        DataFrame
+            A row per question, in order: source, target, size, reachable and time. `attrs` has the version.
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> net.quickest_many("Madrid", "Vienna", ["1 TB", "5 TB"]).time.round().tolist()
+        [10027.0, 50027.0]
+        """
+        view = self._view
+        discrete, floor, threads = is_discrete(model), floor_of(view, min_capacity), threads_of(threads)
+        starts, ends = nodes_of(view, sources, "sources"), nodes_of(view, targets, "targets")
+        amounts, ids = sizes_of(view, sizes), view.tables.node_id
+        count = row_count(sources=starts, targets=ends, sizes=amounts)
+        starts, ends, amounts = np.resize(starts, count), np.resize(ends, count), np.resize(amounts, count)
+        columns: dict[str, Any] = {"source": ids[starts], "target": ids[ends], "size": amounts}
+
+        def answer(question: tuple[int, int, float]) -> Quickest:
+            route = by_time.quickest(view.engine, *question, discrete, Restrictions(floor))
+            return quickest_of(view, route, question[2], discrete)
+
+        if paths:
+            questions = list(zip(starts.tolist(), ends.tolist(), amounts.tolist(), strict=True))
+            answers = run_all(answer, questions, threads)
+            for field, dtype in _PATH_COLUMNS.items():
+                columns[field] = pd.Series([getattr(answer, field) for answer in answers], dtype=dtype)
+        else:
+            times = by_time.quickest_times(view.engine, starts, ends, amounts, discrete, floor, threads)
+            columns |= {"reachable": times < math.inf, "time": times}
+        frame = pd.DataFrame(columns)
+        frame.attrs["version"] = view.version
+        return frame
+
+    def matrix(
+        self,
+        sources: Ids,
+        targets: Ids,
+        size: Amount,
+        *,
+        model: Model = "continuous",
+        min_capacity: Amount | None = None,
+        threads: int | None = None,
+    ) -> Matrix:
+        """The quickest time for `size` from each source to each target.
+
+        Parameters
+        ----------
+        sources, targets : ids or names
+        size, model, min_capacity : as in `quickest`
+        threads : how many to use, by default one per core
+
+        Returns
+        -------
+        Matrix
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> net.matrix(["Madrid", "Oslo"], ["Vienna", "Rome"], "5 TB").times.round().tolist()
+        [[50027.0, 400010.0], [400012.0, 400026.0]]
+        """
+        view = self._view
+        options = is_discrete(model), floor_of(view, min_capacity), threads_of(threads)
+        starts, ends = nodes_of(view, sources, "sources"), nodes_of(view, targets, "targets")
+        (distinct_starts, rows), (distinct_ends, columns) = np.unique_inverse(starts), np.unique_inverse(ends)
+        times = by_time.time_matrix(
+            view.engine, distinct_starts, distinct_ends, size_of(view, size), *options
+        )
+        ids = view.tables.node_id
+        return Matrix(
+            version=view.version,
+            sources=ids[starts].tolist(),
+            targets=ids[ends].tolist(),
+            times=times[np.ix_(rows, columns)],
+        )
+
+    def profile(self, source: Id, target: Id, **constraints: Unpack[Constraints]) -> Profile:
+        """A pair's quickest path for every size.
+
+        Parameters
+        ----------
+        source, target : id or name
+        **constraints : see `Constraints`
+
+        Returns
+        -------
+        Profile
+            The useful paths (the Pareto front of lead and capacity), and the sizes at which each wins.
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> [interval.capacity for interval in net.profile("Madrid", "Vienna").intervals]
+        [10.0, 100.0, 400.0, 800.0]
+        """
+        view = self._view
+        routes = by_time.useful(
+            view.engine, *pair_of(view, source, target), restrictions_of(view, constraints)
+        )
+        return profile_of(view.version, [path_fields(view, route) for route in routes])
 
 
 def path_fields(view: View, route: Route | None) -> dict[str, Any]:
     """The fields of a `Path`, for a route or for the lack of one."""
     if route is None:
         return {"lead": math.inf, "capacity": 0.0, "bottleneck": None, "nodes": [], "links": []}
-    tables = view.tables
+    nodes, links = view.tables.ids_along(route)
     return {
         "lead": route.lead,
         "capacity": route.capacity,
-        "bottleneck": None if route.bottleneck == NONE else tables.link_id[route.bottleneck],
-        "nodes": tables.node_id.take(route.nodes).tolist(),
-        "links": tables.link_id.take(route.links).tolist(),
+        "bottleneck": None if route.bottleneck == NONE else view.tables.link_id[route.bottleneck],
+        "nodes": nodes,
+        "links": links,
     }
-
-
-def quickest(
-    view: View, source: int, target: int, size: float, discrete: bool, floor: float, avoid: Ints | None
-) -> Quickest:
-    """See `Network.quickest`."""
-    route = by_time.quickest(view.engine, source, target, size, discrete, floor, avoid)
-    return quickest_of(view, route, size, discrete)
 
 
 def quickest_of(view: View, route: Route | None, size: float, discrete: bool) -> Quickest:
     """The answer that sends `size` by `route`, or that there is none."""
     time = route.lead + float(sending_time(size, route.capacity, discrete)) if route else math.inf
     return Quickest(version=view.version, reachable=route is not None, time=time, **path_fields(view, route))
-
-
-def profile(view: View, source: int, target: int, floor: float, avoid: Ints | None) -> Profile:
-    """See `Network.profile`."""
-    paths = [path_fields(view, route) for route in by_time.useful(view.engine, source, target, floor, avoid)]
-    return profile_of(view.version, paths)
 
 
 def profile_of(version: int, paths: list[dict[str, Any]]) -> Profile:
@@ -63,70 +234,3 @@ def profile_of(version: int, paths: list[dict[str, Any]]) -> Profile:
     return Profile(
         version=version, reachable=bool(paths), intervals=intervals, useful=[Path(**path) for path in paths]
     )
-
-
-def quickest_many(
-    view: View,
-    sources: Ids,
-    targets: Ids,
-    sizes: Amount | Iterable[Amount],
-    discrete: bool,
-    floor: float,
-    paths: bool,
-    threads: int | None,
-) -> pd.DataFrame:
-    """See `Network.quickest_many`."""
-    starts, ends, amounts = (
-        nodes_of(view, sources, "sources"),
-        nodes_of(view, targets, "targets"),
-        sizes_of(view, sizes),
-    )
-    count = row_count(sources=starts, targets=ends, sizes=amounts)
-    starts, ends, amounts = np.resize(starts, count), np.resize(ends, count), np.resize(amounts, count)
-    columns: dict[str, Any] = {
-        "source": view.tables.node_id[starts],
-        "target": view.tables.node_id[ends],
-        "size": amounts,
-    }
-    if paths:
-        questions = list(zip(starts.tolist(), ends.tolist(), amounts.tolist(), strict=True))
-        answers = run_all(
-            lambda question: quickest(view, *question, discrete, floor, None), questions, threads
-        )
-        for field, dtype in _PATH_COLUMNS.items():
-            columns[field] = pd.Series([getattr(answer, field) for answer in answers], dtype=dtype)
-    else:
-        times = by_time.quickest_times(view.engine, starts, ends, amounts, discrete, floor, threads)
-        columns |= {"reachable": times < math.inf, "time": times}
-    frame = pd.DataFrame(columns)
-    frame.attrs["version"] = view.version
-    return frame
-
-
-def matrix(
-    view: View, sources: Ids, targets: Ids, size: Amount, discrete: bool, floor: float, threads: int | None
-) -> Matrix:
-    """See `Network.matrix`."""
-    starts, ends = nodes_of(view, sources, "sources"), nodes_of(view, targets, "targets")
-    (distinct_starts, rows), (distinct_ends, columns) = np.unique_inverse(starts), np.unique_inverse(ends)
-    times = by_time.time_matrix(
-        view.engine, distinct_starts, distinct_ends, size_of(view, size), discrete, floor, threads
-    )
-    ids = view.tables.node_id
-    return Matrix(
-        version=view.version,
-        sources=ids[starts].tolist(),
-        targets=ids[ends].tolist(),
-        times=times[np.ix_(rows, columns)],
-    )
-
-
-_PATH_COLUMNS = {
-    "reachable": bool,
-    "time": float,
-    "lead": float,
-    "capacity": float,
-    "bottleneck": object,
-    "nodes": object,
-    "links": object,
-}

@@ -1,6 +1,7 @@
 """Answers about cost: the least-cost path, batches and matrices."""
 
 import math
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,19 @@ import pandas as pd
 from qpgraph.engine.paths import Route
 from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.engine.queries import by_cost
+from qpgraph.network.constraints import Constraints, Ids
 from qpgraph.network.errors import LimitError
-from qpgraph.network.offsets import envelope
-from qpgraph.network.queries.arguments import Ids, nodes_of, row_count
-from qpgraph.network.results import CostMatrix, Shortest
-from qpgraph.network.state.versions import View
+from qpgraph.network.offsets import envelope, offsets
+from qpgraph.network.queries.arguments import (
+    nodes_of,
+    pair_of,
+    restrictions_of,
+    row_count,
+    threads_of,
+)
+from qpgraph.network.results import CostMatrix, Offsets, Shortest
+from qpgraph.network.state.versions import Versioned, View
+from qpgraph.network.values import Id, to_amount, to_count
 
 SMALL_NETWORK = 150
 """Up to this many nodes a root's table costs next to nothing. It then serves offset 0 too, so that ties
@@ -22,46 +31,132 @@ break as in `offsets` and in the stored paths."""
 _LARGE_NETWORK = 250_000
 
 
-def shortest(
-    view: View, source: int, target: int, offset: float, max_hops: int | None, avoid: Ints | None
-) -> Shortest:
-    """See `Network.shortest`."""
-    route = _cheapest(view, source, target, offset, max_hops, avoid)
-    if route is None:
-        return Shortest(version=view.version, reachable=False, cost=math.inf, hops=0, nodes=[], links=[])
-    nodes, links = (
-        view.tables.node_id.take(route.nodes).tolist(),
-        view.tables.link_id.take(route.links).tolist(),
-    )
-    return Shortest(
-        version=view.version, reachable=True, cost=route.lead, hops=len(links), nodes=nodes, links=links
-    )
+class CostQuestions(Versioned):
+    """The methods of `Network` that ask what a path costs. A link with no cost of its own costs its lead."""
 
+    def shortest(
+        self,
+        source: Id,
+        target: Id,
+        offset: float = 0,
+        max_hops: int | None = None,
+        **constraints: Unpack[Constraints],
+    ) -> Shortest:
+        """The path of least cost.
 
-def shortest_many(view: View, sources: Ids, targets: Ids, threads: int | None) -> pd.DataFrame:
-    """See `Network.shortest_many`."""
-    starts, ends = nodes_of(view, sources, "sources"), nodes_of(view, targets, "targets")
-    count = row_count(sources=starts, targets=ends)
-    starts, ends = np.resize(starts, count), np.resize(ends, count)
-    costs, ids = by_cost.least_costs(view.engine, starts, ends, threads), view.tables.node_id
-    frame = pd.DataFrame(
-        {"source": ids[starts], "target": ids[ends], "reachable": costs < math.inf, "cost": costs}
-    )
-    frame.attrs["version"] = view.version
-    return frame
+        Parameters
+        ----------
+        source, target : id or name
+        offset : a constant, 0 or more, that is added to the cost of every link
+        max_hops : count only paths of at most so many links
+        **constraints : see `Constraints`
 
+        Returns
+        -------
+        Shortest
 
-def cost_matrix(view: View, sources: Ids, targets: Ids, offset: float, threads: int | None) -> CostMatrix:
-    """See `Network.cost_matrix`."""
-    starts, ends = nodes_of(view, sources, "sources"), nodes_of(view, targets, "targets")
-    distinct_ends, columns = np.unique_inverse(ends)
-    costs, ids = by_cost.cost_matrix(view.engine, starts, distinct_ends, offset, threads), view.tables.node_id
-    return CostMatrix(
-        version=view.version,
-        sources=ids[starts].tolist(),
-        targets=ids[ends].tolist(),
-        costs=costs.take(columns, 1),
-    )
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> net.shortest("Madrid", "Vienna").hops, net.shortest("Madrid", "Vienna", offset=100).hops
+        (4, 4)
+        """
+        view = self._view
+        ends, restrictions = pair_of(view, source, target), restrictions_of(view, constraints)
+        hops = None if max_hops is None else to_count(max_hops, "max_hops")
+        avoid = restrictions.closed(view.engine.metrics["time"])
+        route = _cheapest(view, *ends, to_amount(offset, "offset"), hops, avoid)
+        if route is None:
+            return Shortest(version=view.version, reachable=False, cost=math.inf, hops=0, nodes=[], links=[])
+        nodes, links = view.tables.ids_along(route)
+        return Shortest(
+            version=view.version, reachable=True, cost=route.lead, hops=len(links), nodes=nodes, links=links
+        )
+
+    def offsets(self, source: Id, target: Id, **constraints: Unpack[Constraints]) -> Offsets:
+        """A pair's least-cost path for every offset.
+
+        Parameters
+        ----------
+        source, target : id or name
+        **constraints : see `Constraints`
+
+        Returns
+        -------
+        Offsets
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> [interval.hops for interval in net.offsets("Madrid", "Vienna").intervals]
+        [4]
+        """
+        view = self._view
+        ends, restrictions = pair_of(view, source, target), restrictions_of(view, constraints)
+        return offsets(view, *ends, restrictions.closed(view.engine.metrics["time"]))
+
+    def shortest_many(self, sources: Ids, targets: Ids, *, threads: int | None = None) -> pd.DataFrame:
+        """The least cost of many pairs, on all cores.
+
+        Parameters
+        ----------
+        sources, targets : one node for each pair, or a single one that serves all
+        threads : how many to use, by default one per core
+
+        Returns
+        -------
+        DataFrame
+            A row per pair, in order: source, target, reachable and cost. `attrs` has the version.
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> net.shortest_many("Madrid", ["Vienna", "Rome"]).cost.round(1).tolist()
+        [10.0, 12.0]
+        """
+        view = self._view
+        starts, ends = nodes_of(view, sources, "sources"), nodes_of(view, targets, "targets")
+        count = row_count(sources=starts, targets=ends)
+        starts, ends = np.resize(starts, count), np.resize(ends, count)
+        costs, ids = by_cost.least_costs(view.engine, starts, ends, threads_of(threads)), view.tables.node_id
+        frame = pd.DataFrame(
+            {"source": ids[starts], "target": ids[ends], "reachable": costs < math.inf, "cost": costs}
+        )
+        frame.attrs["version"] = view.version
+        return frame
+
+    def cost_matrix(
+        self, sources: Ids, targets: Ids, *, offset: float = 0, threads: int | None = None
+    ) -> CostMatrix:
+        """The least cost from each source to each target.
+
+        Parameters
+        ----------
+        sources, targets : ids or names
+        offset : as in `shortest`
+        threads : how many to use, by default one per core
+
+        Returns
+        -------
+        CostMatrix
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> net.cost_matrix(["Madrid", "Oslo"], ["Vienna", "Rome"]).costs.round(1).tolist()
+        [[10.0, 12.0], [18.0, 22.0]]
+        """
+        view = self._view
+        options = to_amount(offset, "offset"), threads_of(threads)
+        starts, ends = nodes_of(view, sources, "sources"), nodes_of(view, targets, "targets")
+        distinct_ends, columns = np.unique_inverse(ends)
+        costs, ids = by_cost.cost_matrix(view.engine, starts, distinct_ends, *options), view.tables.node_id
+        return CostMatrix(
+            version=view.version,
+            sources=ids[starts].tolist(),
+            targets=ids[ends].tolist(),
+            costs=costs.take(columns, 1),
+        )
 
 
 def _cheapest(

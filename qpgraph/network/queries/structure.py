@@ -11,13 +11,15 @@ _BYTES_PER_ID = 160
 
 
 def structure(view: View) -> Structure:
-    """See `Network.structure`."""
+    """The sizes of the index of this version, which is built if need be."""
     engine, tables = view.engine, view.tables
     index, layout = engine.index("time"), engine.layout()
     if index is None:
         layout = None
     capacities = engine.metrics["time"].capacity
-    rows = (tables.links, tables.x, tables.y, tables.transit, tables.name)
+    rows = tuple(
+        column for rows in (tables.nodes, tables.links) for name, column in vars(rows).items() if name != "id"
+    )
     return Structure(
         version=view.version,
         ordering=layout.order.method if layout else "none",

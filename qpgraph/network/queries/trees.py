@@ -8,20 +8,69 @@ import numpy as np
 from qpgraph.engine.primitives.arrays import NONE, Longs
 from qpgraph.engine.queries import by_cost
 from qpgraph.engine.search import tree as searches
+from qpgraph.network.errors import InputError
+from qpgraph.network.queries.arguments import (
+    Model,
+    is_discrete,
+    size_of,
+)
 from qpgraph.network.results import CostEntry, TimeEntry, Tree
-from qpgraph.network.state.versions import View
+from qpgraph.network.state.versions import Versioned, View
+from qpgraph.network.values import Amount, Id, to_amount, to_number
 
 
-def tree_by_cost(view: View, source: int, offset: float, within: float) -> Tree:
-    """See `Network.tree`."""
+class TreeQuestions(Versioned):
+    """The method of `Network` that asks what one node reaches."""
+
+    def tree(
+        self,
+        source: Id,
+        *,
+        size: Amount | None = None,
+        offset: float | None = None,
+        within: Amount | None = None,
+        model: Model = "continuous",
+    ) -> Tree:
+        """Every node that `source` reaches, nearest first.
+
+        Parameters
+        ----------
+        source : id or name
+        size, model : rank the nodes by the time to send this much, as `quickest` does
+        offset : with no `size`, rank them by least cost, as `shortest` does
+        within : leave out the nodes beyond this time or cost
+
+        Returns
+        -------
+        Tree
+
+        Examples
+        --------
+        >>> net = qpgraph.read("examples/backbone.csv")
+        >>> [node.id for node in net.tree("Madrid", size="1 MB", within="5 ms").nodes]
+        ['Madrid', 'Bilbao', 'Lisbon', 'Barcelona', 'Bordeaux']
+        """
+        view = self._view
+        root, discrete = view.tables.find_node(source, "source"), is_discrete(model)
+        if size is None:
+            most = math.inf if within is None else to_number(within, "within")
+            return _by_cost(view, root, 0.0 if offset is None else to_amount(offset, "offset"), most)
+        if offset is not None:
+            raise InputError(
+                "Give size for a tree by time, or offset for one by cost, but not both.", field="offset"
+            )
+        most = math.inf if within is None else to_amount(within, "within", "time", view.tables.units)
+        return _by_time(view, root, size_of(view, size), discrete, most)
+
+
+def _by_cost(view: View, source: int, offset: float, within: float) -> Tree:
     found = by_cost.cheapest_tree(view.engine, source, offset, within)
     order, shared = _reached(view, found)
     entries = list(map(CostEntry, *shared, found.value[order].tolist()))
     return Tree(version=view.version, source=view.tables.node_id[source], nodes=entries)
 
 
-def tree_by_time(view: View, source: int, size: float, discrete: bool, within: float) -> Tree:
-    """See `Network.tree`."""
+def _by_time(view: View, source: int, size: float, discrete: bool, within: float) -> Tree:
     found = searches.time_tree(
         view.engine.graph, view.engine.metrics["time"], source, size, discrete, 0.0, within
     )

@@ -1,6 +1,5 @@
 """Checks a batch of changes, one after the other, and works out the `Edit` that they amount to."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -8,22 +7,21 @@ import numpy as np
 
 from qpgraph.network.data import free_link_id
 from qpgraph.network.errors import InputError
-from qpgraph.network.state.rows import Edit, LinkRow, NodeRow, Row, RowChange
+from qpgraph.network.fields import LINK_FIELDS, LINK_VALUES, NODE_FIELDS, NODE_VALUES, LinkRow, NodeRow, Row
+from qpgraph.network.state.edit import Edit, RowChange
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.suggestions import only_one_named, unknown
-from qpgraph.network.values import shown, to_amount, to_capacity, to_flag, to_id, to_number
+from qpgraph.network.values import shown, to_flag, to_id
 
 Change = Mapping[str, Any]
 
-_LINK_FIELDS, _NODE_FIELDS = LinkRow._fields[1:], NodeRow._fields[1:]
-
 # For each op, the fields that it needs and those that it may have.
-_FIELDS = {
-    "set": (("link",), _LINK_FIELDS),
-    "add": (("source", "target", "lead"), ("id", *_LINK_FIELDS[3:])),
+OPS = {
+    "set": (("link",), ("source", "target", *LINK_VALUES)),
+    "add": (("source", "target", "lead"), ("id", *LinkRow._field_defaults)),
     "remove": (("link",), ()),
-    "set_node": (("node",), _NODE_FIELDS),
-    "add_node": (("id",), _NODE_FIELDS),
+    "set_node": (("node",), NODE_VALUES),
+    "add_node": (("id",), NODE_VALUES),
     "remove_node": (("node",), ("detach",)),
 }
 
@@ -46,9 +44,9 @@ def _checked_op(change: object, at: str) -> str:
     if type(change) is not dict and not isinstance(change, Mapping):
         raise InputError(f"{at} must be an object with an op, not {shown(change)}.", field=at)
     op = change.get("op")
-    if not isinstance(op, str) or op not in _FIELDS:
-        raise InputError(f"{at}.op must be one of {', '.join(_FIELDS)}, not {shown(op)}.", field=f"{at}.op")
-    needed, optional = _FIELDS[op]
+    if not isinstance(op, str) or op not in OPS:
+        raise InputError(f"{at}.op must be one of {', '.join(OPS)}, not {shown(op)}.", field=f"{at}.op")
+    needed, optional = OPS[op]
     for field in change:
         if field != "op" and field not in needed and field not in optional:
             allowed = ", ".join((*needed, *optional))
@@ -106,14 +104,14 @@ class _Batch:
 
     def set_node(self, change: Change, at: str) -> None:
         row = self._known_node(change["node"], f"{at}.node")
-        self._put_node(row._replace(**_node_fields(change, at)))
+        self._put_node(row._replace(**self._node_fields(change, at)))
 
     def add_node(self, change: Change, at: str) -> None:
         if self._node(node := to_id(change["id"], f"{at}.id")):
             raise InputError(
                 f"{at}.id: node {shown(node)} exists. Use set_node, or another id.", field=f"{at}.id"
             )
-        self._put_node(NodeRow(node, **_node_fields(change, at)))
+        self._put_node(NodeRow(node, **self._node_fields(change, at)))
 
     def remove_node(self, change: Change, at: str) -> None:
         node = self._known_node(change["node"], f"{at}.node").id
@@ -128,22 +126,19 @@ class _Batch:
         self.nodes[node] = None
 
     def _link_fields(self, change: Change, at: str, end: Callable[[object, str], NodeRow]) -> dict[str, Any]:
-        fields: dict[str, Any] = {}
+        fields = {}
         for name, value in change.items():
-            field = f"{at}.{name}"
-            match name:
-                case "source" | "target":
-                    fields[name] = end(value, field).id
-                case "lead":
-                    fields[name] = to_amount(value, field, "time", self.tables.units)
-                case "capacity":
-                    capacity = to_capacity(value, field, self.tables.units)
-                    fields[name] = None if capacity == math.inf else capacity
-                case "cost":
-                    fields[name] = None if value is None else to_number(value, field)
-                case "duplex" | "up":
-                    fields[name] = to_flag(value, field)
+            if name in LINK_VALUES:
+                fields[name] = LINK_FIELDS[name].check(value, f"{at}.{name}", self.tables.units)
+            elif name in ("source", "target"):
+                fields[name] = end(value, f"{at}.{name}").id
         return fields
+
+    def _node_fields(self, change: Change, at: str) -> dict[str, Any]:
+        given = (name for name in NODE_VALUES if name in change)
+        return {
+            name: NODE_FIELDS[name].check(change[name], f"{at}.{name}", self.tables.units) for name in given
+        }
 
     def _link(self, link: str) -> LinkRow | None:
         return self.links[link] if link in self.links else self.link_before(link)
@@ -190,15 +185,3 @@ class _Batch:
         ]
         rows = map(self._link, dict.fromkeys((*stored, *self.links)))
         return [row.id for row in rows if row and node in (row.source, row.target)]
-
-
-def _node_fields(change: Change, at: str) -> dict[str, Any]:
-    checks: dict[str, Callable[[object, str], object]] = {"name": to_id, "x": to_number, "y": to_number}
-    fields = {
-        name: None if change[name] is None else check(change[name], f"{at}.{name}")
-        for name, check in checks.items()
-        if name in change
-    }
-    if "transit" in change:
-        fields["transit"] = to_flag(change["transit"], f"{at}.transit")
-    return fields

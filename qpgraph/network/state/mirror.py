@@ -7,7 +7,7 @@ from typing import Self
 from qpgraph.engine.ordering.choice import Method
 from qpgraph.network.data import NetworkData
 from qpgraph.network.network import Network
-from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
 
 

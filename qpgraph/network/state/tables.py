@@ -10,36 +10,41 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpgraph.engine.metrics import Links
+from qpgraph.engine.paths import Route
 from qpgraph.engine.primitives.arrays import Ints, Longs
-from qpgraph.network.data import LinkColumns, NetworkData, NodeColumns
-from qpgraph.network.state.rows import Edit, LinkRow, NodeRow
+from qpgraph.network.data import Column, Columns, LinkColumns, NetworkData, NodeColumns
+from qpgraph.network.fields import END, LinkRow, NodeRow, Row
+from qpgraph.network.state.edit import Edit, RowChange
 from qpgraph.network.suggestions import only_one_named, unknown
 from qpgraph.network.values import to_id
 
-Column = TypeVar("Column", bound=NDArray[Any])
+SomeColumns = TypeVar("SomeColumns", bound=Columns)
 
 _REMOVED = ""
 
 
 class Tables:
-    """Rows keep their positions, which are the engine's node and link numbers.
+    """`nodes` and `links` hold an array per field. A row's position is its number in the engine.
 
     A removed row stays behind with an empty id, a link as a closed self-loop, until `data` leaves it out.
     """
 
     def __init__(self, data: NetworkData) -> None:
-        nodes, (link_id, *link_columns) = data.nodes, data.links
         self.units = data.units
-        self.node_id, self.name = _objects(nodes.id), _objects(nodes.name)
-        self.x, self.y, self.transit = nodes.x.copy(), nodes.y.copy(), nodes.transit.copy()
-        self._first_link_ids = link_id
-        self.links = Links._make(map(np.array, link_columns))
-        self.node_count, self.link_count = len(self.node_id), len(link_id)
+        self.nodes, self.links = _arrays(data.nodes), _arrays(data.links, but="id")
+        self.node_id: NDArray[np.object_] = self.nodes.id
+        self.node_count, self.link_count = len(data.nodes.id), len(data.links.id)
 
     @cached_property
     def link_id(self) -> NDArray[np.object_]:
         """Each link's id. A reader may have left them to be spelt out when first needed."""
-        return _objects(self._first_link_ids)
+        ids = vars(self.links)["id"] = _array(self.links.id)
+        return ids
+
+    @cached_property
+    def engine_links(self) -> Links:
+        """The columns that the engine reads."""
+        return Links._make(getattr(self.links, name) for name in Links._fields)
 
     @cached_property
     def node_at(self) -> dict[str, int]:
@@ -55,7 +60,7 @@ class Tables:
     def nodes_named(self) -> dict[str, list[str]]:
         """The ids of the nodes that have each name."""
         named: dict[str, list[str]] = {}
-        for node, name in zip(self.node_id.tolist(), self.name.tolist(), strict=True):
+        for node, name in zip(self.node_id.tolist(), self.nodes.name.tolist(), strict=True):
             if name:
                 named.setdefault(name, []).append(node)
         return named
@@ -78,32 +83,28 @@ class Tables:
             raise unknown("link", key, field, self.link_at)
         return self.link_at[key]
 
+    def ids_along(self, route: Route) -> tuple[list[str], list[str]]:
+        """The nodes and the links of a path."""
+        return self.node_id.take(route.nodes).tolist(), self.link_id.take(route.links).tolist()
+
     def node_row(self, node: str) -> NodeRow | None:
         """The node with exactly this id, if there is one."""
         at = self.node_at.get(node)
-        if at is None:
-            return None
-        return NodeRow(
-            node, self.name[at], _finite(self.x.item(at)), _finite(self.y.item(at)), self.transit.item(at)
-        )
+        return None if at is None else NodeRow._make(self._values(self.nodes, at))
 
     def link_row(self, link: str) -> LinkRow | None:
         """The link with this id, if there is one."""
         at = self.link_at.get(link)
-        if at is None:
-            return None
-        values: list[Any] = [column.item(at) for column in self.links]
-        source, target, lead, capacity, cost, duplex, up = values
-        return LinkRow(
-            link,
-            self.node_id[source],
-            self.node_id[target],
-            lead,
-            _finite(capacity),
-            _finite(cost),
-            duplex,
-            up,
-        )
+        return None if at is None else LinkRow._make(self._values(self.links, at))
+
+    def _values(self, columns: Columns, at: int) -> list[Any]:
+        values = []
+        for field, column in zip(columns.fields.values(), vars(columns).values(), strict=True):
+            value = column.item(at)
+            if field.kind is END:
+                value = self.node_id[value]
+            values.append(None if type(value) is float and not math.isfinite(value) else value)
+        return values
 
     def kept_nodes(self) -> Longs:
         """The positions of the nodes that have not been removed."""
@@ -129,79 +130,89 @@ class Tables:
         """A copy of these rows. The ends of the links are among the nodes."""
         position = np.empty(len(self.node_id), np.int32)
         position[nodes] = np.arange(len(nodes))
-        source, target = position[self.links.source[links]], position[self.links.target[links]]
-        rest = (column[links] for column in self.links[2:])
-        ids, names = self.node_id[nodes].tolist(), self.name[nodes].tolist()
-        return NetworkData(
-            NodeColumns(ids, names, self.x[nodes], self.y[nodes], self.transit[nodes]),
-            LinkColumns._make((self.link_id[links].tolist(), source, target, *rest)),
-            self.units,
-        )
+        node_part = _rows_at(self.nodes, nodes)
+        link_part = _rows_at(self.links.replace(id=self.link_id), links)
+        ends = {"source": position[link_part.source], "target": position[link_part.target]}
+        return NetworkData(node_part, link_part.replace(**ends), self.units)
 
     def is_mostly_removed(self) -> bool:
-        """Whether removed rows take enough room to be worth starting afresh."""
+        """Whether removed rows take enough memory to be worth starting afresh."""
         kept = self.node_count + self.link_count
         return len(self.node_id) + len(self.links.up) > 1.5 * kept + 64
 
     def copy(self) -> "Tables":
         """Tables that share nothing which `write` changes."""
         twin = copy.copy(self)
-        vars(twin).update({key: value.copy() for key, value in vars(twin).items() if hasattr(value, "copy")})
-        twin.links = Links._make(map(np.array, self.links))
+        twin.node_at, twin.link_at = self.node_at.copy(), self.link_at.copy()
+        twin._hold(_arrays(self.nodes), _arrays(self.links))
         return twin
 
     def write(self, edit: Edit) -> tuple[Ints, Ints]:
         """Carry out `edit`. Return where its links are, and the nodes that are new or change transit."""
-        nodes = self._write_nodes(edit) if edit.nodes else []
-        link_at, node_at, links = self.link_at, self.node_at, []
-        if added := [change.id for change in edit.links if change.before is None]:
-            link_at.update(zip(added, range(len(self.link_id), len(self.link_id) + len(added)), strict=True))
-            self.link_id = np.append(self.link_id, np.array(added, object))
-            self.links = Links._make(_longer(column, len(added)) for column in self.links)
-        columns = self.links
-        for link, _, row in edit.links:
-            at = link_at[link]
-            links.append(at)
-            if row is None:
-                del link_at[link]
-                self.link_id[at], columns.target[at], columns.up[at] = _REMOVED, columns.source[at], False
-                continue
-            columns.source[at], columns.target[at] = node_at[row.source], node_at[row.target]
-            columns.lead[at], columns.duplex[at], columns.up[at] = row.lead, row.duplex, row.up
-            columns.capacity[at] = math.inf if row.capacity is None else row.capacity
-            columns.cost[at] = math.nan if row.cost is None else row.cost
+        node_at, link_at, columns = self.node_at, self.link_at, (self.nodes, self.links)
+        longer = _with_added(self.nodes, node_at, edit.nodes), _with_added(self.links, link_at, edit.links)
+        if longer != columns:
+            self._hold(*longer)
+        if edit.nodes:
+            vars(self).pop("nodes_named", None)
+        nodes = [
+            node_at[node] for node, old, new in edit.nodes if new and not (old and old.transit == new.transit)
+        ]
+        links = [link_at[change.id] for change in edit.links]
+        for at, change in zip(links, edit.links, strict=True):
+            if not self._write_row(self.links, link_at, change):
+                self.links.target[at], self.links.up[at] = self.links.source[at], False
+        for node in edit.nodes:
+            self._write_row(self.nodes, node_at, node)
         self.node_count, self.link_count = len(node_at), len(link_at)
         return np.array(links, np.int32), np.array(nodes, np.int32)
 
-    def _write_nodes(self, edit: Edit) -> list[int]:
-        node_at, changed = self.node_at, []
-        vars(self).pop("nodes_named", None)
-        if added := [change.id for change in edit.nodes if change.before is None]:
-            node_at.update(zip(added, range(len(self.node_id), len(self.node_id) + len(added)), strict=True))
-            self.node_id, self.name = _longer(self.node_id, len(added)), _longer(self.name, len(added))
-            self.x, self.y, self.transit = (
-                _longer(self.x, len(added)),
-                _longer(self.y, len(added)),
-                _longer(self.transit, len(added)),
-            )
-        for node, before, row in edit.nodes:
-            at = node_at[node]
-            if row is None:
-                del node_at[node]
-                self.node_id[at], self.name[at] = _REMOVED, None
-                continue
-            self.node_id[at], self.name[at], self.transit[at] = node, row.name, row.transit
-            self.x[at], self.y[at] = (
-                math.nan if row.x is None else row.x,
-                math.nan if row.y is None else row.y,
-            )
-            if before is None or before.transit != row.transit:
-                changed.append(at)
-        return changed
+    def _write_row(self, columns: Columns, positions: dict[str, int], change: RowChange[Row]) -> bool:
+        """Write the fields that differ. Return whether the row is still there."""
+        key, before, after = change
+        if after is None:
+            at = positions.pop(key)
+            columns.id[at] = _REMOVED
+            if isinstance(columns, NodeColumns):
+                columns.name[at] = None
+            return False
+        at = positions[key]
+        for place, field in enumerate(columns.fields.values()):
+            value = after[place]
+            if before is None or value != before[place]:
+                held = self.node_at[str(value)] if field.kind is END else value
+                getattr(columns, field.name)[at] = field.kind.null if value is None else held
+        return True
+
+    def _hold(self, nodes: NodeColumns, links: LinkColumns) -> None:
+        self.nodes, self.links, self.node_id, self.link_id = nodes, links, nodes.id, links.id
+        vars(self).pop("engine_links", None)
 
 
-def _objects(values: Sequence[object]) -> NDArray[np.object_]:
-    return np.fromiter(values, object, len(values))
+def _array(column: Column) -> NDArray[Any]:
+    return column.copy() if isinstance(column, np.ndarray) else np.fromiter(column, object, len(column))
+
+
+def _arrays(columns: SomeColumns, but: str = "") -> SomeColumns:
+    return columns.replace(**{name: _array(column) for name, column in vars(columns).items() if name != but})
+
+
+def _rows_at(columns: SomeColumns, positions: Longs) -> SomeColumns:
+    taken = (column[positions] for column in vars(columns).values())
+    return type(columns)(*(column.tolist() if column.dtype == object else column for column in taken))
+
+
+def _with_added(
+    columns: SomeColumns, positions: dict[str, int], changes: Sequence[RowChange[Row]]
+) -> SomeColumns:
+    """`columns` with a blank row for each that `changes` add, whose places are noted in `positions`."""
+    added = [change.id for change in changes if change.before is None]
+    if not added:
+        return columns
+    positions.update(zip(added, range(len(columns.id), len(columns.id) + len(added)), strict=True))
+    return type(columns)(
+        *(np.append(column, np.zeros(len(added), column.dtype)) for column in vars(columns).values())
+    )
 
 
 def _kept(ids: NDArray[np.object_], count: int) -> Longs:
@@ -212,12 +223,3 @@ def _positions(ids: NDArray[np.object_]) -> dict[str, int]:
     positions = dict(zip(ids.tolist(), range(len(ids)), strict=True))
     positions.pop(_REMOVED, None)
     return positions
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _longer(column: Column, added: int) -> Column:
-    longer: Column = np.append(column, np.zeros(added, column.dtype))  # type: ignore[assignment]
-    return longer

@@ -11,7 +11,7 @@ from qpgraph.engine.ordering.choice import Method
 from qpgraph.engine.search.potential import CycleError
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import NegativeCycleError
-from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.values import shown
 
@@ -47,11 +47,32 @@ class _FirstView(View):
 
 
 class Spare(NamedTuple):
-    """The copy under a replaced view, one `edit` behind. Of the networks that shared it, one gets it."""
+    """The copy that the version before was read from. It lacks only `edit`, so the next change reuses it.
+
+    That is safe once `view` is gone. Copies of a `Network` share a view, so the first to take the copy out of
+    `unclaimed` has it.
+    """
 
     view: "weakref.ref[View]"
     unclaimed: list[_Copy]
     edit: Edit
+
+
+class Versioned:
+    """The base of `Network` and of its groups of questions. A method reads `_view` once, and holds it."""
+
+    _view: View
+
+
+def view_of(network: Versioned) -> View:
+    """The version that `network` is at, for the other layers of the package."""
+    return network._view
+
+
+def data_of(network: Versioned) -> NetworkData:
+    """A copy of the rows of that version."""
+    view = network._view
+    return view.tables.data()
 
 
 def first_view(data: NetworkData, version: int, ordering: Method) -> View:
@@ -64,7 +85,7 @@ def first_view(data: NetworkData, version: int, ordering: Method) -> View:
 
 def _new_engine(tables: Tables, ordering: Method) -> Engine:
     try:
-        return Engine(tables.links, tables.transit, ordering)
+        return Engine(tables.engine_links, tables.nodes.transit, ordering)
     except CycleError as cycle:
         raise _named(cycle, tables) from None
 
@@ -74,7 +95,7 @@ def next_view(live: View, spare: Spare | None, edit: Edit, version: int) -> tupl
     tables, engine = _writable_copy(live, spare)
     links, nodes = tables.write(edit)
     try:
-        engine.update(tables.links, tables.transit, links, nodes)
+        engine.update(tables.engine_links, tables.nodes.transit, links, nodes)
     except CycleError as cycle:
         raise _named(cycle, tables) from None
     if tables.is_mostly_removed():

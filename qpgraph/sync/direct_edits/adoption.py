@@ -8,7 +8,7 @@ from functools import partial
 from itertools import takewhile
 
 from qpgraph.network.errors import LimitError, NegativeCycleError
-from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
 from qpgraph.store.batches import Writes
 from qpgraph.store.database import retried

@@ -7,9 +7,10 @@ from typing import Any, Generic
 import numpy as np
 from numpy.typing import NDArray
 
-from qpgraph.network.data import free_link_id
+from qpgraph.network.data import Columns, free_link_id
 from qpgraph.network.errors import InputError
-from qpgraph.network.state.rows import Edit, LinkRow, NodeRow, Row, RowChange
+from qpgraph.network.fields import FLAG, LinkRow, NodeRow, Row
+from qpgraph.network.state.edit import Edit, RowChange
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.state.versions import View
 from qpgraph.network.values import shown
@@ -74,11 +75,9 @@ class Drift:
 def find_drift(view: View, chunks: Iterable[Chunk]) -> Drift:
     """Compare the graph, chunk by chunk, with the version in `view`."""
     tables = view.tables
-    ends = tables.node_id[tables.links.source], tables.node_id[tables.links.target]
-    node_columns = [tables.node_id, tables.name, tables.x, tables.y, tables.transit]
-    nodes = _Comparison("node", to_node, tables.node_row, tables.node_at, node_columns)
-    link_columns = [tables.link_id, *ends, *tables.links[2:]]
-    links = _Comparison("link", to_link, tables.link_row, tables.link_at, link_columns)
+    ends = {end: tables.node_id[getattr(tables.links, end)] for end in ("source", "target")}
+    nodes = _Comparison("node", to_node, tables.node_row, tables.node_at, tables.nodes)
+    links = _Comparison("link", to_link, tables.link_row, tables.link_at, tables.links.replace(**ends))
     unnamed = []
     for chunk in chunks:
         nodes.take(chunk.nodes)
@@ -113,12 +112,13 @@ class _Comparison(Generic[Row]):
         parse: Callable[[Values], Row],
         before: Callable[[str], Row | None],
         position: dict[str, int],
-        columns: list[NDArray[Any]],
+        columns: Columns,
     ) -> None:
         self.kind, self.position = kind, position
         self.parse: Callable[[Values], Row] = parse
         self.before: Callable[[str], Row | None] = before
-        self.ids, *self.columns = columns
+        self.ids, *self.columns = vars(columns).values()
+        self.flags = [at for at, field in enumerate(columns.fields.values()) if field.kind is FLAG]
         self.seen = (self.ids == "").astype(np.int32)  # A removed row keeps its place, and is not missed.
         self.found: Differences[Row] = Differences()
         self.strays: dict[str, Values] = {}
@@ -148,7 +148,6 @@ class _Comparison(Generic[Row]):
     def _take_one(self, values: Values) -> None:
         key = str(values[0])
         at = self.position.get(key)
-        flags = values[-1:] if self.kind == "node" else values[-2:]
         if at is None:
             if key in self.strays:
                 self._note_twin(key)
@@ -161,7 +160,7 @@ class _Comparison(Generic[Row]):
             where = f" from {shown(values[1])} to {shown(values[2])}" if self.kind == "link" else ""
             self.found.problems[key] = f"{self.kind} {shown(values[0])}{where}: {error.message}"
             return
-        self.untidy |= type(values[0]) is int or None in flags
+        self.untidy |= type(values[0]) is int or any(values[at] is None for at in self.flags)
         if row != self.before(key):
             self.found.rows[key] = row
 

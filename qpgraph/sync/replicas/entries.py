@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qpgraph.network.state.rows import Edit, RowChange
+from qpgraph.network.state.edit import Edit, RowChange
 from qpgraph.network.state.tables import Tables
 from qpgraph.store.log import Entry
 

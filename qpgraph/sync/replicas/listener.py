@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from qpgraph.network.network import Network
-from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.edit import Edit
 
 
 class Listener(Protocol):

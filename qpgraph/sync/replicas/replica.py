@@ -8,8 +8,8 @@ from datetime import datetime
 from typing import cast
 
 from qpgraph.engine.ordering.choice import Method
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.mirror import Mirror
-from qpgraph.network.state.rows import Edit
 from qpgraph.network.state.tables import Tables
 from qpgraph.store.database import Transaction
 from qpgraph.store.errors import DatabaseError, PassingError, UnknownOutcomeError

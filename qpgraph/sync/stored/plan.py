@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.primitives.arrays import Ints
+from qpgraph.network.fields import LinkRow
 from qpgraph.network.queries.shortest import SMALL_NETWORK
-from qpgraph.network.state.rows import Edit, LinkRow
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
 from qpgraph.store.stored import EVERYTHING, NOTHING, Kind, Mode, Selection
 

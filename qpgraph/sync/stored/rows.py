@@ -15,7 +15,7 @@ from qpgraph.engine.tables.path_lists import Listing, digests_of, list_cheapest,
 from qpgraph.engine.tables.roots import root_table
 from qpgraph.network.network import Network
 from qpgraph.network.offsets import budget, past_budget
-from qpgraph.network.state.versions import View
+from qpgraph.network.state.versions import View, view_of
 from qpgraph.store.stored import EVERYTHING, Kind
 from qpgraph.sync.stored.plan import Grid, grids_of
 
@@ -115,10 +115,10 @@ class Rows:
 
 def warm_up(network: Network) -> None:
     """Compile the kernels that rows take. `network` is small, and has an index or not."""
-    view = network._view
+    view = view_of(network)
     for kind, grid in grids_of(view, EVERYTHING).items():
         list(Rows(view).blocks(kind, grid))
     changed = network.copy()
     changed.apply([{"op": "set", "link": view.tables.link_id[0], "capacity": 0}])
-    if (old := pair_paths_of(view.engine)) and (new := pair_paths_of(changed._view.engine)):
+    if (old := pair_paths_of(view.engine)) and (new := pair_paths_of(view_of(changed).engine)):
         pairs_touched(old, new)

@@ -7,11 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 
+from qpgraph.network.constraints import Ids
 from qpgraph.network.errors import UnknownIdError
 from qpgraph.network.network import Network
-from qpgraph.network.queries.arguments import Ids, nodes_of
-from qpgraph.network.state.rows import Edit
-from qpgraph.network.state.versions import View
+from qpgraph.network.queries.arguments import nodes_of
+from qpgraph.network.state.edit import Edit
+from qpgraph.network.state.versions import View, view_of
 from qpgraph.network.values import shown
 from qpgraph.store.errors import DatabaseError
 from qpgraph.store.log import new_token
@@ -129,12 +130,12 @@ class StoredPaths:
 
     def loaded(self, name: str, network: Network) -> None:
         earlier = self._keepers.get(name)
-        self._keepers[name] = Keeper(self._catalog, name, network._view, self._server, self._workers)
+        self._keepers[name] = Keeper(self._catalog, name, view_of(network), self._server, self._workers)
         if earlier:
             earlier.stop()
 
     def committed(self, name: str, network: Network, edit: Edit) -> None:
-        self._keepers[name].move_on(network._view, edit)
+        self._keepers[name].move_on(view_of(network), edit)
 
     def wait(self, name: str, version: int) -> None:
         self._await(name, version, ACKNOWLEDGE_SECONDS)

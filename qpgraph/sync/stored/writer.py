@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from qpgraph.network.errors import LimitError, QpgraphError
-from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
 from qpgraph.store.errors import DatabaseUnavailableError
 from qpgraph.store.stored import NotOurTurnError, Selection, State, Turn, read_selection, read_states

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from qpgraph.network.errors import QpgraphError, UnknownIdError
+from qpgraph.network.fields import LINK_VALUES, NODE_VALUES, LinkRow, NodeRow, Row
 from qpgraph.network.network import applied
 from qpgraph.network.results import Applied
 from qpgraph.network.state.changes import Change, edit_of
-from qpgraph.network.state.rows import Edit, LinkRow, NodeRow, Row
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.state.versions import View
 from qpgraph.store.batches import EditedError, Write, Writes
@@ -21,7 +22,6 @@ from qpgraph.sync.replicas.replica import Replica
 from qpgraph.sync.writes.commit import Proposal, commit_version
 from qpgraph.sync.writes.receipts import first_result
 
-_LINK_VALUES, _NODE_VALUES = LinkRow._fields[3:], NodeRow._fields[1:]
 _ROUNDS = 4
 
 
@@ -125,7 +125,7 @@ def _writes(edit: Edit, changes: Sequence[Change], tables: Tables, *, force: boo
         if row and before and in_place:
             writes.links.append(Write(before, row, link_fields[link] | _differing(before, row)))
         elif row:
-            writes.links.append(Write(None, row, _LINK_VALUES))
+            writes.links.append(Write(None, row, LINK_VALUES))
         if row and (force or not in_place):  # Its ends may have been deleted by hand.
             for end in (row.source, row.target):
                 node_fields.setdefault(end, set())
@@ -145,15 +145,15 @@ def _named_fields(
     for change in changes:
         match change["op"]:
             case "set":
-                links[str(change["link"])].update(change.keys() & _LINK_VALUES)
+                links[str(change["link"])].update(change.keys() & LINK_VALUES)
             case "add" if change.get("id") is not None:
-                links[str(change["id"])].update(_LINK_VALUES)
+                links[str(change["id"])].update(LINK_VALUES)
             case "add_node":
-                nodes[str(change["id"])].update(_NODE_VALUES)
+                nodes[str(change["id"])].update(NODE_VALUES)
             case "set_node":
                 with suppress(QpgraphError):  # A node that the batch itself has added or named.
                     node = tables.node_id[tables.find_node(change["node"], "node")]
-                    nodes[node].update(change.keys() & _NODE_VALUES)
+                    nodes[node].update(change.keys() & NODE_VALUES)
     return nodes, links
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from qpgraph.network.errors import QpgraphError
-from qpgraph.network.state.rows import Edit
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
 from qpgraph.store.batches import OvertakenError, Writes, write_version
 from qpgraph.store.database import Transaction

@@ -5,8 +5,8 @@ from contextlib import suppress
 from qpgraph.engine.ordering.choice import Method
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import QpgraphError
+from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.mirror import Mirror
-from qpgraph.network.state.rows import Edit
 from qpgraph.store.database import Run, Transaction, retried
 from qpgraph.store.heads import Head, lock_head, settled_head
 from qpgraph.store.loads import Load, delete_network, loading

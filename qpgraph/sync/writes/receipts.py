@@ -34,7 +34,9 @@ def first_result(replica: Replica, blank: Receipt | None) -> Receipt | None:
 
 def _digestible(value: object) -> object:
     if isinstance(value, NetworkData):
-        return value.nodes, value.links._replace(id=list(value.links.id)), value.units
+        # Unused fields are left out, so that a request has the digest that earlier releases gave it.
+        tables = value.nodes, value.links.replace(id=list(value.links.id))
+        return *([getattr(columns, name) for name in columns.in_use()] for columns in tables), value.units
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.tobytes()).hexdigest()
     return repr(value)

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from qpgraph.network.state.rows import LinkRow
+from qpgraph.network.fields import LinkRow
 from qpgraph.store.errors import DatabaseUnavailableError
 from qpgraph.store.stored import NotOurTurnError, Turn
 from qpgraph.sync.stored import rewrite, writer

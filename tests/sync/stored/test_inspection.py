@@ -1,6 +1,6 @@
 import pytest
 
-from qpgraph.network.state.rows import LinkRow, NodeRow
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.store.statements import statement_names
 from tests.sync.stored.helpers import ask, least_cost, quickest
 from tests.sync.support import data_of

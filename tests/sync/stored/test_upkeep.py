@@ -4,8 +4,8 @@ from contextlib import suppress
 import pytest
 
 from qpgraph import LimitError, NegativeCycleError, UnknownIdError
+from qpgraph.network.fields import LinkRow
 from qpgraph.network.offsets import BUDGET_VARIABLE
-from qpgraph.network.state.rows import LinkRow
 from qpgraph.store import run_cypher
 from qpgraph.store.database import Transaction
 from qpgraph.sync.stored import rewrite, rows

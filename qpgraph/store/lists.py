@@ -1,0 +1,42 @@
+"""Many rows as a list per field, which is how a log entry and a snapshot hold them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from qpgraph.network.data import Column, column_of, values_of
+from qpgraph.network.fields import END, FIELDS, Field, Row
+
+
+def to_list(field: Field, column: Column) -> list[Any]:
+    """A list in Neo4j holds no null, so missing text is empty, and numbers are as in the column."""
+    return list(column.tolist()) if isinstance(column, np.ndarray) else [value or "" for value in column]
+
+
+def to_column(field: Field, values: list[Any]) -> Column:
+    """The reverse of `to_list`."""
+    return [value or None for value in values] if field.kind.dtype is object else column_of(field, values)
+
+
+def rows_to_lists(prefix: str, rows: Sequence[Row]) -> dict[str, list[Any]]:
+    """The properties that hold `rows`, with ends as node ids."""
+    fields = FIELDS[type(rows[0])].values() if rows else ()
+    return {
+        f"{prefix}_{field.name}": list(values)
+        if field.kind is END
+        else to_list(field, column_of(field, values))
+        for field, values in zip(fields, zip(*rows, strict=True), strict=True)
+    }
+
+
+def rows_from_lists(prefix: str, row: type[Row], properties: Mapping[str, Any]) -> tuple[Row, ...]:
+    """The reverse of `rows_to_lists`. A field that has no list takes its default."""
+
+    def values(field: Field) -> list[Any]:
+        stored: list[Any] | None = properties.get(f"{prefix}_{field.name}")
+        if stored is None:
+            return [field.default] * len(properties.get(f"{prefix}_id", ()))
+        return stored if field.kind is END else values_of(field, to_column(field, stored))
+
+    return tuple(map(row, *map(values, FIELDS[row].values())))
