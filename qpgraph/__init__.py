@@ -6,7 +6,14 @@ The public interface is what this module exports. Subpackages are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from qpgraph.network.errors import InputError, LimitError, NegativeCycleError, QpgraphError, UnknownIdError
+from qpgraph.network.errors import (
+    InputError,
+    LimitError,
+    LoadWarning,
+    NegativeCycleError,
+    QpgraphError,
+    UnknownIdError,
+)
 
 if TYPE_CHECKING:
     from qpgraph.formats import read, write
@@ -48,6 +55,7 @@ __all__ = [
     "LimitError",
     "LoadOptions",
     "LoadReport",
+    "LoadWarning",
     "Matrix",
     "NegativeCycleError",
     "Network",

@@ -1,7 +1,9 @@
 // A node that stays, and that carries something of the user's, takes the place of its staged twin.
 MATCH (old:QpNode {network: $network})
 WHERE size(labels(old)) > 1
-   OR any(key IN keys(old) WHERE NOT key IN ['network', 'id', 'name', 'x', 'y', 'transit'])
+   OR any(key IN keys(old) WHERE NOT key IN [
+     'network', 'id', 'name', 'x', 'y', 'transit', 'tags', 'capacity_in', 'capacity_out'
+   ])
    OR EXISTS { (old)-[other]-(end) WHERE NOT (other:LINK|QUICKEST|LEAST_COST AND end:QpNode) }
 WITH DISTINCT old
 MATCH (twin:QpStaged {qp_load: $load, id: old.id}) USING INDEX twin:QpStaged(qp_load, id)
@@ -32,5 +34,5 @@ CALL (pairs) {
 UNWIND pairs AS pair
 WITH pair.old AS old, pair.twin AS twin
 REMOVE old:QpNode, old.network
-SET old:QpStaged, old += twin {.qp_load, .name, .x, .y, .transit}
+SET old:QpStaged, old += twin {.qp_load, .name, .x, .y, .transit, .tags, .capacity_in, .capacity_out}
 DELETE twin

@@ -17,7 +17,9 @@ CALL (nodes) {
   MATCH (source)-[link:LINK]->(target)
   RETURN collect([
     link.id, source.id, CASE WHEN target:QpNode AND target.network = $network THEN target.id END,
-    link.lead, link.capacity, link.cost, link.duplex, link.up
+    link.lead, link.capacity, link.cost, link.duplex, link.up, link.tags
   ]) AS links
 }
-RETURN [node IN nodes | [node.id, node.name, node.x, node.y, node.transit]] AS nodes, links
+RETURN [node IN nodes | [
+  node.id, node.name, node.x, node.y, node.transit, node.tags, node.capacity_in, node.capacity_out
+]] AS nodes, links

@@ -25,7 +25,7 @@ from qpgraph.network.intake.cell_text import to_cell
 from qpgraph.network.intake.table import interleaved
 from qpgraph.network.state.versions import data_of
 from qpgraph.network.units import Units, find_unit
-from qpgraph.network.values import shown
+from qpgraph.network.values import TAG_SEPARATOR, shown
 
 if TYPE_CHECKING:
     from qpgraph.network.network import Network
@@ -124,6 +124,8 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 
 
 def _csv_cell(value: object) -> object:
+    if isinstance(value, tuple):
+        value = TAG_SEPARATOR.join(value)
     if isinstance(value, bool):
         return "true" if value else "false"
     return to_cell(value) if isinstance(value, str) else value
@@ -211,7 +213,9 @@ def _graphml_lines(data: NetworkData) -> Iterator[str]:
 
 def _graphml_data(keys: dict[str, str], values: dict[str, Any]) -> str:
     def text(value: object) -> str:
+        if isinstance(value, tuple):
+            value = TAG_SEPARATOR.join(value)
         return escape(value, {"\r": "&#13;"}) if isinstance(value, str) else str(value).lower()
 
-    present = (name for name in keys if values[name] is not None)
+    present = (name for name in keys if values[name] not in (None, ()))
     return "".join(f'<data key="{keys[name]}">{text(values[name])}</data>' for name in present)

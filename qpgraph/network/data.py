@@ -9,7 +9,7 @@ import pandas as pd
 
 from qpgraph.network.fields import END, LINK_FIELDS, NODE_FIELDS, Field, LinkRow, NodeRow
 from qpgraph.network.units import Units
-from qpgraph.network.values import LONGEST_ID
+from qpgraph.network.values import LONGEST_ID, TAG_SEPARATOR
 
 Column = Any
 """One field of many rows: an array of numbers or flags, or a sequence of other values."""
@@ -34,6 +34,21 @@ def values_of(field: Field, column: Column) -> list[Any]:
 def _defaults(field: Field, count: int) -> Column:
     one = column_of(field, [field.default])
     return one * count if isinstance(one, list) else one.repeat(count)
+
+
+class Tags(tuple[str, ...]):
+    """Tags in a DataFrame: equal to a list, yet hashable, and written by `to_csv` as files have them."""
+
+    def __str__(self) -> str:
+        return TAG_SEPARATOR.join(self)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | tuple) and list(self) == list(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
 
 
 class Columns:
@@ -119,13 +134,13 @@ class NetworkData:
 
     def node_frame(self) -> pd.DataFrame:
         """A row per node."""
-        return pd.DataFrame(vars(self.nodes))
+        return _frame(self.nodes)
 
     def link_frame(self) -> pd.DataFrame:
         """A row per link, with ends as node ids."""
         node_id = np.array(self.nodes.id, object)
         ends = {"source": node_id[self.links.source], "target": node_id[self.links.target]}
-        frame = pd.DataFrame(vars(self.links) | ends | {"id": self.links.id[:]})
+        frame = _frame(self.links.replace(id=self.links.id[:], **ends))
         if self.units:
             frame.attrs["units"] = asdict(self.units)
         return frame
@@ -136,6 +151,11 @@ class NetworkData:
             return map(self.nodes.id.__getitem__, found) if field.kind is END else found
 
         return zip(*map(values, columns.fields.values()), strict=True)
+
+
+def _frame(columns: Columns) -> pd.DataFrame:
+    shown = {tags: Tags(tags) for tags in set(columns.tags)}
+    return pd.DataFrame(vars(columns) | {"tags": np.fromiter(map(shown.get, columns.tags), object)})
 
 
 def free_link_id(source: str, target: str, taken: Container[str]) -> str:

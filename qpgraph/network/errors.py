@@ -43,3 +43,7 @@ class NegativeCycleError(InputError):
 
 class LimitError(QpgraphError):
     """The request is valid, but past a limit that the message names."""
+
+
+class LoadWarning(UserWarning):
+    """A network was loaded, but probably not as it was meant. The message says what to do."""

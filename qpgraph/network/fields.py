@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 from qpgraph.network.units import Quantity, Units
-from qpgraph.network.values import to_amount, to_capacity, to_count, to_flag, to_id, to_number
+from qpgraph.network.values import to_amount, to_capacity, to_count, to_flag, to_id, to_number, to_tags
 
 
 class Kind(NamedTuple):
@@ -37,6 +37,7 @@ NUMBER = Kind(lambda value, where, _: to_number(value, where), float, math.nan)
 COUNT = Kind(lambda value, where, _: to_count(value, where), int)
 TIME = Kind(lambda value, where, units: to_amount(value, where, "time", units), float, quantity="time")
 RATE = Kind(_to_limit, float, math.inf, "rate")
+TAGS = Kind(lambda value, where, _: to_tags(value, where), object)
 
 REQUIRED: Any = object()
 
@@ -71,6 +72,12 @@ def spellings(words: str, before: str = "", after: str = "") -> frozenset[str]:
     )
 
 
+_TAGS = Field(
+    TAGS,
+    "any labels. One that starts with `risk:` names a group whose members fail together.",
+    spellings("tags tag", "link node"),
+    since=2,
+)
 _AFTER_AN_END = "node id nodeid site city router"
 
 
@@ -93,6 +100,25 @@ class NodeRow(NamedTuple):
     transit: Annotated[bool, Field(FLAG, "whether paths may pass through.", spellings("transit", "is"))] = (
         True
     )
+    tags: Annotated[tuple[str, ...], _TAGS] = ()
+    capacity_in: Annotated[
+        float | None,
+        Field(
+            RATE,
+            "the most that may enter it per time, over all its links. Null is unlimited.",
+            spellings("capacityin incapacity ingress ingresscapacity ingresslimit maxingress"),
+            since=2,
+        ),
+    ] = None
+    capacity_out: Annotated[
+        float | None,
+        Field(
+            RATE,
+            "the most that may leave it per time, over all its links. Null is unlimited.",
+            spellings("capacityout outcapacity egress egresscapacity egresslimit maxegress"),
+            since=2,
+        ),
+    ] = None
 
 
 class LinkRow(NamedTuple):
@@ -157,6 +183,7 @@ class LinkRow(NamedTuple):
             spellings("down closed disabled", "is"),
         ),
     ] = True
+    tags: Annotated[tuple[str, ...], _TAGS] = ()
 
 
 Row = TypeVar("Row", NodeRow, LinkRow)

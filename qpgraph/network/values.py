@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from collections.abc import Iterable, Mapping, Set
 from numbers import Integral, Real
 
 from qpgraph.network.errors import InputError
@@ -13,6 +14,8 @@ SMALLEST_CAPACITY = 1e-100
 
 # An index key in Neo4j holds about 8 kB, and a character takes up to 4 bytes.
 LONGEST_ID = 1000
+
+TAG_SEPARATOR = ";"
 
 Id = str | int
 """An id as callers give it. An integer stands for its text."""
@@ -87,6 +90,22 @@ def to_flag(value: object, field: str) -> bool:
     if type(value).__name__ != "bool":
         raise InputError(f"{field} must be true or false, not {shown(value)}.", field=field)
     return bool(value)
+
+
+def to_tags(value: object, field: str) -> tuple[str, ...]:
+    """Distinct tags, in order, from a list or from text such as `fibre;risk:duct`. None is no tags."""
+    if isinstance(value, str):
+        return to_tags([tag for tag in value.split(TAG_SEPARATOR) if tag.strip()], field)
+    if isinstance(value, bytes | Mapping) or not isinstance(value, Iterable | None):
+        raise InputError(
+            f'{field} must be a list of text such as ["risk:duct"], not {shown(value)}.', field=field
+        )
+    tags = [to_id(tag, field).strip() for tag in (() if value is None else value)]
+    for tag in tags:
+        if not tag or TAG_SEPARATOR in tag:
+            fault = f"holds {TAG_SEPARATOR!r}, which separates tags" if tag else "is blank"
+            raise InputError(f"{field}: the tag {shown(tag)} {fault}.", field=field)
+    return tuple(dict.fromkeys(sorted(tags) if isinstance(value, Set) else tags))
 
 
 def _to_float(

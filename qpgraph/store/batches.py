@@ -8,6 +8,7 @@ from qpgraph.network.fields import LINK_KEYS, LinkRow, NodeRow, Row
 from qpgraph.store.database import Run
 from qpgraph.store.graph import holds
 from qpgraph.store.heads import FORMAT
+from qpgraph.store.lists import properties_of
 from qpgraph.store.log import Entry, Receipt, record_parameters
 
 
@@ -68,7 +69,7 @@ def write_version(run: Run, network: str, entry: Entry, writes: Writes, receipt:
 
 def _parameters(write: Write[Row], keys: Iterable[str]) -> dict[str, Any]:
     """The `keys` of a row say which it is."""
-    values = write.row._asdict()
+    values = properties_of(write.row)
     key = {name: values.pop(name) for name in keys}
     return key | {"row": values, "fields": {name: values[name] for name in write.fields}}
 

@@ -6,17 +6,27 @@ from typing import Any
 import numpy as np
 
 from qpgraph.network.data import Column, column_of, values_of
-from qpgraph.network.fields import END, FIELDS, Field, Row
+from qpgraph.network.fields import END, FIELDS, TAGS, Field, Row
+from qpgraph.network.values import TAG_SEPARATOR
 
 
 def to_list(field: Field, column: Column) -> list[Any]:
-    """A list in Neo4j holds no null, so missing text is empty, and numbers are as in the column."""
+    """A list in Neo4j holds no null and no list, so missing text is empty, and a row's tags are joined."""
+    if field.kind is TAGS:
+        return list(map(TAG_SEPARATOR.join, column))
     return list(column.tolist()) if isinstance(column, np.ndarray) else [value or "" for value in column]
 
 
 def to_column(field: Field, values: list[Any]) -> Column:
     """The reverse of `to_list`."""
+    if field.kind is TAGS:
+        return [tuple(value.split(TAG_SEPARATOR)) if value else () for value in values]
     return [value or None for value in values] if field.kind.dtype is object else column_of(field, values)
+
+
+def properties_of(row: Row) -> dict[str, Any]:
+    """A row as a node or a relationship holds it. With no tags, it has no such property."""
+    return row._asdict() | {"tags": row.tags or None}
 
 
 def rows_to_lists(prefix: str, rows: Sequence[Row]) -> dict[str, list[Any]]:

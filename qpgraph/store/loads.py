@@ -15,6 +15,7 @@ from qpgraph.network.state.edit import Edit
 from qpgraph.store.database import Database, Run
 from qpgraph.store.errors import DatabaseError, DatabaseUnavailableError, UnknownOutcomeError
 from qpgraph.store.heads import FORMAT, Head
+from qpgraph.store.lists import properties_of
 from qpgraph.store.log import Entry, Kind, Receipt, new_token, record_parameters
 from qpgraph.store.snapshots import to_parts
 
@@ -36,9 +37,9 @@ class Load:
     def stage_graph(self, data: NetworkData) -> None:
         self._has_graph = True
         for part in _steps(len(data.nodes.id)):
-            self._step("store/stage_nodes", nodes=[row._asdict() for row in data.node_rows(part)])
+            self._step("store/stage_nodes", nodes=[properties_of(row) for row in data.node_rows(part)])
         for part in _steps(len(data.links.id)):
-            self._step("store/stage_links", links=[row._asdict() for row in data.link_rows(part)])
+            self._step("store/stage_links", links=[properties_of(row) for row in data.link_rows(part)])
 
     def stage_snapshot(self, data: NetworkData) -> None:
         for part in to_parts(data):

@@ -35,11 +35,8 @@ Ordering = Annotated[Method, Field(description="how to order the nodes for the i
 
 def schema_of(kind: fields.Kind) -> Any:
     """How a value of this kind is written in a request."""
-    return (
-        Amount
-        if kind.quantity
-        else {fields.FLAG: bool, fields.NUMBER: float, fields.COUNT: Count}.get(kind, Id)
-    )
+    plain = {fields.FLAG: bool, fields.NUMBER: float, fields.COUNT: Count, fields.TAGS: list[str]}
+    return Amount if kind.quantity else plain.get(kind, Id)
 
 
 class Strict(BaseModel):

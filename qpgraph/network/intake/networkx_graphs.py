@@ -47,7 +47,7 @@ def to_networkx(data: NetworkData) -> Any:
 
 
 def _present(row: dict[str, Any], *skipped: str) -> dict[str, Any]:
-    return {key: value for key, value in row.items() if value is not None and key not in skipped}
+    return {key: value for key, value in row.items() if value not in (None, ()) and key not in skipped}
 
 
 def _networkx() -> Any:

@@ -7,9 +7,9 @@ from typing import Any, Generic
 import numpy as np
 from numpy.typing import NDArray
 
-from qpgraph.network.data import Columns, free_link_id
+from qpgraph.network.data import Columns, free_link_id, values_of
 from qpgraph.network.errors import InputError
-from qpgraph.network.fields import FLAG, LinkRow, NodeRow, Row
+from qpgraph.network.fields import FLAG, TAGS, Field, LinkRow, NodeRow, Row
 from qpgraph.network.state.edit import Edit, RowChange
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.state.versions import View
@@ -95,12 +95,12 @@ def _name(source: str, target: str, taken: set[str]) -> tuple[str, str, str]:
     return link, source, target
 
 
-def _as_stored(column: NDArray[Any]) -> NDArray[Any]:
-    """Neo4j has null for a number that is infinite or missing."""
-    values = column.astype(object)
-    if column.dtype.kind == "f":
-        values[~np.isfinite(column)] = None
-    return values
+def _as_stored(declared: Field, column: NDArray[Any]) -> NDArray[Any]:
+    """Neo4j has null for a number that is infinite or missing, and for no tags."""
+    values = values_of(declared, column)
+    if declared.kind is TAGS:
+        values = [list(tags) or None for tags in values]
+    return np.fromiter(values, object, len(values))
 
 
 class _Comparison(Generic[Row]):
@@ -118,6 +118,7 @@ class _Comparison(Generic[Row]):
         self.parse: Callable[[Values], Row] = parse
         self.before: Callable[[str], Row | None] = before
         self.ids, *self.columns = vars(columns).values()
+        _, *self.fields = columns.fields.values()
         self.flags = [at for at, field in enumerate(columns.fields.values()) if field.kind is FLAG]
         self.seen = (self.ids == "").astype(np.int32)  # A removed row keeps its place, and is not missed.
         self.found: Differences[Row] = Differences()
@@ -132,8 +133,8 @@ class _Comparison(Generic[Row]):
         same = at >= 0
         np.add.at(self.seen, at[same], 1)
         if same.any():
-            for found, known in zip(columns, self.columns, strict=True):
-                same &= np.fromiter(found, object, len(rows)) == _as_stored(known[at])
+            for found, declared, known in zip(columns, self.fields, self.columns, strict=True):
+                same &= np.fromiter(found, object, len(rows)) == _as_stored(declared, known[at])
         for index in np.flatnonzero(~same).tolist():
             self._take_one(rows[index])
 
