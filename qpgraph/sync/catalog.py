@@ -117,11 +117,12 @@ class Catalog:
         *,
         ordering: Method | None = None,
         if_match: int | None = None,
+        only_new: bool = False,
         idempotency_key: str | None = None,
     ) -> Loaded:
-        """Load a network, or replace it as one new version."""
+        """Load a network, or replace it as one new version. With `only_new`, refuse to replace it."""
         blank = blank_receipt(idempotency_key, "load", data, ordering or "auto")
-        return self._put(self._writable(name), data, ordering, if_match, blank)
+        return self._put(self._writable(name), data, ordering, if_match, only_new, blank)
 
     def import_graph(
         self,
@@ -131,13 +132,14 @@ class Catalog:
         *,
         ordering: Method | None = None,
         if_match: int | None = None,
+        only_new: bool = False,
         idempotency_key: str | None = None,
     ) -> Loaded:
         """Copy a graph of the user's own, in the same database, into a network. The graph is only read."""
         replica = self._writable(name)
         blank = blank_receipt(idempotency_key, "import", source, options, ordering or "auto")
         data, report = read_graph(self.database, source, options, partial(self.limits.check, "links"))
-        loaded = self._put(replica, data, ordering, if_match, blank)
+        loaded = self._put(replica, data, ordering, if_match, only_new, blank)
         loaded.report = report
         return loaded
 
@@ -214,11 +216,12 @@ class Catalog:
         data: NetworkData,
         ordering: Method | None,
         if_match: int | None,
+        only_new: bool,
         blank: Receipt | None,
     ) -> Loaded:
         replaced = replica.mirror
         try:
-            loaded = loads.put(replica, data, ordering or "auto", if_match, blank)
+            loaded = loads.put(replica, data, ordering or "auto", if_match, only_new, blank)
         finally:
             self._upkeep.clear_soon()
         if replaced and is_small(replaced):

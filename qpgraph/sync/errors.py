@@ -13,6 +13,7 @@ __all__ = [
     "DatabaseUnavailableError",
     "InvalidEditError",
     "KeyReusedError",
+    "NetworkExistsError",
     "NewerFormatError",
     "StaleVersionError",
     "UnknownOutcomeError",
@@ -29,6 +30,18 @@ class StaleVersionError(QpgraphError):
             f"The network {name!r} {state}, while version {expected} was expected, so nothing was changed. "
             "Read it again, and repeat the change if it still applies.",
             field="If-Match",
+        )
+        self.version = version
+
+
+class NetworkExistsError(QpgraphError):
+    """A load was to create the network, which exists already, at `version`."""
+
+    def __init__(self, name: str, version: int) -> None:
+        super().__init__(
+            f"The network {name!r} exists already, at version {version}, so nothing was changed. "
+            "Choose another name, or leave out the condition to replace it.",
+            field="If-None-Match",
         )
         self.version = version
 

@@ -7,8 +7,9 @@ from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.network import Network
 from qpgraph.network.units import Units
 from qpgraph.store import run_cypher
+from qpgraph.store.loads import Load
 from qpgraph.sync import Catalog, Limits
-from qpgraph.sync.errors import KeyReusedError, StaleVersionError, VersionNotReachedError
+from qpgraph.sync.errors import KeyReusedError, NetworkExistsError, StaleVersionError, VersionNotReachedError
 from tests.sync.support import TRIANGLE, assert_in_step, count, data_of, graph_of, rows_of, server, set_link
 
 
@@ -129,6 +130,26 @@ def test_if_match_is_judged_by_neo4j_and_not_by_a_lagging_mirror(catalog, databa
         catalog.put("other", data_of(), if_match=1)
     assert catalog.names() == ["net"]
     assert_in_step(catalog)
+
+
+def test_only_new_is_judged_under_the_lock(catalog, database, monkeypatch):
+    stage_snapshot = Load.stage_snapshot
+
+    def overtake(load, data):
+        monkeypatch.undo()
+        stage_snapshot(load, data)
+        other.put("raced", data_of(TRIANGLE[:1]))
+
+    with server(database.address, background=False) as other:
+        first = other.put("new", data_of(), only_new=True, idempotency_key="once")
+        assert catalog.put("new", data_of(), only_new=True, idempotency_key="once") == first
+        monkeypatch.setattr(Load, "stage_snapshot", overtake)
+        for name in ("new", "raced"):
+            with pytest.raises(NetworkExistsError, match="at version 1"):
+                catalog.put(name, data_of(), only_new=True)
+    assert graph_of(database, "raced")[1] == TRIANGLE[:1]
+    catalog.delete("net")
+    assert catalog.put("net", data_of(), only_new=True).created
 
 
 def test_a_repeated_key_gives_the_first_result_on_any_server(catalog, database):

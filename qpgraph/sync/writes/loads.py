@@ -11,7 +11,7 @@ from qpgraph.store.database import Run, Transaction, retried
 from qpgraph.store.heads import Head, lock_head, settled_head
 from qpgraph.store.loads import Load, delete_network, loading
 from qpgraph.store.log import Receipt, entries_after
-from qpgraph.sync.errors import StaleVersionError
+from qpgraph.sync.errors import NetworkExistsError, StaleVersionError
 from qpgraph.sync.replicas.context import LEAST_BYTES_PER_ROW, memory_of
 from qpgraph.sync.replicas.replica import Replica
 from qpgraph.sync.results import Loaded
@@ -21,14 +21,19 @@ _TIMEOUT_SECONDS = 600
 
 
 def put(
-    replica: Replica, data: NetworkData, ordering: Method, if_match: int | None, blank: Receipt | None
+    replica: Replica,
+    data: NetworkData,
+    ordering: Method,
+    if_match: int | None,
+    only_new: bool,
+    blank: Receipt | None,
 ) -> Loaded:
     """Make `data` the next version. Queries and batches go on until the rows are swapped."""
     context, name = replica.context, replica.name
+    head = settled_head(replica.database, name)
     if first := _earlier_load(replica, blank):
         return first
-    head = settled_head(replica.database, name)
-    _require_version(name, head, if_match)
+    _require_version(name, head, if_match, only_new)
 
     context.limits.check("links", max(len(data.links.id), len(data.nodes.id)))
     context.limits.check("id_length", max(map(len, [*data.nodes.id, *data.links.id]), default=0))
@@ -44,7 +49,7 @@ def put(
                 return None
             assert head
             created = not head.version
-            _require_version(name, None if created else head, if_match)
+            _require_version(name, None if created else head, if_match, only_new)
             context.require_room(name, memory)
             receipt = blank and blank._replace(created=created)
             entry = load.publish_version(transaction.run, head, data, ordering, receipt)
@@ -115,7 +120,9 @@ def _earlier_load(replica: Replica, blank: Receipt | None) -> Loaded | None:
     return Loaded(version=first.version, created=first.created)
 
 
-def _require_version(name: str, head: Head | None, if_match: int | None) -> None:
+def _require_version(name: str, head: Head | None, if_match: int | None, only_new: bool = False) -> None:
+    if head and only_new:
+        raise NetworkExistsError(name, head.version)
     version = head.version if head else None
     if if_match is not None and if_match != version:
         raise StaleVersionError(name, if_match, version)
