@@ -1,1 +1,1 @@
-"""The separator hierarchy of Djidjev, Pantziou and Zaroliagis: its shape, its weights and its queries."""
+"""The separator hierarchy of Djidjev, Pantziou and Zaroliagis, as a customizable contraction hierarchy."""

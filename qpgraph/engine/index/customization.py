@@ -1,4 +1,7 @@
-"""Weighs arcs bottom up through their lower triangles. A build and a repair differ only in what is stale."""
+"""Customization: computes the Pareto front of each arc from its lower triangles, bottom up.
+
+A full and a partial customization differ only in which fronts are marked stale.
+"""
 
 from typing import NamedTuple
 
@@ -22,11 +25,11 @@ from qpgraph.engine.primitives.bisection import first_at_least_nearby
 from qpgraph.engine.primitives.jit import as_int, direct, hot_kernel, inlined
 
 DONE, DRAFT_FULL, POOL_FULL = -1, -2, -3
-"""How weighing ends. Any other outcome is an arc whose two directions form a negative cycle."""
+"""How a customization ends. Any other outcome is an arc whose two directions form a negative cycle."""
 
 
 class Stale(NamedTuple):
-    """`arc[direction, a]` marks a front to be weighed again, and `tail[v]` a node that has one.
+    """`arc[direction, a]` marks a front to be recomputed, and `tail[v]` a node that has one.
 
     `rewritten[direction, v]` marks a block that has been written since `mark_stale` listed `v`.
     """
@@ -37,7 +40,7 @@ class Stale(NamedTuple):
 
 
 class Draft(NamedTuple):
-    """One thread's room to work out a block, and what it keeps per arc of the node at hand."""
+    """One thread's buffer for a node's new block. Per arc: where its front stops, and whether it changed."""
 
     entries: Entries
     stop: Ints
@@ -54,12 +57,12 @@ def customize(
     stale: Stale,
     draft: Draft,
     tails: Ints,
-    repair: bool,
+    partial: bool,
 ) -> tuple[int, int]:
-    """Weigh the stale arcs of the ascending `tails`. Return the outcome, and how many fronts were weighed.
+    """Recompute the stale fronts of the ascending `tails`. Return the outcome, and how many there were.
 
-    Arcs of lower tails are current. In a `repair`, a front that changes makes stale those that it may affect.
-    After DRAFT_FULL or POOL_FULL, make room and call again.
+    The arcs of lower tails must be current. If `partial`, a front that changes makes stale those that it may
+    affect. After DRAFT_FULL or POOL_FULL, enlarge the draft or the pool of entries, and call again.
     """
     customized = 0
     for tail in tails:
@@ -74,12 +77,12 @@ def customize(
                 continue
             if not _draft_block(graph, metric, hierarchy, fronts, stale, draft, direction, tail):
                 return DRAFT_FULL, customized
-            if not _adopt_block(hierarchy, fronts, draft, direction, tail, repair):
+            if not _adopt_block(hierarchy, fronts, draft, direction, tail, partial):
                 return POOL_FULL, customized
             stale.rewritten[direction, tail] = True
             customized += count
             for arc in range(first, last):
-                if repair and draft.changed[arc - first] and graph.transit[hierarchy.node[tail]]:
+                if partial and draft.changed[arc - first] and graph.transit[hierarchy.node[tail]]:
                     _mark_affected(hierarchy, fronts, stale, direction, arc)
                 stale.arc[direction, arc] = False
         stale.tail[tail] = False
@@ -92,7 +95,7 @@ def customize(
 @direct
 @hot_kernel
 def mark_stale(hierarchy: Hierarchy, stale: Stale, arcs: Ints, seen: Flags, tails: Ints) -> int:
-    """Mark both fronts of `arcs`. List their tails and all above them in `tails`, and return the count."""
+    """Mark both fronts of `arcs`. List their tails, with all ancestors, in `tails`. Return the count."""
     count = 0
     for arc in arcs:
         if arc == NONE:
@@ -121,9 +124,9 @@ def _draft_block(
     direction: int,
     tail: int,
 ) -> bool:
-    """Write the fronts of `tail` into the draft, weighing the stale ones. Return whether they fit."""
+    """Write the fronts of `tail` into the draft, recomputing the stale ones. Return whether they fit."""
     first, node = hierarchy.up_first[tail], hierarchy.node[tail]
-    room, stop = len(draft.entries.lead), 0
+    slots, stop = len(draft.entries.lead), 0
     for arc in range(first, hierarchy.up_first[tail + 1]):
         head, start = hierarchy.head[arc], stop
         if stale.arc[direction, arc]:
@@ -136,7 +139,7 @@ def _draft_block(
                 draft.entries.depth[entry] = hierarchy.depth[head]
         else:
             for entry in range(fronts.start[direction, arc], fronts.stop[direction, arc]):
-                if stop == room:
+                if stop == slots:
                     return False
                 copy_entry(fronts.entries, entry, draft.entries, stop)
                 stop += 1
@@ -194,7 +197,7 @@ def _offer_triangles(
 def _offer_links(
     graph: Graph, metric: Metric, draft: Draft, direction: int, node: int, other: int, start: int
 ) -> int:
-    """Begin a front with the links between two nodes, sought from the one that has fewer."""
+    """Begin a front with the links between two nodes, scanning those of the node with the lower degree."""
     first, stop = graph.first, start
     if (
         first[1 - direction, other + 1] - first[1 - direction, other]
@@ -224,13 +227,13 @@ def _differs(fronts: Fronts, direction: int, arc: int, draft: Draft, start: int,
 
 @inlined
 def _adopt_block(
-    hierarchy: Hierarchy, fronts: Fronts, draft: Draft, direction: int, tail: int, repair: bool
+    hierarchy: Hierarchy, fronts: Fronts, draft: Draft, direction: int, tail: int, partial: bool
 ) -> bool:
     """Make the draft the block of `tail`, in a new place if need be. Return whether it fit."""
     first, last = hierarchy.up_first[tail], hierarchy.up_first[tail + 1]
     size = draft.stop[last - first - 1]
-    # A block that grew in one repair will likely grow in another.
-    if not fit_block(fronts, direction, tail, size, repair):
+    # A block that grew in one partial customization will likely grow again, so it gets free slots.
+    if not fit_block(fronts, direction, tail, size, partial):
         return False
     stop = place = fronts.block[direction, tail, BLOCK_START]
     copy_entries(draft.entries, 0, fronts.entries, place, size)
@@ -266,7 +269,7 @@ def _mark_affected(hierarchy: Hierarchy, fronts: Fronts, stale: Stale, direction
         while not affected and one < one_stop and other < other_stop:
             lead, capacity, one, other = join_step(fronts.entries, one, other)
             rival = entry_at(fronts, way, upper, capacity)
-            # A tie counts, so that a repair breaks it as a fresh build would.
+            # A tie counts, so that a partial customization breaks it as a full one would.
             affected = rival == NONE or lead <= fronts.entries.lead[rival]
         if affected:
             stale.arc[way, upper] = stale.tail[hierarchy.tail[upper]] = True
@@ -274,7 +277,7 @@ def _mark_affected(hierarchy: Hierarchy, fronts: Fronts, stale: Stale, direction
 
 @inlined
 def _is_negative_cycle(graph: Graph, hierarchy: Hierarchy, fronts: Fronts, arc: int) -> bool:
-    """Every cycle is the two directions of the arc between its two highest nodes."""
+    """A negative cycle shows in the two directions of the arc between its two highest nodes."""
     up, down = fronts.start[UP, arc], fronts.start[DOWN, arc]
     if up == fronts.stop[UP, arc] or down == fronts.stop[DOWN, arc]:
         return False

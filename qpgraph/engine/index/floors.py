@@ -1,8 +1,9 @@
 """Finds the capacity floors that matter to a pair, LANES at a time.
 
-The r* search of Kagaris et al. raises one floor past each path that it finds. Here each walk probes several
-floors at once: the one just past each path found, and others that split the gaps between probes, until no gap
-can hide a better path.
+A floor is a least capacity: the search at a floor uses only links that are at least that wide. The r* search
+of Kagaris et al. raises one floor past each path that it finds. Here each elimination-tree query probes
+several floors at once: the one just past each path found, and others that split the gaps between probes,
+until no gap can hide a better path.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 from qpgraph.engine.index.fronts import DOWN, UP, Fronts
 from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.index.path_retrieval import trace
-from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, LEADS, TreeQuery, meet, widest_way_out
+from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, LEADS, TreeQuery, capacity_bound, meet
 from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
 from qpgraph.engine.primitives.bisection import first_at_least
 from qpgraph.engine.primitives.intrinsics import LANES
@@ -31,8 +32,8 @@ class Probes(NamedTuple):
 
     Leads ascend with floors, so a path whose capacity lies in the gap above a probe has at least its lead.
     An infinite lead means that neither the probe nor its gap has a path worth finding. `open_from` is the
-    first place in each gap that is still in question. `queried` is the place that each lane of the last walk
-    stands for, and `pending` those of the next.
+    first place in each gap that is still in question. `queried` is the place that each lane of the last
+    query stands for, and `pending` those of the next.
     """
 
     level: Ints
@@ -43,7 +44,7 @@ class Probes(NamedTuple):
 
 
 def new_probes(level_count: int) -> Probes:
-    """Room to try every one of `level_count` capacities."""
+    """Buffers for trying every one of `level_count` capacities."""
     level, open_from = np.empty((2, level_count + 1), np.int32)
     return Probes(level, np.empty(level_count + 1), open_from, *np.empty((2, LANES), np.int32))
 
@@ -66,8 +67,8 @@ def probe_floors(
     """
     if len(levels) > LANES:
         widest = min(
-            widest_way_out(fronts, query, UP, ends[UP], ends[2]),
-            widest_way_out(fronts, query, DOWN, ends[DOWN], ends[2]),
+            capacity_bound(fronts, query, UP, ends[UP], ends[2]),
+            capacity_bound(fronts, query, DOWN, ends[DOWN], ends[2]),
         )
         levels = levels[: first_at_least(levels, 0, len(levels), widest) + 1]
     count, quickest, time, lanes = 0, NONE, np.inf, min(LANES, len(levels))
@@ -118,7 +119,7 @@ def _set_floors(probes: Probes, query: TreeQuery, levels: Floats, lanes: int, qu
 
 @inlined
 def _record(probes: Probes, count: int, query: TreeQuery, lanes: int) -> int:
-    """Merge the lanes of the last walk into the probes, from the top down. Return the new count."""
+    """Merge the lanes of the last query into the probes, from the top down. Return the new count."""
     old = count
     for lane in range(lanes - 1, -1, -1):
         while old >= 0 and probes.level[old] > probes.pending[lane]:
@@ -134,7 +135,7 @@ def _record(probes: Probes, count: int, query: TreeQuery, lanes: int) -> int:
 def _plan(
     probes: Probes, count: int, query: TreeQuery, levels: Floats, size: float, discrete: bool, time: float
 ) -> int:
-    """Share the next walk's lanes among the gaps that may hide a path within `time`. Return their count."""
+    """Share the next query's lanes among the gaps that may hide a path within `time`. Return their count."""
     gaps = 0
     for probe in range(count):
         start, stop, lead = probes.level[probe] + 1, probes.level[probe + 1], probes.lead[probe]

@@ -1,4 +1,4 @@
-"""The weights of the index: for each arc and direction, a front of useful (lead, capacity) pairs."""
+"""The weights of the index: for each arc and direction, the Pareto front of its (lead, capacity) pairs."""
 
 from typing import NamedTuple
 
@@ -44,16 +44,20 @@ class Fronts(NamedTuple):
     used: Longs
 
 
-def new_entries(room: int) -> Entries:
-    """Room for `room` entries."""
-    return Entries(np.empty(room), np.empty(room), np.empty(room, np.int32), np.empty(room, np.int32))
+def new_entries(slots: int) -> Entries:
+    """An uninitialized pool of entries."""
+    return Entries(np.empty(slots), np.empty(slots), np.empty(slots, np.int32), np.empty(slots, np.int32))
 
 
-def empty_fronts(hierarchy: Hierarchy, room: int) -> Fronts:
+def empty_fronts(hierarchy: Hierarchy, slots: int) -> Fronts:
     """No path along any arc."""
     start, stop = np.zeros((2, 2, len(hierarchy.head)), np.int32)
     return Fronts(
-        new_entries(room), start, stop, np.zeros((2, len(hierarchy.node), 3), np.int32), np.zeros(1, np.int64)
+        new_entries(slots),
+        start,
+        stop,
+        np.zeros((2, len(hierarchy.node), 3), np.int32),
+        np.zeros(1, np.int64),
     )
 
 
@@ -81,7 +85,7 @@ def entry_at(fronts: Fronts, direction: int, arc: int, floor: float) -> int:
 def entry_towards(fronts: Fronts, direction: int, tail: int, depth: int, floor: float) -> int:
     """`entry_at` for the arc, if any, from `tail` to its ancestor at `depth`.
 
-    This reads only the tail's block, which a walk has just brought into the cache. Depths descend there.
+    This reads only the tail's block, which a query has just brought into the cache. Depths descend there.
     """
     entries, block = fronts.entries, fronts.block[direction, tail]
     entry, count = np.int64(block[BLOCK_START]), block[BLOCK_STOP] - block[BLOCK_START]
@@ -143,14 +147,14 @@ def join_step(entries: Entries, one: int, other: int) -> tuple[float, float, int
 
 @inlined
 def fit_block(fronts: Fronts, direction: int, tail: int, size: int, may_grow: bool) -> bool:
-    """Give a block room for `size` entries, in a new place if need be. Return whether there was one."""
+    """Resize a block to `size` entries, moving it if need be. Return whether the pool had the slots."""
     block = fronts.block[direction, tail]
     if block[BLOCK_START] + size > block[BLOCK_LIMIT]:
-        room = size + size // 4 + 1 if may_grow else size
-        place = take(fronts.used, room)
-        if place + room > len(fronts.entries.lead):
+        slots = size + size // 4 + 1 if may_grow else size
+        place = take(fronts.used, slots)
+        if place + slots > len(fronts.entries.lead):
             return False
-        block[BLOCK_START], block[BLOCK_LIMIT] = place, place + room
+        block[BLOCK_START], block[BLOCK_LIMIT] = place, place + slots
     block[BLOCK_STOP] = block[BLOCK_START] + size
     return True
 

@@ -1,4 +1,4 @@
-"""The shape of the index: the arcs left by contracting the nodes in order. It knows no weights."""
+"""The shape of the index: the arcs left by contracting the nodes in order. It is metric-independent."""
 
 from typing import NamedTuple
 
@@ -44,7 +44,7 @@ def contract(topology: Topology, order: Ints, arc_count: int) -> Hierarchy:
 
 
 def height_of(hierarchy: Hierarchy) -> int:
-    """The most nodes on a way up the elimination tree."""
+    """The most nodes on a path from a leaf of the elimination tree to its root."""
     return int(hierarchy.depth.max(initial=-1)) + 1
 
 
@@ -53,7 +53,7 @@ def arc_between(hierarchy: Hierarchy, one: int, other: int) -> int:
     """The arc that joins two ranks, or NONE."""
     tail, head = min(one, other), max(one, other)
     start, stop, depth = hierarchy.up_first[tail], hierarchy.up_first[tail + 1], hierarchy.depth[head]
-    # A tail has at most one head per depth, which within a separator leaves next to nothing to search.
+    # A tail has at most one head per depth, which narrows the search: within a separator, to about one arc.
     start, stop = max(start, stop - 1 - depth), min(stop, start + hierarchy.depth[tail] - depth)
     arc = first_at_least(hierarchy.head, start, stop, head)
     return arc if arc < stop and hierarchy.head[arc] == head else NONE

@@ -1,4 +1,4 @@
-"""Keeps a hierarchy fit for a network that gains nodes and links."""
+"""Builds a hierarchy, and extends it when the network gains nodes and links."""
 
 from typing import NamedTuple
 

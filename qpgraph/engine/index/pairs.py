@@ -9,7 +9,7 @@ from qpgraph.engine.index.floors import EVERY_SIZE, Probes, probe_floors
 from qpgraph.engine.index.fronts import Fronts
 from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.index.path_retrieval import trace, unpack
-from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, TreeQuery, meet, meet_by_cost, set_out
+from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, TreeQuery, begin_query, meet, meet_by_cost
 from qpgraph.engine.paths import NO_PATH, Measures, PathBuffer, measure
 from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
 from qpgraph.engine.primitives.intrinsics import LANES
@@ -38,7 +38,7 @@ def quickest_path(
     size: float,
     discrete: bool,
 ) -> Measures:
-    """Put on `buffer` the quickest path whose capacity is among `levels`."""
+    """Put in `buffer` the quickest path whose capacity is among `levels`."""
     _, quickest = _probe(index, query, probes, levels, source, target, size, discrete)
     if quickest == NONE:
         return NO_PATH
@@ -98,9 +98,9 @@ def probed_path(
     probe: int,
     stop: int,
 ) -> Measures:
-    """Put on `buffer` the path of a probe. If that takes a walk, it serves the next ones up to `stop` too."""
+    """Put a probe's path in `buffer`. If that takes a query, its other lanes serve probes up to `stop`."""
     hierarchy, fronts, _, transit = index
-    ends, lane = set_out(hierarchy, query, source, target), 0
+    ends, lane = begin_query(hierarchy, query, source, target), 0
     while lane < LANES and probes.queried[lane] != probes.level[probe]:
         lane += 1
     if lane == LANES:
@@ -117,8 +117,8 @@ def probed_path(
 def cheapest_path(
     index: Index, query: TreeQuery, buffer: PathBuffer, source: int, target: int, negative: bool
 ) -> Measures:
-    """Put on `buffer` the least-cost path."""
-    ends = set_out(index.hierarchy, query, source, target)
+    """Put in `buffer` the least-cost path."""
+    ends = begin_query(index.hierarchy, query, source, target)
     if meet_by_cost(index.hierarchy, index.fronts, index.transit, query, ends, negative) == np.inf:
         return NO_PATH
     query.lanes[FLOORS, 0] = 0.0
@@ -130,13 +130,13 @@ def cheapest_path(
 def least_costs(index: Index, query: TreeQuery, sources: Ints, targets: Ints, costs: Floats) -> None:
     """Fill in the least cost of each pair, where no cost is negative."""
     for row in range(len(costs)):
-        ends = set_out(index.hierarchy, query, sources[row], targets[row])
+        ends = begin_query(index.hierarchy, query, sources[row], targets[row])
         costs[row] = meet_by_cost(index.hierarchy, index.fronts, index.transit, query, ends, False)
 
 
 @hot_kernel
 def arc_path(index: Index, query: TreeQuery, buffer: PathBuffer, start: int, end: int) -> Measures:
-    """Put on `buffer` the path of least lead along the arc from rank `start` to rank `end`."""
+    """Put in `buffer` the path of least lead along the arc from rank `start` to rank `end`."""
     query.stack[0], query.stack[1] = end, start
     return _unpacked(index, query, buffer, as_int(2), 0.0)
 
@@ -159,7 +159,7 @@ def _probe(
     size: float,
     discrete: bool,
 ) -> tuple[int, int]:
-    ends = set_out(index.hierarchy, query, source, target)
+    ends = begin_query(index.hierarchy, query, source, target)
     return probe_floors(
         index.hierarchy, index.fronts, index.transit, query, ends, probes, levels, size, discrete
     )

@@ -1,10 +1,10 @@
-"""Turns what a walk found into a path of links."""
+"""Turns the result of an elimination-tree query into a path of links, by unpacking shortcuts."""
 
 import numpy as np
 
 from qpgraph.engine.index.fronts import BLOCK_START, DOWN, UP, Fronts, entry_towards
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.index.tree_query import FLOORS, TreeQuery, may_leave, may_turn
+from qpgraph.engine.index.tree_query import FLOORS, TreeQuery, may_leave, may_meet
 from qpgraph.engine.paths import PathBuffer, begin, extend
 from qpgraph.engine.primitives.arrays import NONE, Flags, Ints
 from qpgraph.engine.primitives.jit import hot_kernel, inlined
@@ -22,18 +22,18 @@ def trace(
 ) -> tuple[int, float]:
     """Stack the ranks on the path found in `lane`, the source on top. Return their count, and its capacity.
 
-    A walk keeps no predecessors, which would slow it. The few on the path are found again here, as the arcs
+    A query keeps no predecessors, which would slow it. The few on the path are found again here, as the arcs
     that give exactly the leads noted. Unless some are `negative`, a predecessor has no greater lead.
     """
-    floor, turn, best = query.lanes[FLOORS, lane], 0, np.inf
+    floor, meeting, best = query.lanes[FLOORS, lane], 0, np.inf
     for depth in range(ends[2] - 1, -1, -1):
         lead = query.lead[UP, depth, lane] + query.lead[DOWN, depth, lane]
-        if lead < best and may_turn(hierarchy, transit, query, ends, depth):
-            turn, best = depth, lead
-    query.stack[0], size, capacity = query.rank[UP, turn], 1, np.inf
+        if lead < best and may_meet(hierarchy, transit, query, ends, depth):
+            meeting, best = depth, lead
+    query.stack[0], size, capacity = query.rank[UP, meeting], 1, np.inf
     for side in range(DOWN, UP - 1, -1):
-        leads, ranks, reached = query.lead[side, :, lane], query.rank[side], turn
-        # The target's side was stacked from the turn on, and belongs at the bottom.
+        leads, ranks, reached = query.lead[side, :, lane], query.rank[side], meeting
+        # The target's half was stacked from the meeting node on. Reverse it, to put the target lowest.
         for place in range(size // 2):
             query.stack[place], query.stack[size - 1 - place] = (
                 query.stack[size - 1 - place],
@@ -56,7 +56,7 @@ def trace(
 def unpack(
     hierarchy: Hierarchy, fronts: Fronts, stack: Ints, size: int, floor: float, buffer: PathBuffer
 ) -> int:
-    """Put on `buffer` the links along the arcs between the stack's ranks, top first. Return the hops."""
+    """Put in `buffer` the links along the arcs between the stack's ranks, top first. Return the hops."""
     size -= 1
     here = stack[size]
     hops = begin(buffer, hierarchy.node[here])

@@ -1,4 +1,4 @@
-"""Queries of the index from one node to many: a walk up, then a sweep down."""
+"""Queries of the index from one node to many: an upward search, then a sweep down, as in RPHAST."""
 
 from typing import NamedTuple
 
@@ -53,9 +53,9 @@ def sweep(index: Index, query: TreeQuery, selection: Selection, root: int, side:
     for place in range(len(selection.rank)):
         rank = selection.rank[place]
         depth, block = hierarchy.depth[rank], fronts.block[1 - side, rank]
-        on_walk = depth <= start and query.rank[side, depth] == rank
+        searched = depth <= start and query.rank[side, depth] == rank
         # Two running minima let the processor work on two entries at once.
-        lead, other = load(query.lead[side], depth) if on_walk else spread(np.inf), spread(np.inf)
+        lead, other = load(query.lead[side], depth) if searched else spread(np.inf), spread(np.inf)
         for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
             before = load(above, entries.depth[entry])
             lead, other = other, relaxed(lead, before, entries.lead[entry], entries.capacity[entry], floors)
@@ -78,7 +78,7 @@ def sweep_times(
     leads: Floats,
     times: Floats,
 ) -> None:
-    """Lower `times` to the quickest time to each selected node. `leads` is room for a sweep."""
+    """Lower `times` to the quickest time to each selected node. `leads` is scratch for the sweeps."""
     level, widest = 0, sending_time(size, levels[-1], discrete)
     while level < len(levels):
         for lane in range(LANES):

@@ -1,4 +1,4 @@
-"""Queries of the index from many nodes to many: a walk up from each, and a look at where each two meet."""
+"""Queries of the index from many nodes to many: an upward search from each, joined at common ancestors."""
 
 from typing import NamedTuple
 
@@ -24,13 +24,13 @@ from qpgraph.engine.primitives.jit import as_int, hot_kernel, inlined
 from qpgraph.engine.primitives.rounding import sending_time
 
 TILE_SIDE = 512
-"""The walks of this many targets stay in the processor's cache."""
+"""The search spaces of this many targets stay in the processor's cache."""
 
 
 class Tile(NamedTuple):
     """A part of a matrix. A pair is `open` while a higher floor could lower its time, and so is its target.
 
-    `lead[column, depth]` is what the walk up from a target found.
+    `lead[column, depth]` is what the upward search from a target found.
     """
 
     sources: Ints
@@ -76,22 +76,22 @@ def fill_tile(
 def _fill_row(index: Index, query: TreeQuery, tile: Tile, row: int, sending: Lanes, widest: float) -> None:
     hierarchy = index.hierarchy
     start = climb(hierarchy, index.fronts, index.transit, query, as_int(UP), as_int(tile.sources[row]))
-    # These are the source's leads to the nodes at which a path may turn and go on.
-    turning, shared = query.lead[DOWN], 0
+    # These are the source's leads to the nodes at which the two halves of a path may meet.
+    to_meeting, shared = query.lead[DOWN], 0
     for depth in range(start + 1):
         passable = may_leave(hierarchy, index.transit, query, UP, start, depth)
-        store(turning, depth, load(query.lead[UP], depth) if passable else spread(np.inf))
+        store(to_meeting, depth, load(query.lead[UP], depth) if passable else spread(np.inf))
     for column in range(len(tile.targets)):
         if not tile.open[row, column]:
             continue
-        rank, from_turn = hierarchy.rank[tile.targets[column]], tile.lead[column]
+        rank, from_meeting = hierarchy.rank[tile.targets[column]], tile.lead[column]
         while shared > 0 and not _is_beneath(hierarchy, rank, query.rank[UP, shared - 1]):
             shared -= 1
         while shared <= start and _is_beneath(hierarchy, rank, query.rank[UP, shared]):
             shared += 1
         lead = load(query.lead[UP], shared - 1) if shared == hierarchy.depth[rank] + 1 else spread(np.inf)
         for depth in range(shared):
-            lead = least(add(load(turning, depth), load(from_turn, depth)), lead)
+            lead = least(add(load(to_meeting, depth), load(from_meeting, depth)), lead)
         time = tile.times[row, column] = min(tile.times[row, column], lowest(add(lead, sending)))
         # Leads only grow with the floor.
         store(query.lanes, LEADS, lead)

@@ -1,4 +1,7 @@
-"""Walks up the elimination tree from both ends of a pair."""
+"""The elimination-tree query: from each end of a pair, relax the arcs of its ancestors, bottom up.
+
+The two sides meet at a common ancestor, the highest node of the path.
+"""
 
 from typing import NamedTuple
 
@@ -21,14 +24,16 @@ from qpgraph.engine.primitives.intrinsics import (
 from qpgraph.engine.primitives.jit import as_int, hot_kernel, inlined
 
 FLOORS, BOUNDS, LEADS = 0, 1, 2
+"""The rows of `TreeQuery.lanes`: each lane's least capacity, its upper bound on the lead, and its result."""
 
-_DEPTHS_PER_LOOK, _ENTRIES_WORTH_A_LOOK = 16, 200
+_DEPTHS_PER_BOUND_UPDATE = 16
+_ENTRIES_FOR_CAPACITY_BOUND = 200
 
 
 class TreeQuery(NamedTuple):
-    """One thread's room to walk in. Side UP starts at the source, and side DOWN at the target.
+    """One thread's buffers for a query. Side UP starts at the source, and side DOWN at the target.
 
-    A walk meets one node per depth, so `rank[side, depth]` and `lead[side, depth]` stay in the fastest cache.
+    A side has one node per depth, so `rank[side, depth]` and `lead[side, depth]` stay in the fastest cache.
     Each lane of `lead` is a separate search, over the entries that reach its floor in `lanes[FLOORS]`.
     """
 
@@ -39,7 +44,7 @@ class TreeQuery(NamedTuple):
 
 
 def new_tree_query(height: int) -> TreeQuery:
-    """Room for a hierarchy of this height."""
+    """Buffers for a hierarchy of this height."""
     return TreeQuery(
         np.empty((2, height), np.int32), lane_rows(2, height), lane_rows(3), np.empty(3 * height, np.int32)
     )
@@ -47,7 +52,7 @@ def new_tree_query(height: int) -> TreeQuery:
 
 @inlined
 def list_ancestors(hierarchy: Hierarchy, query: TreeQuery, side: int, rank: int) -> int:
-    """Note the way up from `rank`, and return its depth."""
+    """List `rank` and its ancestors in `query.rank[side]`, and return its depth."""
     start = as_int(hierarchy.depth[rank])
     for depth in range(start, -1, -1):
         query.rank[side, depth] = rank
@@ -56,8 +61,8 @@ def list_ancestors(hierarchy: Hierarchy, query: TreeQuery, side: int, rank: int)
 
 
 @inlined
-def set_out(hierarchy: Hierarchy, query: TreeQuery, source: int, target: int) -> tuple[int, int, int]:
-    """Note the ways up from two nodes. Return their depths, and how many nodes the ways share."""
+def begin_query(hierarchy: Hierarchy, query: TreeQuery, source: int, target: int) -> tuple[int, int, int]:
+    """List the ancestors of two nodes. Return their `ends`: both depths, and the count of common ones."""
     source_depth = list_ancestors(hierarchy, query, UP, hierarchy.rank[source])
     target_depth = list_ancestors(hierarchy, query, DOWN, hierarchy.rank[target])
     shared = 0
@@ -68,7 +73,7 @@ def set_out(hierarchy: Hierarchy, query: TreeQuery, source: int, target: int) ->
 
 @inlined
 def start_side(query: TreeQuery, side: int, start: int) -> None:
-    """Forget all but that the node at depth `start` is where this side begins."""
+    """Reset the leads of a side: 0 at depth `start`, and infinite above it."""
     for depth in range(start):
         store(query.lead[side], depth, spread(np.inf))
     store(query.lead[side], start, spread(0.0))
@@ -76,9 +81,9 @@ def start_side(query: TreeQuery, side: int, start: int) -> None:
 
 @inlined
 def relax_block(fronts: Fronts, query: TreeQuery, side: int, depth: int, rest: Lanes, bound: Lanes) -> None:
-    """Go on from the node at `depth` along all its arcs, unless its lead and the `rest` pass `bound`.
+    """Relax the arcs of the node at `depth`, unless its lead plus the lower bound `rest` exceeds `bound`.
 
-    Ties go on, so that the path traced in a lane does not depend on the other lanes.
+    Ties are relaxed, so that the path traced in a lane does not depend on the other lanes.
     """
     leads, entries = query.lead[side], fronts.entries
     here, floors = load(leads, depth), load(query.lanes, FLOORS)
@@ -97,7 +102,7 @@ def relax_block(fronts: Fronts, query: TreeQuery, side: int, depth: int, rest: L
 def climb(
     hierarchy: Hierarchy, fronts: Fronts, transit: Flags, query: TreeQuery, side: int, node: int
 ) -> int:
-    """Walk one side alone, all the way up from `node`. Return its depth."""
+    """The upward search of one side alone, from `node` to the root. Return its depth."""
     start = list_ancestors(hierarchy, query, side, hierarchy.rank[node])
     start_side(query, side, start)
     for depth in range(start, -1, -1):
@@ -118,15 +123,16 @@ def meet(
             if may_leave(hierarchy, transit, query, side, ends[side], depth):
                 relax_block(fronts, query, side, depth, rest, best)
         rest = _nearest(query, side, shared)
-    # Every path turns at a shared node that is yet to be left, and no side gets to one with less than it
-    # has at its nearest. Looking again now and then tightens both bounds.
-    for top in range(shared, 0, -_DEPTHS_PER_LOOK):
+    # A better path must meet at a common ancestor that is not yet relaxed. The least lead that one side has
+    # at any of those is thus a lower bound on its half, which prunes the other side. Both lower bounds, and
+    # the upper bound `best`, are refreshed every few depths.
+    for top in range(shared, 0, -_DEPTHS_PER_BOUND_UPDATE):
         for depth in range(top):
-            if may_turn(hierarchy, transit, query, ends, depth):
+            if may_meet(hierarchy, transit, query, ends, depth):
                 best = least(add(load(query.lead[UP], depth), load(query.lead[DOWN], depth)), best)
         from_source, from_target = _nearest(query, UP, top), _nearest(query, DOWN, top)
-        for depth in range(top - 1, max(0, top - _DEPTHS_PER_LOOK) - 1, -1):
-            if may_turn(hierarchy, transit, query, ends, depth):
+        for depth in range(top - 1, max(0, top - _DEPTHS_PER_BOUND_UPDATE) - 1, -1):
+            if may_meet(hierarchy, transit, query, ends, depth):
                 best = least(add(load(query.lead[UP], depth), load(query.lead[DOWN], depth)), best)
             for side in range(2):
                 if may_leave(hierarchy, transit, query, side, ends[side], depth):
@@ -144,13 +150,13 @@ def _nearest(query: TreeQuery, side: int, count: int) -> Lanes:
 
 
 @inlined
-def widest_way_out(fronts: Fronts, query: TreeQuery, side: int, start: int, shared: int) -> float:
-    """A capacity that no path exceeds, from a look at the first few arcs of one side."""
+def capacity_bound(fronts: Fronts, query: TreeQuery, side: int, start: int, shared: int) -> float:
+    """An upper bound on any path's capacity, from a widest-path search over the first arcs of one side."""
     entries, widest, depth, seen = fronts.entries, query.lead[side, :, 0], start, 0
     for above in range(start):
         widest[above] = 0.0
     widest[start] = np.inf
-    while depth >= shared and seen < _ENTRIES_WORTH_A_LOOK:
+    while depth >= shared and seen < _ENTRIES_FOR_CAPACITY_BOUND:
         block = fronts.block[side, query.rank[side, depth]]
         for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
             head = np.uint32(entries.depth[entry])
@@ -178,15 +184,15 @@ def meet_by_cost(
     start_side(query, UP, source_depth)
     start_side(query, DOWN, target_depth)
     for depth in range(max(source_depth, target_depth), -1, -1):
-        if depth < shared and (shared - 1 - depth) % _DEPTHS_PER_LOOK == 0:
+        if depth < shared and (shared - 1 - depth) % _DEPTHS_PER_BOUND_UPDATE == 0:
             from_source = from_target = np.inf
             for above in range(depth + 1):
                 up, down = query.lead[UP, above, 0], query.lead[DOWN, above, 0]
                 from_source, from_target = min(from_source, up), min(from_target, down)
-                if up + down < best and may_turn(hierarchy, transit, query, ends, above):
+                if up + down < best and may_meet(hierarchy, transit, query, ends, above):
                     best = up + down
             rests = from_target, from_source
-        if depth < shared and may_turn(hierarchy, transit, query, ends, depth):
+        if depth < shared and may_meet(hierarchy, transit, query, ends, depth):
             best = min(best, query.lead[UP, depth, 0] + query.lead[DOWN, depth, 0])
         for side in range(2):
             costs = query.lead[side]
@@ -208,7 +214,7 @@ def may_leave(
 
 
 @inlined
-def may_turn(
+def may_meet(
     hierarchy: Hierarchy, transit: Flags, query: TreeQuery, ends: tuple[int, int, int], depth: int
 ) -> bool:
     """Whether a path may go up to the shared node at `depth`, and down from there."""

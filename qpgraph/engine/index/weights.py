@@ -1,4 +1,4 @@
-"""Builds and repairs the fronts of one metric: finds room for them, and shares the work among threads."""
+"""Runs full and partial customizations of one metric: allocates its Pareto fronts, and uses all cores."""
 
 from collections.abc import Sequence
 
@@ -39,25 +39,25 @@ class NegativeArcError(Exception):
 
 
 class Weights:
-    """The fronts of a hierarchy in one metric, and the room to repair them."""
+    """The fronts of a hierarchy in one metric, and the buffers to customize them again."""
 
     def __init__(self, graph: Graph, metric: Metric, hierarchy: Hierarchy, fronts: Fronts) -> None:
         self.index = Index(hierarchy, fronts, metric, graph.transit)
         arcs, nodes = len(hierarchy.head), len(hierarchy.node)
         self._stale = Stale(np.zeros((2, arcs), bool), np.zeros(nodes, bool), np.zeros((2, nodes), bool))
         self._seen, self._tails = np.zeros(nodes, bool), np.empty(nodes, np.int32)
-        self._draft_room = 4 * height_of(hierarchy) + 4
+        self._draft_slots = 4 * height_of(hierarchy) + 4
         self._draft = self._new_draft()
         self._repaired: Ints | None = None
 
     @classmethod
     def build(cls, graph: Graph, metric: Metric, hierarchy: Hierarchy) -> "Weights":
-        """Weigh every arc, on all cores."""
+        """A full customization, on all cores."""
         weights = cls(graph, metric, hierarchy, empty_fronts(hierarchy, 3 * len(hierarchy.head)))
         weights._stale.arc.fill(True)
         weights._stale.tail.fill(True)
         for wave in _waves(hierarchy):
-            weights._customize(graph, wave, repair=False)
+            weights._customize(graph, wave, partial=False)
         return weights.moved_to(graph, metric, hierarchy)
 
     def moved_to(self, graph: Graph, metric: Metric, hierarchy: Hierarchy) -> "Weights":
@@ -67,7 +67,7 @@ class Weights:
         return Weights(graph, metric, hierarchy, fronts)
 
     def copy_into(self, spare: "Weights | None", graph: Graph, metric: Metric) -> "Weights":
-        """A copy. It is `spare`, which is one repair behind, wherever that can be brought up to date."""
+        """A copy. If possible it reuses `spare`, which lacks only the last `repair`, by copying that part."""
         hierarchy, fronts, _, _ = self.index
         if (
             spare is None
@@ -80,7 +80,7 @@ class Weights:
         return spare
 
     def repair(self, graph: Graph, metric: Metric, arcs: Ints) -> int:
-        """Weigh `arcs` again, and those above them that change. Return how many fronts that took."""
+        """A partial customization, from `arcs` up as far as fronts change. Return how many it recomputed."""
         hierarchy, fronts, _, _ = self.index
         self.index = Index(hierarchy, fronts, metric, graph.transit)
         tails = self._tails[: mark_stale(hierarchy, self._stale, arcs, self._seen, self._tails)]
@@ -91,16 +91,16 @@ class Weights:
         )
         if outcome == DONE:
             return customized
-        self._make_room([outcome])
-        return customized + self._customize(graph, [tails], repair=True)
+        self._enlarge_buffers([outcome])
+        return customized + self._customize(graph, [tails], partial=True)
 
-    def _customize(self, graph: Graph, parts: list[Ints], repair: bool) -> int:
-        """Weigh parts of the tree that do not depend on each other, making room as often as needed."""
+    def _customize(self, graph: Graph, parts: list[Ints], partial: bool) -> int:
+        """Customize independent parts of the tree side by side, enlarging buffers as often as needed."""
 
         def customize_part(tails: Ints) -> tuple[int, int]:
             hierarchy, fronts, metric, _ = self.index
             draft = self._draft if len(parts) == 1 else self._new_draft()
-            return customize(graph, metric, hierarchy, fronts, self._stale, draft, tails, repair)
+            return customize(graph, metric, hierarchy, fronts, self._stale, draft, tails, partial)
 
         customized = 0
         while True:
@@ -108,14 +108,14 @@ class Weights:
             customized += sum(counts)
             if set(outcomes) == {DONE}:
                 return customized
-            self._make_room(outcomes)
+            self._enlarge_buffers(outcomes)
 
-    def _make_room(self, outcomes: Sequence[int]) -> None:
-        """Remove what stopped the weighing, unless that is a negative cycle."""
+    def _enlarge_buffers(self, outcomes: Sequence[int]) -> None:
+        """Enlarge whichever buffers were full, or raise if the outcome is a negative cycle."""
         if max(outcomes) > DONE:
             raise NegativeArcError(self.index, max(outcomes))
         if DRAFT_FULL in outcomes:
-            self._draft_room *= 4
+            self._draft_slots *= 4
             self._draft = self._new_draft()
         if POOL_FULL in outcomes:
             self._grow_pool()
@@ -126,13 +126,13 @@ class Weights:
         if count > min(_ENTRY_ALLOWANCE + _ENTRIES_PER_ARC * len(hierarchy.head), _MOST_ENTRIES):
             raise FrontsTooLongError
         self.index = self.index._replace(
-            fronts=repacked(fronts, hierarchy, hierarchy, count // 2 + 2 * self._draft_room)
+            fronts=repacked(fronts, hierarchy, hierarchy, count // 2 + 2 * self._draft_slots)
         )
 
     def _new_draft(self) -> Draft:
-        # No node has more upward arcs than the room, which starts above the height.
-        room = self._draft_room
-        return Draft(new_entries(room), np.empty(room, np.int32), np.empty(room, bool))
+        # No node has more upward arcs than the draft has slots, as those start above the tree's height.
+        slots = self._draft_slots
+        return Draft(new_entries(slots), np.empty(slots, np.int32), np.empty(slots, bool))
 
 
 def _waves(hierarchy: Hierarchy) -> list[list[Ints]]:
