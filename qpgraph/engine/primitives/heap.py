@@ -1,4 +1,4 @@
-"""A binary min-heap for kernels. The caller keeps its size, and gives it room for every push."""
+"""A binary min-heap for kernels. The caller tracks its size, and allots a slot for every push."""
 
 from typing import NamedTuple
 
@@ -15,9 +15,9 @@ class Heap(NamedTuple):
     item: Ints
 
 
-def new_heap(room: int) -> Heap:
-    """An empty heap. Room that is never used takes no memory."""
-    return Heap(np.empty(room), np.empty(room, np.int32))
+def new_heap(slots: int) -> Heap:
+    """An empty heap. Slots that are never used take no memory."""
+    return Heap(np.empty(slots), np.empty(slots, np.int32))
 
 
 @inlined

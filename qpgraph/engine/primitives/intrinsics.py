@@ -1,6 +1,7 @@
-"""Machine operations that Numba has no words for. They exist inside kernels only.
+"""Vector and atomic operations that Numba lacks, written in LLVM IR. Only kernels can call them.
 
-`Lanes` is a vector of LANES floats, which LLVM maps to the widest registers that the processor has.
+`Lanes` is a vector of LANES floats, which LLVM maps to the widest registers that the processor has: one
+with AVX-512, two with AVX2, four with NEON. No instruction here belongs to one architecture.
 """
 
 from typing import Any
@@ -24,9 +25,9 @@ _ALIGNMENT = 8 * LANES
 def lane_rows(*shape: int) -> Floats:
     """An array of this shape whose items are rows of LANES floats, each on one cache line."""
     count = int(np.prod(shape)) * LANES
-    room = np.empty(count + LANES)
-    skip = -room.ctypes.data % _ALIGNMENT // 8
-    return room[skip : skip + count].reshape(*shape, LANES)
+    padded = np.empty(count + LANES)
+    skip = -padded.ctypes.data % _ALIGNMENT // 8
+    return padded[skip : skip + count].reshape(*shape, LANES)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -77,11 +78,15 @@ def _add(typing: Any, one: Any, other: Any) -> Any:
     return _LANES(_LANES, _LANES), lambda context, builder, signature, arguments: builder.fadd(*arguments)
 
 
+def _call_minimum(builder: Any, operation: str, result: Any, vectors: Any) -> Any:
+    """Processors differ in the minimum of NaNs and signed zeros. Ruling those out leaves one instruction."""
+    name, kind = f"llvm.{operation}.v{LANES}f64", ir.FunctionType(result, [_VECTOR] * len(vectors))
+    function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
+    return builder.call(function, vectors, fastmath=("nnan", "nsz"))
+
+
 def _lesser(builder: Any, one: Any, other: Any) -> Any:
-    minimum = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"llvm.minnum.v{LANES}f64"
-    )
-    return builder.call(minimum, [one, other], fastmath=("nnan", "nsz"))
+    return _call_minimum(builder, "minnum", _VECTOR, [one, other])
 
 
 def _least(typing: Any, one: Any, other: Any) -> Any:
@@ -90,9 +95,7 @@ def _least(typing: Any, one: Any, other: Any) -> Any:
 
 def _lowest(typing: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind, name = ir.FunctionType(ir.DoubleType(), [_VECTOR]), f"llvm.vector.reduce.fmin.v{LANES}f64"
-        minimum = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(minimum, arguments, fastmath=("nnan", "nsz"))
+        return _call_minimum(builder, "vector.reduce.fmin", ir.DoubleType(), arguments)
 
     return types.float64(_LANES), emit
 
@@ -144,4 +147,7 @@ floor is within `capacity`."""
 any_within = intrinsic(_any_within)
 """`any_within(one, other)` is whether, in some lane, `one` is finite and at most `other`."""
 take = intrinsic(_take)
-"""`take(counter, amount)` adds to `counter[0]` atomically, and is the value that it had."""
+"""`take(counter, amount)` adds to `counter[0]` atomically, and is the value that it had.
+
+It orders no other access to memory: use it to hand out disjoint ranges, never to signal another thread.
+"""

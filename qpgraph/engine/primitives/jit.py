@@ -1,10 +1,16 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled and cached.
+
+Numba does not promise to keep the options `_nrt` and `no_cfunc_wrapper`, the result of `Dispatcher.compile`,
+its cache locators, or the bounds check that `intrinsics.py` borrows. So its version is capped, and
+`tests/engine/test_numba.py` shows whether a newer one will do.
+"""
 
 import hashlib
 import os
 import re
+import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -16,12 +22,13 @@ from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# A kernel that calls another passes constants and int32s through these, or that is compiled twice.
+# Numba compiles a kernel anew for each literal or int32 that it is passed. These casts avoid that.
 as_int = cast(Callable[[int], int], np.int64)
 as_bool = cast(Callable[[bool], bool], np.bool_)
 
 _PACKAGE_PARENT = Path(__file__).parents[3]
 _ENGINE_IMPORT = re.compile(rb"^from (qpgraph\.engine[\w.]*) import", re.MULTILINE)
+_CHOOSING_LOCATOR = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
@@ -38,7 +45,7 @@ def hot_kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A step that is compiled into its kernel, by the rules of `hot_kernel`. Python runs it as Python."""
+    """A helper that is inlined into kernels, by the rules of `hot_kernel`. Python can call it too."""
     options = {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     return cast(Function, register_jitable(**options)(function))
 
@@ -64,18 +71,17 @@ def direct(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
-    if numba.config.DISABLE_JIT:
-        return function
-    users_choice = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceKeyedLocator.__name__}"
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:
-        pass  # No writable cache folder: compile in every process instead.
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = users_choice
-    return cast(Function, dispatcher)
+    jit = partial(numba.njit, function, nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)
+    # The setting is global, so it is put back for the sake of the program's own Numba functions.
+    with _CHOOSING_LOCATOR:
+        users_choice = numba.config.CACHE_LOCATOR_CLASSES
+        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceKeyedLocator.__name__}"
+        try:
+            return cast(Function, jit(cache=True))
+        except RuntimeError:  # No writable cache folder: compile in every process instead.
+            return cast(Function, jit())
+        finally:
+            numba.config.CACHE_LOCATOR_CLASSES = users_choice
 
 
 class SourceKeyedLocator(UserWideCacheLocator):  # type: ignore[misc]

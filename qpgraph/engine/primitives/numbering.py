@@ -15,7 +15,7 @@ _BATCH = 512
 
 
 class _Numbering(NamedTuple):
-    """A hash table: `slots` holds the numbers of the `distinct` rows. The rest is room for one batch."""
+    """A hash table: `slots` holds the numbers of the `distinct` rows. The rest is scratch for one batch."""
 
     factor: np.uint64
     slots: Ints
@@ -28,19 +28,19 @@ class _Numbering(NamedTuple):
 def number_rows(words: Words) -> tuple[Longs, Words]:
     """Each row's number, and the distinct rows."""
     numbers, distinct = np.empty(len(words), np.int64), np.empty_like(words)
-    # With a factor that nobody knows, no file can be made to collide. The numbers do not depend on it.
+    # A random multiplier keeps crafted input from forcing collisions. The result does not depend on it.
     factor = np.uint64(secrets.randbits(64) | 1)
-    room = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.int64), np.empty(_BATCH, bool)
+    scratch = np.empty(_BATCH, np.uint64), np.empty(_BATCH, np.int64), np.empty(_BATCH, bool)
     row = count = 0
     while row < len(words):
         slots = np.full(4 << max(count + _BATCH, len(words) // 8).bit_length(), NONE, np.int32)
-        row, count = _number(_Numbering(factor, slots, distinct, *room), words, numbers, row, count)
+        row, count = _number(_Numbering(factor, slots, distinct, *scratch), words, numbers, row, count)
     return numbers, distinct[:count]
 
 
 @hot_kernel
 def _number(table: _Numbering, words: Words, numbers: Longs, row: int, count: int) -> tuple[int, int]:
-    """Enter the `count` rows known, and go on from `row` until the table is too full. Return both anew."""
+    """Rehash the `count` known rows, then number from `row` until the table fills. Return both, updated."""
     for known in range(0, count, _BATCH):
         _number_batch(table, table.distinct[known : min(known + _BATCH, count)], table.numbers, known)
     while row < len(words) and 3 * (count + _BATCH) < len(table.slots):

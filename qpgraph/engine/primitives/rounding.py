@@ -37,7 +37,7 @@ def beats(time: float, lead: float, narrower_time: float, narrower_lead: float) 
 def nudged(cost: float) -> float:
     """A cost that, if negative, is shrunk by more than any noise.
 
-    A cycle that adds up to zero then weighs slightly more, whichever way it is added up, so that no search
+    A cycle that adds up to zero then costs slightly more, whichever way it is added up, so that no search
     gains by going round it. Answers add up the true costs along the path found.
     """
     return cost * (1 - NOISE) if cost < 0 else cost
