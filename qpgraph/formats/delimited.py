@@ -55,7 +55,10 @@ def read_csv(content: bytes, options: ReadOptions) -> Draft:
     links, nodes = split_off_nodes(table)
     if not len(table) and not is_export(table.headers):
         raise InputError("The file has a header but no links.")
-    return Draft("csv", links, nodes, units=exported_units(table.headers), notes=notes)
+    draft = Draft("csv", links, nodes, units=exported_units(table.headers), notes=notes)
+    if is_export(table.headers):
+        draft.mark_tags_exact()
+    return draft
 
 
 def read_node_csv(content: bytes, options: ReadOptions) -> Table:

@@ -56,6 +56,7 @@ def read_json(content: bytes, options: ReadOptions) -> Draft:
         units=to_units(document.get("units")),
     )
     draft.links.known = {field: field for field in LinkRow._fields}
+    draft.mark_tags_exact()
     return draft
 
 

@@ -46,6 +46,8 @@ def _record(entry: _Entry) -> Record:
         if isinstance(value, list):
             if key == "graphics" and entry.key == "node":
                 record = {axis: at for axis, at, _ in value if axis in ("x", "y")} | record
+        elif value == "_networkx_list_start":
+            record[key] = []
         elif key not in record:
             record[key] = value
         elif isinstance(record[key], list):

@@ -23,9 +23,12 @@ def read_graphml(content: bytes, options: ReadOptions) -> Draft:
         ) from None
     if not reader.graphs:
         raise InputError("The file holds no <graph>.")
-    return reader.graph.draft(
+    draft = reader.graph.draft(
         lambda row: f"line {reader.node_lines[row]}", lambda row: f"line {reader.edge_lines[row]}", options
     )
+    if "time_unit" in reader.keys:  # Every export declares this key.
+        draft.mark_tags_exact()
+    return draft
 
 
 class _Reader:
@@ -36,7 +39,7 @@ class _Reader:
         self.graphs = 0
         self.node_lines: list[int] = []
         self.edge_lines: list[int] = []
-        self._keys: dict[str, str] = {}
+        self.keys: dict[str, str] = {}
         self._defaults: dict[str, Record] = {"node": {}, "edge": {}}
         # The open elements: tag, XML attributes, and the record that data within them belongs to.
         self._open: list[tuple[str, dict[str, str], Record]] = []
@@ -60,7 +63,7 @@ class _Reader:
             raise self._fault(f"elements are nested over {_DEEPEST} levels deep")
         parent, _, record = self._open[-1] if self._open else ("", {}, {})
         if tag == "key" and parent == "graphml":
-            self._keys[given.get("id", "")] = given.get("attr.name") or given.get("id", "")
+            self.keys[given.get("id", "")] = given.get("attr.name") or given.get("id", "")
         elif tag == "graph" and parent in ("graphml", "node", "edge"):
             record = self._start_graph(given, nested=parent != "graphml")
         elif tag in ("node", "edge") and parent == "graph":
@@ -94,11 +97,11 @@ class _Reader:
         is_leaf, self._in_leaf = self._in_leaf, False
         if tag == "data" and text and is_leaf:
             key = given.get("key", "")
-            record[self._keys.get(key, key)] = text
+            record[self.keys.get(key, key)] = text
         elif tag == "default" and parent == "key" and text.strip():
             for kind, defaults in self._defaults.items():
                 if above.get("for", "all") in (kind, "all"):
-                    defaults[self._keys.get(above.get("id", ""), "")] = text
+                    defaults[self.keys.get(above.get("id", ""), "")] = text
                 if len(defaults) > _MOST_DEFAULTS:
                     raise self._fault(f"over {_MOST_DEFAULTS} keys have a default. Drop those not needed")
         elif tag == "node" and parent == "graph":

@@ -93,7 +93,7 @@ def split_off_nodes(table: Table) -> tuple[Table, Table | None]:
     """Links and nodes, from a table in which rows with a `node_id` describe nodes, as in an export."""
     if "node_id" not in table.headers:
         return table, None
-    of_nodes = [at for at, header in enumerate(table.headers) if header in NODE_COLUMNS]
+    of_nodes = [at for at, header in enumerate(table.headers) if header.partition(" (")[0] in NODE_COLUMNS]
     of_links = [at for at in range(len(table.headers)) if at not in of_nodes]
     links, nodes = (table.part(np.arange(len(table)), part) for part in (of_links, of_nodes))
     return without_empty_rows(links), without_empty_rows(nodes)

@@ -19,6 +19,7 @@ from qpgraph.formats.workbook import read_node_xlsx, read_xlsx
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import LoadReport, ReadOptions, build
+from qpgraph.network.intake.report import issue_warnings
 from qpgraph.network.intake.table import Draft
 from qpgraph.network.load_options import LoadOptions
 from qpgraph.network.values import shown
@@ -87,7 +88,9 @@ def read(
     """
     from qpgraph.network.network import Network  # Converting or uploading a file needs no engine.
 
-    return Network._loaded(*read_path(path, ReadOptions.of(options), nodes=nodes), ordering)
+    data, report = read_path(path, ReadOptions.of(options), nodes=nodes)
+    issue_warnings(report, stacklevel=2)
+    return Network._loaded(data, report, ordering)
 
 
 def read_path(

@@ -178,7 +178,7 @@ def _graphml(data: NetworkData) -> bytes:
     text = "\n".join(_graphml_lines(data))
     if found := _NOT_IN_XML.search(text):
         raise InputError(
-            f"An id or a name holds {found[0]!r}, which XML cannot. Export as JSON.", field="format"
+            f"An id, a name or a tag holds {found[0]!r}, which XML cannot. Export as JSON.", field="format"
         )
     return text.encode()
 

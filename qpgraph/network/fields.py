@@ -45,6 +45,7 @@ REQUIRED: Any = object()
 class Field(NamedTuple):
     """`headers` are the usual names of its column in a table, and `opposites` those that say the reverse.
 
+    A column under one of its `doubtful` headers is pointed out, and read only on request.
     `since` is the stored format that brought it. The last three come from the row's own class.
     """
 
@@ -52,6 +53,7 @@ class Field(NamedTuple):
     about: str
     headers: frozenset[str] = frozenset()
     opposites: frozenset[str] = frozenset()
+    doubtful: frozenset[str] = frozenset()
     since: int = 1
     name: str = ""
     annotation: Any = None
@@ -106,7 +108,8 @@ class NodeRow(NamedTuple):
         Field(
             RATE,
             "the most that may enter it per time, over all its links. Null is unlimited.",
-            spellings("capacityin incapacity ingress ingresscapacity ingresslimit maxingress"),
+            spellings("capacityin incapacity ingresscapacity ingresslimit maxingress"),
+            doubtful=spellings("ingress inbound downlink", "max", "rate bandwidth capacity limit"),
             since=2,
         ),
     ] = None
@@ -115,7 +118,8 @@ class NodeRow(NamedTuple):
         Field(
             RATE,
             "the most that may leave it per time, over all its links. Null is unlimited.",
-            spellings("capacityout outcapacity egress egresscapacity egresslimit maxegress"),
+            spellings("capacityout outcapacity egresscapacity egresslimit maxegress"),
+            doubtful=spellings("egress outbound uplink", "max", "rate bandwidth capacity limit"),
             since=2,
         ),
     ] = None

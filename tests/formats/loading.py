@@ -15,7 +15,10 @@ def load(content, nodes=None, filename=None, **options):
 
 def links(content, **options):
     """Each link's source, target, lead and capacity."""
-    return [link[1:5] for link in load(content, **options)[0].link_rows()]
+    return [
+        (link.source, link.target, link.lead, link.capacity)
+        for link in load(content, **options)[0].link_rows()
+    ]
 
 
 def rows(data):

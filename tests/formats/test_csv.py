@@ -8,6 +8,7 @@ import pytest
 
 from qpgraph.formats import delimited
 from qpgraph.network.data import free_link_id
+from qpgraph.network.fields import NodeRow
 from tests.formats.loading import links, load, refusal, rows
 
 HEADER = "source,target,lead,capacity\n"
@@ -326,10 +327,10 @@ def test_a_file_of_nodes():
     nodes = "Sites\nID;Name;X;Y;Transit\n1;Madrid;-3,7;40,4;no\n2;;;;\n3;Lone;0;0;yes\n"
     data, report = load(HEADER + "Madrid,2,1,1\n2,9,1,1\n", nodes=nodes)
     assert list(data.node_rows()) == [
-        ("1", "Madrid", -3.7, 40.4, False),
-        ("2", None, None, None, True),
-        ("3", "Lone", 0, 0, True),
-        ("9", None, None, None, True),
+        NodeRow("1", "Madrid", -3.7, 40.4, False),
+        NodeRow("2", None, None, None, True),
+        NodeRow("3", "Lone", 0, 0, True),
+        NodeRow("9", None, None, None, True),
     ]
     assert next(data.link_rows()).source == "1"
     assert "Added 1 node that only links name: '9'." in report.notes

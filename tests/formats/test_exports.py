@@ -13,6 +13,7 @@ from qpgraph.formats import MEDIA_TYPES, to_bytes
 from qpgraph.network.data import NetworkData
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.units import Units
+from qpgraph.network.values import to_tags
 from tests.formats.loading import load, rows
 
 AWKWARD = [
@@ -33,6 +34,9 @@ AWKWARD = [
 texts = st.sampled_from(AWKWARD) | st.text(
     "ab1 '\"=,;<&\t\r\n\xa0é\u0301\ufeff\u2028😀", min_size=1, max_size=4
 )
+tags = st.lists(texts.filter(lambda text: text.strip() and ";" not in text), max_size=2).map(
+    lambda given: to_tags(given, "tags")
+)
 signed = st.none() | st.floats(-1e100, 1e100)
 amounts = st.floats(0, 1e100)
 capacities = st.none() | st.just(0.0) | st.floats(1e-100, 1e100)
@@ -42,13 +46,13 @@ capacities = st.none() | st.just(0.0) | st.floats(1e-100, 1e100)
 def networks(draw):
     ids = draw(st.lists(texts, unique=True, max_size=5))
     plain = draw(st.booleans())
-    details = st.tuples(st.none() | texts, signed, signed, st.booleans())
+    details = st.tuples(st.none() | texts, signed, signed, st.booleans(), tags, capacities, capacities)
     nodes = [NodeRow(node) if plain else NodeRow(node, *draw(details)) for node in ids]
     links = []
     for link in draw(st.lists(texts, unique=True, max_size=5)) if ids else []:
         ends = st.sampled_from(ids)
         values = st.tuples(ends, ends, amounts, capacities, st.none() | amounts, st.booleans(), st.booleans())
-        links.append(LinkRow(link, *draw(values)))
+        links.append(LinkRow(link, *draw(values), () if plain else draw(tags)))
     units = draw(st.sampled_from([None, Units("s", "bit"), Units("ms", "Mbit"), Units("min", "veh")]))
     return NetworkData.from_rows(nodes, links, units)
 

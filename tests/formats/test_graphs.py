@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from qpgraph import InputError, Network, QpgraphError
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.units import Units
 from tests.formats.loading import links, load, refusal
 
@@ -36,11 +37,11 @@ def test_our_json():
     }
     data, report = load(json.dumps(document))
     assert list(data.link_rows()) == [
-        ("7", "1", "01", 2, 10, -1, False, True),
-        ("9007199254740993- a ", "9007199254740993", " a ", 1000, None, None, True, True),
-        (f"{2**70}-null", str(2**70), "null", 0, None, None, False, False),
+        LinkRow("7", "1", "01", 2, 10, -1, False, True),
+        LinkRow("9007199254740993- a ", "9007199254740993", " a ", 1000, None, None, True, True),
+        LinkRow(f"{2**70}-null", str(2**70), "null", 0, None, None, False, False),
     ]
-    assert next(data.node_rows()) == ("1", "Madrid", None, None, False)
+    assert next(data.node_rows()) == NodeRow("1", "Madrid", None, None, False)
     assert (report.format, report.units) == ("json", Units("ms", "Mbit"))
 
 
@@ -156,8 +157,8 @@ def test_yed_labels_positions_and_groups():
         "<y:Line><y:EdgeLabel>12 ms</y:EdgeLabel></y:Line></data></edge>"
     )
     data, _ = load(graphml(body, '<key id="g" for="node" yfiles.type="nodegraphics"/>'), columns="lead=label")
-    assert next(data.node_rows()) == ("n0", "Madrid", 1.5, 2, True)
-    assert next(data.link_rows())[:4] == ("e0", "n0", "n1::n0", 0.012)
+    assert next(data.node_rows()) == NodeRow("n0", "Madrid", 1.5, 2, True)
+    assert next(data.link_rows()) == LinkRow("e0", "n0", "n1::n0", 0.012)
 
 
 def test_streets_are_not_doubled_nor_given_the_speed_of_light():

@@ -9,6 +9,7 @@ import pytest
 import qpgraph
 from qpgraph import InputError, LimitError
 from qpgraph.formats import read_bytes
+from qpgraph.network.fields import NodeRow
 from qpgraph.network.intake import ReadOptions
 from tests.formats.loading import links, load, refusal
 
@@ -124,7 +125,10 @@ def test_a_vast_count_of_nodes_allocates_nothing():
 
 def test_repetita():
     data, _ = load(REPETITA)
-    assert list(data.node_rows()) == [("0", "New York", 1, 2, True), ("1", "New York", 3, 4, True)]
+    assert list(data.node_rows()) == [
+        NodeRow("0", "New York", 1, 2, True),
+        NodeRow("1", "New York", 3, 4, True),
+    ]
     assert [link[:6] for link in data.link_rows()] == [
         ("0-1", "0", "1", 29, 700, 13),
         ("1-0", "1", "0", 30, 800, 14),

@@ -3,6 +3,7 @@ from io import BytesIO
 
 import openpyxl
 
+from qpgraph.network.fields import NodeRow
 from tests.formats.loading import links, load, refusal
 
 LINKS = [["from", "to", "lead", "capacity"], ["a", "b", 1.5, 10]]
@@ -45,7 +46,10 @@ def test_links_and_nodes_are_found_among_other_sheets():
         Nodes=[["id", "name"], [1, "Madrid"]],
     )
     data, report = load(content)
-    assert [link[1:4] for link in data.link_rows()] == [("1", "01", 0.012), ("2", "1", 0.0015)]
+    assert [(link.source, link.target, link.lead) for link in data.link_rows()] == [
+        ("1", "01", 0.012),
+        ("2", "1", 0.0015),
+    ]
     assert data.nodes.name == ["Madrid", None, None]
     assert "Left out the sheets 'About'" in str(report)
 
@@ -74,7 +78,7 @@ def test_formulas_count_by_their_value_and_never_as_blank():
 
 def test_a_workbook_of_nodes_goes_with_a_csv_of_links():
     data, _ = load("from,to,lead\na,b,1\n", nodes=workbook(Sheet=[["id", "transit"], ["b", False]]))
-    assert next(data.node_rows()) == ("b", None, None, None, False)
+    assert next(data.node_rows()) == NodeRow("b", None, None, None, False)
 
 
 def test_entities_are_refused():

@@ -1,6 +1,7 @@
 """Settles a network's units, and brings its leads, capacities and costs into them and into range."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,6 @@ import numpy as np
 from qpgraph.engine.primitives.arrays import Flags, Floats
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.headers import Match
-from qpgraph.network.intake.nodes import Ends
 from qpgraph.network.intake.numbers import Numbers
 from qpgraph.network.intake.report import Problems, counted
 from qpgraph.network.units import Quantity, Unit, Units, conversion, find_unit, require_unit, split_quantity
@@ -19,7 +19,7 @@ _EXAMPLE = {"lead": "ms", "capacity": "Gbps"}
 
 @dataclass(slots=True)
 class Measure:
-    """The leads or the capacities as given: their `unit` if bare, and the `default` for blanks."""
+    """A column of times or rates as given: their `unit` if bare, and the `default` for blanks."""
 
     field: str
     quantity: Quantity
@@ -47,35 +47,40 @@ class Measure:
         return bare
 
 
-def settle_units(
-    lead: Measure, capacity: Measure, declared: Units | None, problems: Problems
-) -> Units | None:
+def settle_units(measures: Sequence[tuple[Measure, Problems]], declared: Units | None) -> Units | None:
     """The `declared` units, or else seconds and bits if anything carries a unit, or else none.
 
     Bare numbers beside ones with units could be in any unit, so they are refused.
     """
-    rates = capacity.stated_units()
-    if declared or not (rates or lead.stated_units()):
+    stated = [(measure.quantity, unit) for measure, _ in measures for unit in measure.stated_units()]
+    if declared or not stated:
         return declared
-    for measure in (lead, capacity):
+    for measure, problems in measures:
         if measure.unit is None:
             _refuse_bare(measure, problems)
-    return Units("s", rates[0].base if rates else "bit")
+    return Units("s", next((unit.base for quantity, unit in stated if quantity == "rate"), "bit"))
 
 
-def finish(measure: Measure, units: Units | None, ends: Ends, problems: Problems, notes: list[str]) -> Floats:
-    """The column in the network's units, with its blanks filled and its range checked."""
-    field, (values, blank, cell_units) = measure.field, measure.numbers
-    given = values
+def in_units(measure: Measure, units: Units | None, problems: Problems) -> Floats:
+    """The column in the network's units, with its range checked."""
+    given = values = measure.numbers.values
     if units:
         values = values.copy()
         in_column_unit = {measure.unit: np.flatnonzero(measure.bare())} if measure.unit else {}
-        for unit, rows in (*in_column_unit.items(), *cell_units.items()):
-            times, over = conversion(unit, units.unit(measure.quantity), field)
+        for unit, rows in (*in_column_unit.items(), *measure.numbers.units.items()):
+            times, over = conversion(unit, units.unit(measure.quantity), measure.field)
             with np.errstate(over="ignore", under="ignore"):
                 values[rows] = given[rows] * times / over
-    _check_range(field, given, values, problems)
+    _check_range(measure, given, values, problems)
+    values += 0.0  # No negative zero.
+    return values
 
+
+def finish(
+    measure: Measure, units: Units | None, link: Callable[[int], str], problems: Problems, notes: list[str]
+) -> Floats:
+    """The leads or the capacities in the network's units, with their blanks filled. `link` names a row."""
+    field, blank, values = measure.field, measure.numbers.blank, in_units(measure, units, problems)
     default = _default(measure, units)
     if default is not None and len(blank):
         values[blank] = default
@@ -87,18 +92,24 @@ def finish(measure: Measure, units: Units | None, ends: Ends, problems: Problems
         notes.append("No capacities are given, so every link is unlimited.")
     else:
         remedy = f"Fill in each missing {field}, or supply one with the `default_{field}` option."
-        problems.add(blank, field, lambda row: f"{ends.link(row)} has no {field}.", remedy)
-    values += 0.0  # No negative zero.
+        problems.add(blank, field, lambda row: f"{link(row)} has no {field}.", remedy)
     return values
 
 
-def check_costs(costs: Floats, problems: Problems) -> None:
-    """Costs are finite, and of either sign."""
+def check_size(
+    field: str, values: Floats, problems: Problems, bound: float = LARGEST, whole: bool = False
+) -> None:
+    """Numbers with no unit are finite, and of either sign unless they are `whole`."""
     problems.add(
-        np.flatnonzero(np.abs(costs) > LARGEST),
-        "cost",
-        lambda row: f"cost is out of range: {costs[row]:g} must lie between -{LARGEST:g} and {LARGEST:g}.",
+        np.flatnonzero(np.abs(values) > bound),
+        field,
+        lambda row: f"{field} is out of range: {values[row]:g} must lie between -{bound:g} and {bound:g}.",
     )
+    if whole:
+        odd = np.flatnonzero((values < 0) | (values > np.floor(values)) | (values >= 2**31))
+        problems.add(
+            odd, field, lambda row: f"{field} must be a whole number from 0 up, not {values[row]:g}."
+        )
 
 
 def column_unit(
@@ -110,6 +121,8 @@ def column_unit(
     try:
         return require_unit(match.unit, quantity, f"The column {match.header!r}")
     except InputError as error:
+        if field not in _EXAMPLE:
+            raise InputError(f"{error} To leave it out, set the `columns` option: {field}=") from None
         if chosen:
             return None
         raise InputError(
@@ -122,11 +135,14 @@ def column_unit(
 def _refuse_bare(measure: Measure, problems: Problems) -> None:
     field, values = measure.field, measure.numbers.values
     bare = np.flatnonzero(measure.bare())
-    remedy = f"Say what unit a bare {field} is in with the `{field}_unit` option, as in {_EXAMPLE[field]}."
+    if field in _EXAMPLE:
+        option = f"{field}_unit"
+        remedy = f"Say what unit a bare {field} is in with the `{option}` option, as in {_EXAMPLE[field]}."
+    else:
+        option, example = "columns", "ms" if measure.quantity == "time" else "Gbps"
+        remedy = f"Put it in the header, as in {field} ({example}), or set the `columns` option: {field}="
     if len(bare) and not measure.numbers.units:
-        raise InputError(
-            f"The {field} has no unit, while other values have one. {remedy}", field=f"{field}_unit"
-        )
+        raise InputError(f"The {field} has no unit, while other values have one. {remedy}", field=option)
     problems.add(bare, field, lambda row: f"{field} {values[row]:g} has no unit, while others have.", remedy)
 
 
@@ -147,8 +163,9 @@ def _default(measure: Measure, units: Units | None) -> float | None:
     return value
 
 
-def _check_range(field: str, given: Floats, values: Floats, problems: Problems) -> None:
-    if field == "lead":
+def _check_range(measure: Measure, given: Floats, values: Floats, problems: Problems) -> None:
+    field = measure.field
+    if measure.quantity == "time":
         wrong, allowed = (values < 0) | (values > LARGEST), f"lie between 0 and {LARGEST:g}"
     else:
         wrong = ((values < SMALLEST_CAPACITY) & (given != 0)) | ((values > LARGEST) & (given != math.inf))

@@ -2,29 +2,32 @@
 
 import numpy as np
 
-from qpgraph.engine.primitives.arrays import Flags, Floats
-from qpgraph.network.data import LinkColumns, NetworkData
+from qpgraph.engine.primitives.arrays import Flags
+from qpgraph.network.data import Column, LinkColumns, NetworkData
 from qpgraph.network.errors import InputError
-from qpgraph.network.intake.amounts import Measure, check_costs, column_unit, finish, settle_units
+from qpgraph.network.intake.amounts import Measure, finish, settle_units
+from qpgraph.network.intake.field_reader import FieldReader
 from qpgraph.network.intake.headers import Match, match_links, match_nodes, positions
 from qpgraph.network.intake.labels import read_flags, read_labels, repeated_rows
 from qpgraph.network.intake.link_ids import LinkIds
 from qpgraph.network.intake.nodes import (
     FIBRE_KM_PER_SECOND,
+    OTHER_NODE_FIELDS,
     Ends,
     is_geographic,
     join_ends,
     lookalikes,
     read_nodes,
+    with_other_fields,
 )
-from qpgraph.network.intake.numbers import Numbers, read_numbers
-from qpgraph.network.intake.options import ReadOptions
-from qpgraph.network.intake.report import LoadReport, Problems, counted, listed
-from qpgraph.network.intake.table import Cells, Coded, Draft, Table, coded
-from qpgraph.network.units import Quantity, Units, require_unit
-from qpgraph.network.values import Amount, shown
+from qpgraph.network.intake.numbers import Numbers
+from qpgraph.network.intake.options import ReadOptions, other_fields
+from qpgraph.network.intake.report import LoadReport, counted, listed
+from qpgraph.network.intake.table import Coded, Draft, Table, coded
+from qpgraph.network.units import require_unit
+from qpgraph.network.values import shown
 
-_QUANTITIES: dict[str, Quantity | None] = {"lead": "time", "capacity": "rate", "cost": None}
+_OTHER_FIELDS = other_fields(False, "id", "source", "target", "lead", "capacity", "duplex")
 _GEPHI_TYPES = {"directed", "undirected"}
 
 
@@ -33,51 +36,58 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
     if not draft.links.headers:
         draft.links = Table.of({"source": [], "target": []}, draft.links.place)
     links = _Links(draft, options)
-    nodes, node_columns, node_problems = None, {}, Problems(str)
+    readers: list[FieldReader] = [links]
+    listing = None
     if draft.nodes and len(draft.nodes):
-        node_columns = match_nodes(draft.nodes.headers, draft.nodes.known, options.columns)
-        node_problems = Problems(draft.nodes.place)
-        nodes = read_nodes(draft.nodes, node_columns, options.decimal, node_problems, draft.notes)
+        found = match_nodes(draft.nodes.headers, draft.nodes.known, options.columns)
+        readers.append(listing := FieldReader(draft.nodes, found, draft, options))
 
-    ends = join_ends(draft, nodes, links.column("source"), links.column("target"), links.problems)
-    lead, capacity, cost, units = links.amounts(ends, is_geographic(node_columns))
-    ids, duplex, up = links.own_ids(), links.duplex(ends), links.flags("up", True)
-    links.problems.check(node_problems)
+    given = read_nodes(listing) if listing else None
+    ends = join_ends(draft, given, links.column("source"), links.column("target"), links.problems)
+    lead, capacity = links.measure("lead"), links.measure("capacity")
+    if "lead" not in links.found and len(links.table):
+        links.stand_in_for_leads(lead, ends, bool(listing and is_geographic(listing.found)))
+    measures = [(measure, links.problems) for measure in (lead, capacity, *links.measures(_OTHER_FIELDS))]
+    if listing:
+        measures += [(measure, listing.problems) for measure in listing.measures(OTHER_NODE_FIELDS)]
+    units = settle_units(measures, options.units or draft.units)
+    values: dict[str, Column] = {
+        one.field: finish(one, units, ends.link, links.problems, draft.notes) for one in (lead, capacity)
+    }
+    values |= links.columns(_OTHER_FIELDS, units) | {"duplex": links.duplex(ends)}
+    links.warn_of_doubtful({"tags": "tags"})
+    nodes = with_other_fields(ends.nodes, listing, units) if listing else ends.nodes
+    ids = links.own_ids()
+    links.problems.check(*(reader.problems for reader in readers[1:]))
 
     if alike := lookalikes(ends.nodes.id):
         draft.notes.append(
             f"These ids differ only in case or spacing, but are different nodes: {listed(alike)}."
         )
     link_ids = LinkIds(ids, ends.source, ends.target, ends.nodes.id)
-    columns = LinkColumns(link_ids, ends.source, ends.target, lead, capacity, cost, duplex, up)
+    columns = LinkColumns(link_ids, ends.source, ends.target, **values)
     report = LoadReport(
         format=draft.format,
         nodes=len(ends.nodes.id),
         links=len(link_ids),
-        columns={field: match.header for field, match in (links.found | node_columns).items()},
-        ignored=list(dict.fromkeys(_unused(draft.links, links.found) + _unused(draft.nodes, node_columns))),
+        columns={field: match.header for reader in readers for field, match in reader.found.items()},
+        ignored=list(dict.fromkeys(header for reader in readers for header in reader.unused())),
         units=units,
-        direction="one-way" if not duplex.any() else "duplex" if duplex.all() else "mixed",
+        direction="one-way" if not columns.duplex.any() else "duplex" if columns.duplex.all() else "mixed",
         notes=list(dict.fromkeys(draft.notes)),
+        warnings=list(draft.warnings),
+        remedies=list(draft.warnings.values()),
     )
-    return NetworkData(ends.nodes, columns, units), report
+    return NetworkData(nodes, columns, units), report
 
 
-def _unused(table: Table | None, found: dict[str, Match]) -> list[str]:
-    used = {match.position for match in found.values()}
-    return [header for at, header in enumerate(table.headers) if header and at not in used] if table else []
-
-
-class _Links:
+class _Links(FieldReader):
     """Reads the table of links field by field, gathering its problems."""
 
     def __init__(self, draft: Draft, options: ReadOptions) -> None:
-        self.draft, self.table, self.notes, self.options = draft, draft.links, draft.notes, options
-        self.found = match_links(self.table.headers, self.table.known, options.columns)
-        self.problems = Problems(self.table.place)
-
-    def column(self, field: str) -> Cells:
-        return self.table.columns[self.found[field].position]
+        found = match_links(draft.links.headers, draft.links.known, options.columns)
+        super().__init__(draft.links, found, draft, options)
+        self.notes = draft.notes
 
     def flags(self, field: str, default: bool) -> Flags:
         if field not in self.found:
@@ -119,42 +129,7 @@ class _Links:
                 duplex[:] = False
         return duplex
 
-    def amounts(self, ends: Ends, geographic: bool) -> tuple[Floats, Floats, Floats, Units | None]:
-        """The leads, capacities and costs, and the units that they are in."""
-        options, count = self.options, len(self.table)
-        columns = {
-            field: (self.column(field), _QUANTITIES[field]) for field in _QUANTITIES if field in self.found
-        }
-        numbers = read_numbers(self.table, columns, options.decimal, self.problems, self.notes)
-        for field in _QUANTITIES.keys() - numbers.keys():
-            numbers[field] = Numbers(np.full(count, np.nan), np.arange(count), {})
-        lead = self._measure("lead", "time", numbers, options.lead_unit, options.default_lead)
-        capacity = self._measure("capacity", "rate", numbers, options.capacity_unit, options.default_capacity)
-        if "lead" not in self.found and count:
-            self._stand_in_for_leads(lead, ends, geographic)
-        units = settle_units(lead, capacity, options.units or self.draft.units, self.problems)
-        check_costs(numbers["cost"].values, self.problems)
-        return (
-            finish(lead, units, ends, self.problems, self.notes),
-            finish(capacity, units, ends, self.problems, self.notes),
-            numbers["cost"].values,
-            units,
-        )
-
-    def _measure(
-        self,
-        field: str,
-        quantity: Quantity,
-        numbers: dict[str, Numbers],
-        option: str | None,
-        default: Amount | None,
-    ) -> Measure:
-        unit = column_unit(field, quantity, option, self.found.get(field), field in self.options.columns)
-        if unit is None and self.draft.units:
-            unit = self.draft.units.unit(quantity)
-        return Measure(field, quantity, numbers[field], unit, default)
-
-    def _stand_in_for_leads(self, lead: Measure, ends: Ends, geographic: bool) -> None:
+    def stand_in_for_leads(self, lead: Measure, ends: Ends, geographic: bool) -> None:
         if geographic and "lead" not in self.options.columns:
             seconds = ends.fibre_seconds()
             placed = np.flatnonzero(~np.isnan(seconds))

@@ -53,6 +53,12 @@ def candidates(headers: Sequence[str], field: str) -> list[int]:
     return [at for at, header in enumerate(headers) if plain(_split(header, field)[0]) in _NAMES[field]]
 
 
+def doubtful_columns(headers: Sequence[str], field: str) -> list[str]:
+    """The headers that may or may not mean `field`."""
+    names = _NAMES[field] | DECLARED[field].doubtful
+    return [header for header in headers if plain(_split(header, field)[0]) in names]
+
+
 def positions(headers: Sequence[str], wanted: str) -> list[int]:
     """Where the header `wanted` is: as written, or else in any case, or else without its unit."""
     for simplify in (str, plain, lambda header: plain(_split(header, "")[0])):
@@ -119,6 +125,8 @@ def _match(
         options = [at for at in candidates(headers, field) if at not in found.values()]
         if len(options) > 1 and _own_name_wins(field, headers):
             options = [at for at in options if plain(headers[at]) == plain(field)] or options
+        if len(options) > 1 and field in DECLARED and DECLARED[field].since > 1:
+            continue  # Such files loaded before the field existed, so they get a warning instead.
         if len(options) > 1:
             rivals = [headers[at] for at in options]
             raise InputError(
@@ -190,7 +198,8 @@ def _split(header: str, field: str) -> tuple[str, str]:
             spelt = unit if "per" in unit.lower() else unit.replace("_", "/")
             # In `delay_min`, `min` is as likely to be the least as minutes.
             if find_unit(spelt, quantity) and (unit.lower() != "min" or "time" in name.lower()):
-                return name, spelt
+                ends_in_in = plain(name + gap[0]) in _NAMES[field]  # As in `capacity_in_gbps`.
+                return name + gap[0] * ends_in_in, spelt
     return header, ""
 
 

@@ -1,7 +1,8 @@
 """Reads the columns that are not amounts: ids, names and flags."""
 
+import re
 import unicodedata
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,14 @@ from qpgraph.engine.primitives.arrays import Flags
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.cell_text import from_cell
 from qpgraph.network.intake.headers import Match, plain
+from qpgraph.network.intake.numbers import BLANKS
 from qpgraph.network.intake.report import Problems
 from qpgraph.network.intake.table import Cells, Coded, Rows, cells, coded, rows_where
-from qpgraph.network.values import LONGEST_ID, shown, to_id
+from qpgraph.network.values import LONGEST_ID, shown, to_id, to_tags
 
 _PLAIN = b"\0" + bytes(range(ord("("), ord("~") + 1))  # No space and no apostrophe.
+_QUOTED = r"""(?:"[^"]*"|'[^']*')"""
+_WRITTEN_LIST = re.compile(rf"[\[({{]\s*+(?:{_QUOTED}[\s,]*+)*+[\])}}]")
 _YES = "true t yes y 1 1.0 on x wahr vrai verdadero vero ja oui si sí"
 _NO = "false f no n 0 0.0 off falsch faux falso nein non"
 _FLAG_WORDS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
@@ -77,6 +81,36 @@ def read_flags(column: Cells, match: Match, field: str, default: bool, problems:
         else f"To ignore {match.header!r}, set the `columns` option: {field}=",
     )
     return np.array(flags, bool)[codes]
+
+
+def read_tags(column: Cells, padded: bool, exact: bool, problems: Problems) -> Coded:
+    """The tags of each row. Unless the cells are `exact`, they may be `n/a`, or a list written as text."""
+    codes, values = coded(column)
+    tags: list[tuple[str, ...]] = []
+    faults: dict[int, str] = {}
+    for at, value in enumerate(values):
+        try:
+            tags.append(_tags(value, padded, exact))
+        except InputError as error:
+            faults[at] = error.message
+            tags.append(())
+    faulty = np.isin(np.arange(len(values)), list(faults))
+    problems.add(rows_where(Coded(codes, values), faulty), "tags", lambda row: faults[codes[row]])
+    return Coded(codes, tags)
+
+
+def _tags(value: object, padded: bool, exact: bool) -> tuple[str, ...]:
+    if value is None or (isinstance(value, tuple | list) and not value):
+        return ()
+    if isinstance(value, Real):
+        value = _label(value, "tags", padded)
+    elif isinstance(value, str):
+        value = text = from_cell(value) if padded else value
+        if not exact and _WRITTEN_LIST.fullmatch(text):
+            value = [quoted[1:-1] for quoted in re.findall(_QUOTED, text)]
+        elif padded and not exact and text.casefold() in BLANKS:
+            value = None
+    return to_tags(value, "tags")
 
 
 def longest(texts: list[str]) -> int:

@@ -8,7 +8,7 @@ from qpgraph.network.errors import InputError, QpgraphError
 from qpgraph.network.intake.build import build
 from qpgraph.network.intake.graphs import Graph, node_key
 from qpgraph.network.intake.options import ReadOptions
-from qpgraph.network.intake.report import LoadReport
+from qpgraph.network.intake.report import LoadReport, issue_warnings
 
 
 def from_networkx(given: Any, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
@@ -28,7 +28,9 @@ def from_networkx(given: Any, options: ReadOptions) -> tuple[NetworkData, LoadRe
         lambda row: f"edge ({graph.edges[row]['source']}, {graph.edges[row]['target']})",
         options,
     )
-    return build(draft, options)
+    data, report = build(draft, options)
+    issue_warnings(report, stacklevel=3)
+    return data, report
 
 
 def to_networkx(data: NetworkData) -> Any:
@@ -47,7 +49,8 @@ def to_networkx(data: NetworkData) -> Any:
 
 
 def _present(row: dict[str, Any], *skipped: str) -> dict[str, Any]:
-    return {key: value for key, value in row.items() if value not in (None, ()) and key not in skipped}
+    present = ((key, value) for key, value in row.items() if value not in (None, ()) and key not in skipped)
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in present}
 
 
 def _networkx() -> Any:

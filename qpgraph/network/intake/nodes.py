@@ -8,17 +8,20 @@ import numpy as np
 
 from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.network.data import NodeColumns
+from qpgraph.network.intake.amounts import check_size
+from qpgraph.network.intake.field_reader import FieldReader
 from qpgraph.network.intake.headers import Match
-from qpgraph.network.intake.labels import blank_rows, read_flags, read_labels, repeated_rows, spelt_out
-from qpgraph.network.intake.numbers import read_numbers
+from qpgraph.network.intake.labels import blank_rows, read_labels, repeated_rows, spelt_out
+from qpgraph.network.intake.options import other_fields
 from qpgraph.network.intake.report import Problems, counted, listed
-from qpgraph.network.intake.table import Cells, Draft, Table, interleaved, rows_where
-from qpgraph.network.values import LARGEST, shown
+from qpgraph.network.intake.table import Cells, Draft, interleaved, rows_where
+from qpgraph.network.units import Units
+from qpgraph.network.values import shown
 
 EARTH_RADIUS_KM = 6371.0
 FIBRE_KM_PER_SECOND = 200_000.0
 
-_BOUNDS = {"x": LARGEST, "y": LARGEST, "longitude": 360.0, "latitude": 90.0}
+OTHER_NODE_FIELDS = other_fields(True, "node_id", "name", "x", "y")
 
 
 class Ends(NamedTuple):
@@ -55,30 +58,28 @@ def is_geographic(found: dict[str, Match]) -> bool:
     return "longitude" in found
 
 
-def read_nodes(
-    table: Table, found: dict[str, Match], decimal: str | None, problems: Problems, notes: list[str]
-) -> NodeColumns:
-    """The nodes that a table lists."""
-    column = {field: table.columns[match.position] for field, match in found.items()}
-    ids = read_labels(column["node_id"], "id", table.padded, problems)
+def read_nodes(reader: FieldReader) -> NodeColumns:
+    """The ids, names and coordinates of the nodes that a table lists."""
+    problems = reader.problems
+    ids = read_labels(reader.column("node_id"), "id", reader.table.padded, problems)
     node_ids = spelt_out(ids)
     problems.add(blank_rows(ids), "id", lambda row: "the node has no id.")
     problems.add(repeated_rows(ids), "id", lambda row: f"the node {shown(node_ids[row])} is listed twice.")
+    columns = reader.columns({"name": "name", "x": "x", "y": "y"})
+    if is_geographic(reader.found):
+        for axis, name, bound in (("x", "longitude", 360), ("y", "latitude", 90)):
+            columns[axis] = reader.numbers[name].values
+            check_size(name, columns[axis], problems, bound)
+    return NodeColumns(node_ids, **columns)
 
-    names: list[str | None] = [None] * len(table)
-    if "name" in found:
-        names[:] = spelt_out(read_labels(column["name"], "name", table.padded, problems))
-    transit = np.ones(len(table), bool)
-    if "transit" in found:
-        transit = read_flags(column["transit"], found["transit"], "transit", True, problems)
 
-    axes = ("longitude", "latitude") if is_geographic(found) else ("x", "y")
-    wanted = {axis: (column[axis], None) for axis in axes if axis in found}
-    numbers = read_numbers(table, wanted, decimal, problems, notes)
-    x, y = (numbers[axis].values if axis in numbers else np.full(len(table), np.nan) for axis in axes)
-    for axis, values in zip(axes, (x, y), strict=True):
-        _check_bounds(axis, values, problems)
-    return NodeColumns(node_ids, names, x, y, transit)
+def with_other_fields(nodes: NodeColumns, reader: FieldReader, units: Units | None) -> NodeColumns:
+    """`nodes` with the rest of what their table says. Those that it does not list keep the defaults."""
+    columns = reader.columns(OTHER_NODE_FIELDS, units)
+    reader.warn_of_doubtful(OTHER_NODE_FIELDS)
+    for field, values in columns.items():
+        getattr(nodes, field)[: len(values)] = values
+    return nodes
 
 
 def join_ends(
@@ -122,15 +123,6 @@ def lookalikes(ids: list[str]) -> list[str]:
         return []
     counts = Counter(folded)
     return [node for node, key in zip(ids, folded, strict=True) if counts[key] > 1]
-
-
-def _check_bounds(axis: str, values: Floats, problems: Problems) -> None:
-    bound = _BOUNDS[axis]
-    problems.add(
-        np.flatnonzero(np.abs(values) > bound),
-        axis,
-        lambda row: f"{axis} is out of range: {values[row]:g} must lie between -{bound:g} and {bound:g}.",
-    )
 
 
 def _positions(nodes: NodeColumns) -> dict[str, int]:

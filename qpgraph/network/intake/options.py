@@ -19,6 +19,16 @@ DECLARED = LINK_FIELDS | {
 LINK_COLUMNS = tuple(LINK_FIELDS)
 NODE_COLUMNS = (*(name for name in DECLARED if name not in LINK_FIELDS), "longitude", "latitude")
 
+
+def other_fields(of_nodes: bool, *besides: str) -> dict[str, str]:
+    """The fields of nodes or of links, `besides` some, by the name that `columns` gives them."""
+    return {
+        name: declared.name
+        for name, declared in DECLARED.items()
+        if (name not in LINK_FIELDS) == of_nodes and name not in besides
+    }
+
+
 _MARKS = {"point": ".", "dot": ".", "comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 _FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 

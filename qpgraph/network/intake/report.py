@@ -1,11 +1,12 @@
 """What a load understood, and what it found wrong."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from qpgraph.network.errors import InputError
+from qpgraph.network.errors import InputError, LoadWarning
 from qpgraph.network.intake.table import Rows
 from qpgraph.network.units import Units
 from qpgraph.network.values import shown
@@ -21,7 +22,9 @@ class LoadReport:
     """How a file was read.
 
     `columns` gives the column that each field came from, `ignored` the columns that were not used,
-    and `notes` everything that was derived, defaulted or assumed.
+    and `notes` everything that was derived, defaulted or assumed. `warnings` say what is probably wrong,
+    and `remedies` holds for each of them the options that would put it right, if there are any.
+    `dialect` names the tool whose conventions were followed.
     """
 
     format: str
@@ -32,6 +35,9 @@ class LoadReport:
     units: Units | None
     direction: Direction
     notes: list[str]
+    dialect: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    remedies: list[dict[str, str]] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         """The report as JSON holds it."""
@@ -39,16 +45,23 @@ class LoadReport:
 
     def __str__(self) -> str:
         columns = (
-            field if header == field else f"{field} from {header!r}" for field, header in self.columns.items()
+            name if header == name else f"{name} from {header!r}" for name, header in self.columns.items()
         )
         lines = [
             f"Read {counted(self.nodes, 'node')} and {counted(self.links, 'link')} as {self.format}.",
+            *([f"Dialect: {self.dialect}"] if self.dialect else []),
             f"Columns: {', '.join(columns) or 'none'}",
             *([f"Ignored: {', '.join(self.ignored)}"] if self.ignored else []),
             f"Units: {f'time in {self.units.time}, data in {self.units.data}' if self.units else 'none'}",
             f"Direction: {self.direction}",
         ]
-        return "\n".join(lines + self.notes)
+        return "\n".join(lines + self.notes + [f"Warning: {warning}" for warning in self.warnings])
+
+
+def issue_warnings(report: LoadReport, stacklevel: int) -> None:
+    """Hand a report's warnings to Python's `warnings`. `stacklevel` counts from the caller."""
+    for warning in report.warnings:
+        warnings.warn(warning, LoadWarning, stacklevel=stacklevel + 1)
 
 
 class _Fault(NamedTuple):
@@ -81,6 +94,12 @@ class Problems:
         if len(rows):
             lines = [(int(row) // self._cells_per_row, describe(int(row))) for row in rows[:MOST_LISTED]]
             self._faults.append(_Fault(field, remedy, len(rows), lines))
+
+    def first(self) -> str | None:
+        """The first fault that was recorded, with its place."""
+        return next(
+            (f"{self._place(row)}: {text}" for fault in self._faults for row, text in fault.lines), None
+        )
 
     def check(self, *others: "Problems") -> None:
         """Raise what has been recorded here and in `others`, if anything has."""

@@ -93,6 +93,17 @@ class Draft:
     all_nodes_listed: bool = False
     unique_ids: bool = True
     notes: list[str] = field(default_factory=list)
+    warnings: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def mark_tags_exact(self) -> None:
+        """In our own files, the text under `tags` is tags and nothing else."""
+        for table, name in ((self.links, "tags"), (self.nodes, "node_tags")):
+            if table is not None:
+                table.known = {**table.known, name: name if name in table.headers else "tags"}
+
+    def warn(self, message: str, **remedy: str) -> None:
+        """Say what is probably wrong. `remedy` holds the options that would put it right."""
+        self.warnings[message] = remedy
 
 
 def check_shape(width: int, rows: Sequence[Sized]) -> None:

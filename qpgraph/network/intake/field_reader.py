@@ -1,0 +1,107 @@
+"""Reads the declared fields of one table, each by its kind, so that a new field needs no reader."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from qpgraph.network.data import Column, column_of
+from qpgraph.network.fields import COUNT, FLAG, NUMBER, TAGS, TEXT
+from qpgraph.network.intake.amounts import Measure, check_size, column_unit, in_units
+from qpgraph.network.intake.headers import Match, doubtful_columns
+from qpgraph.network.intake.labels import read_flags, read_labels, read_tags, spelt_out
+from qpgraph.network.intake.numbers import Numbers, read_numbers
+from qpgraph.network.intake.options import DECLARED, ReadOptions
+from qpgraph.network.intake.report import Problems
+from qpgraph.network.intake.table import Cells, Draft, Table, cells
+from qpgraph.network.units import Units, find_unit
+
+_UNIT_OPTIONS = {"time": "lead_unit", "rate": "capacity_unit"}
+
+
+class FieldReader:
+    """The columns that were `found` in `table`, by the names that the `columns` option gives them."""
+
+    def __init__(self, table: Table, found: dict[str, Match], draft: Draft, options: ReadOptions) -> None:
+        self.table, self.found, self.draft, self.options = table, found, draft, options
+        self.problems = Problems(table.place)
+        self._tags: dict[str, Column] = {}
+        for name in [name for name in found if name in DECLARED and DECLARED[name].kind is TAGS]:
+            self._read_tags(name)
+
+    def column(self, name: str) -> Cells:
+        return self.table.columns[self.found[name].position]
+
+    def unused(self) -> list[str]:
+        """The headers of the other columns."""
+        used = {match.position for match in self.found.values()}
+        return [header for at, header in enumerate(self.table.headers) if header and at not in used]
+
+    @cached_property
+    def numbers(self) -> dict[str, Numbers]:
+        """Every numeric column. They are read together, since they share a decimal mark."""
+        kinds = {name: DECLARED[name].kind if name in DECLARED else NUMBER for name in self.found}
+        numeric = {
+            name: (self.column(name), kind.quantity)
+            for name, kind in kinds.items()
+            if kind.dtype is float or kind is COUNT
+        }
+        return read_numbers(self.table, numeric, self.options.decimal, self.problems, self.draft.notes)
+
+    def measure(self, name: str) -> Measure:
+        """A field that has a unit, as the table gives it."""
+        quantity, match, count = DECLARED[name].kind.quantity, self.found.get(name), len(self.table)
+        assert quantity
+        own_option = getattr(self.options, f"{name}_unit", None)
+        unit = column_unit(name, quantity, own_option, match, name in self.options.columns)
+        unit = unit or find_unit(getattr(self.options, _UNIT_OPTIONS[quantity]) or "", quantity)
+        if unit is None and self.draft.units:
+            unit = self.draft.units.unit(quantity)
+        numbers = self.numbers.get(name) or Numbers(np.full(count, np.nan), np.arange(count), {})
+        return Measure(name, quantity, numbers, unit, getattr(self.options, f"default_{name}", None))
+
+    def measures(self, names: Mapping[str, str]) -> list[Measure]:
+        """Those of `names` that have a column and a unit."""
+        return [self.measure(name) for name in names if name in self.found and DECLARED[name].kind.quantity]
+
+    def columns(self, names: Mapping[str, str], units: Units | None = None) -> dict[str, Column]:
+        """The values of those of `names` that have a column, each under the field that it maps to."""
+        return {field: self._values(name, units) for name, field in names.items() if name in self.found}
+
+    def warn_of_doubtful(self, names: Mapping[str, str]) -> None:
+        """Point out the columns that may hold one of these fields, but were left out."""
+        for name in names:
+            if name not in self.found and name not in self.options.columns:
+                for header in doubtful_columns(self.unused(), name)[:1]:
+                    self.draft.warn(
+                        f"The column {header!r} was left out, since it need not be the {name}. If it is, "
+                        f"set the `columns` option: {name}={header}",
+                        columns=f"{name}={header}",
+                    )
+
+    def _values(self, name: str, units: Units | None) -> Column:
+        field = DECLARED[name]
+        if field.kind is TAGS:
+            return self._tags[name]
+        if field.kind is FLAG:
+            return read_flags(self.column(name), self.found[name], name, field.default, self.problems)
+        if field.kind is TEXT:
+            labels = spelt_out(read_labels(self.column(name), name, self.table.padded, self.problems))
+            return labels if field.default is None else [label or field.default for label in labels]
+        values, blank, _ = self.numbers[name]
+        if field.kind.quantity:
+            values = in_units(self.measure(name), units, self.problems)
+        else:
+            check_size(name, values, self.problems, whole=field.kind is COUNT)
+        values[blank] = column_of(field, [field.default])[0]
+        return values if field.kind.dtype is float else np.nan_to_num(values).astype(np.int32)
+
+    def _read_tags(self, name: str) -> None:
+        """Many tools keep other things under this header, so a column that holds no tags is left out."""
+        is_ours = name in self.table.known
+        problems = self.problems if is_ours or name in self.options.columns else Problems(self.table.place)
+        codes, tags = read_tags(self.column(name), self.table.padded, is_ours, problems)
+        if problems is not self.problems and (fault := problems.first()):
+            self.draft.warn(f"The column {self.found.pop(name).header!r} was left out. At {fault}")
+        else:
+            self._tags[name] = cells(tags)[codes].tolist()
