@@ -1,10 +1,12 @@
-"""Sep_Tree, hammocks and flow separators, each beside plain METIS: `python -m bench.orderings`."""
+"""Sep_Tree, hammocks and our two dissections, each beside plain METIS: `python -m bench.orderings`."""
 
 from collections.abc import Callable
 from functools import partial
 
+import networkx as nx
 import numpy as np
 import pandas as pd
+import pymetis
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -16,8 +18,8 @@ from qpgraph.engine.index.pairs import least_costs
 from qpgraph.engine.index.tree_query import new_tree_query
 from qpgraph.engine.index.weights import Weights
 from qpgraph.engine.ordering.choice import Method, choose_order, estimate
-from qpgraph.engine.ordering.dissection import dissect_by_metis
 from qpgraph.engine.ordering.graphs import edges_of
+from qpgraph.engine.ordering.quick_dissection import dissect_quickly
 from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.engine.topology import Topology, topology_of
 
@@ -26,7 +28,7 @@ SHAPE_SIZE = 100_000
 QUERIES, CHANGES = 5_000, 2_000
 HEADER = (
     *("Network", "Nodes", "Order", "Ordering", "Whole build", "Build per node", "Arcs", "Height"),
-    *("Arcs per walk", "Query", "Arcs per change", "Most"),
+    *("Arcs per side", "Query", "Arcs per change", "Most"),
 )
 
 
@@ -63,6 +65,15 @@ def shapes(count: int) -> dict[str, Topology]:
     }
 
 
+def other_families() -> dict[str, Topology]:
+    graphs = {
+        "grid": nx.convert_node_labels_to_integers(nx.grid_2d_graph(200, 200)),
+        "hubs": nx.powerlaw_cluster_graph(20_000, 2, 0.9, seed=1),
+        "random": nx.gnm_random_graph(2_000, 4_000, seed=1),
+    }
+    return {name: shuffled(len(graph), np.array(graph.edges)) for name, graph in graphs.items()}
+
+
 def topology_in(net: qpgraph.Network) -> Topology:
     nodes = pd.Index(net.nodes.id)
     source, target = (nodes.get_indexer(net.links[end]).astype(np.int32) for end in ("source", "target"))
@@ -78,13 +89,13 @@ def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -
 
     ordering, (label, nodes) = timed(lambda: order(topology))
     size = estimate(topology, nodes)
-    weighing, weights = timed(lambda: Weights.build(graph, metric, contract(topology, nodes, size.arcs)))
+    customizing, weights = timed(lambda: Weights.build(graph, metric, contract(topology, nodes, size.arcs)))
 
-    reweighed, arc = [], np.empty(1, np.int32)
+    recomputed, arc = [], np.empty(1, np.int32)
     for link in rng.integers(len(source), size=(CHANGES, 1)):
         metric.lead[link] = rng.uniform(1, 100)
         find_arcs(weights.index.hierarchy, source[link], target[link], arc)
-        reweighed.append(weights.repair(graph, metric, arc))
+        recomputed.append(weights.repair(graph, metric, arc))
 
     sources, targets = rng.integers(count, size=(2, QUERIES), dtype=np.int32)
     costs, query = np.empty(QUERIES), new_tree_query(size.height)
@@ -92,7 +103,7 @@ def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -
     matrix = csr_array((metric.lead, (source, target)), (count, count))
     check_agreement(costs[:3], dijkstra(matrix, False, sources[:3])[range(3), targets[:3]], label)
 
-    build = ordering + weighing
+    build = ordering + customizing
     return [
         *(
             f"{count:,}",
@@ -103,7 +114,7 @@ def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -
             f"{size.arcs:,}",
         ),
         *(str(size.height), f"{size.query_arcs:,.0f}", duration(querying / QUERIES)),
-        *(f"{np.mean(reweighed):.1f}", f"{max(reweighed):,}"),
+        *(f"{np.mean(recomputed):.1f}", f"{max(recomputed):,}"),
     ]
 
 
@@ -114,9 +125,13 @@ def by_method(method: Method, topology: Topology) -> tuple[str, Ints]:
     return f"auto: {label}" if method == "auto" else label, order.nodes
 
 
+def by_metis(topology: Topology) -> tuple[str, Ints]:
+    return "plain METIS", np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(*topology))[0], np.int32)
+
+
 def compare(networks: dict[str, Topology], *methods: Method) -> list[list[str]]:
     orders = [partial(by_method, method) for method in methods]
-    orders.append(lambda topology: ("plain METIS", dissect_by_metis(topology)))
+    orders += [lambda topology: ("multilevel alone", dissect_quickly(topology)), by_metis]
     return [[name, *measure(topology, order)] for name, topology in networks.items() for order in orders]
 
 
@@ -130,10 +145,9 @@ def main() -> None:
     rows = [row for count in SIZES for row in compare({"random": random_outerplanar(count)}, "auto")]
     print_table("Random outerplanar networks", HEADER, rows)
     print_table("Other outerplanar networks", HEADER, compare(shapes(SHAPE_SIZE), "auto"))
+    print_table("Grids, hubs and random networks", HEADER, compare(other_families(), "auto"))
     print_table("Public networks", HEADER, compare(public, "auto", "hammocks"))
-    print(
-        "\nA query walks up from both ends. A change counts each direction of an arc that is weighed again."
-    )
+    print("\nA query has two sides. A change counts each direction of an arc that is customized again.")
 
 
 if __name__ == "__main__":

@@ -3,10 +3,11 @@
 from typing import Literal, NamedTuple
 
 from qpgraph.engine.ordering.compression import compress
-from qpgraph.engine.ordering.dissection import dissect_by_flows, dissect_by_metis, trials_worth_making
+from qpgraph.engine.ordering.dissection import dissect_by_flows, trials_worth_making
 from qpgraph.engine.ordering.fill import Estimate, affordable, estimate, least_possible
 from qpgraph.engine.ordering.hammocks import split_into_hammocks
 from qpgraph.engine.ordering.peeling import peel
+from qpgraph.engine.ordering.quick_dissection import dissect_quickly
 from qpgraph.engine.ordering.separator_tree import separator_order
 from qpgraph.engine.primitives.arrays import Flags, Ints
 from qpgraph.engine.primitives.threads import run_all
@@ -97,7 +98,7 @@ def _beneath(topology: Topology, dissected: Flags) -> _Candidate | None:
         size = estimate(topology, nodes)
         return _Candidate(nodes, size) if affordable(size, topology) else None
 
-    quick = judged(dissect_by_metis(compressed.topology))
+    quick = judged(dissect_quickly(compressed.topology))
     if quick and (trials := trials_worth_making(compressed.topology, quick.size)):
         careful = judged(dissect_by_flows(compressed.topology, compressed.weight, trials))
         if careful and careful.size.query_arcs < quick.size.query_arcs:

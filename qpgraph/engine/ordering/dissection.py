@@ -3,19 +3,19 @@
 from functools import partial
 
 import numpy as np
-import pymetis
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from qpgraph.engine.ordering.fill import Estimate
 from qpgraph.engine.ordering.flow_cutter import Pieces, find_separators
 from qpgraph.engine.ordering.graphs import components, induced, matrix_of
+from qpgraph.engine.ordering.quick_dissection import dissect_quickly
 from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.engine.primitives.threads import core_count, run_all
 from qpgraph.engine.topology import Topology, first_of
 
 _MOST_ROUNDS = 64
-"""Balanced cuts need far fewer. What is left after them only ever sheds crumbs, and goes to METIS."""
+"""Balanced cuts need far fewer. What is left after them has no good flow cuts, and is dissected quickly."""
 
 _MOST_TRIALS = 8
 """More trials than this hardly ever find a better separator."""
@@ -25,25 +25,18 @@ _SCANS_PER_EDGE, _SCANS_IN_ALL = 1_400, 800_000_000
 """The budget, which keeps the time linear in the network's size and within seconds."""
 
 
-def trials_worth_making(topology: Topology, by_metis: Estimate) -> int:
+def trials_worth_making(topology: Topology, quick: Estimate) -> int:
     """The effort for `dissect_by_flows`, or 0 for none. A trial scans each edge about once per tree level."""
     edges = len(topology.neighbour) // 2
-    if by_metis.query_arcs < _CHEAP_QUERY_ARCS or edges == 0:
+    if quick.query_arcs < _CHEAP_QUERY_ARCS or edges == 0:
         return 0
-    trials = min(_SCANS_PER_EDGE, _SCANS_IN_ALL // edges) // by_metis.height
+    trials = min(_SCANS_PER_EDGE, _SCANS_IN_ALL // edges) // quick.height
     # An odd trial would leave a core idle.
     return min(trials - trials % 2, _MOST_TRIALS)
 
 
-def dissect_by_metis(topology: Topology) -> Ints:
-    """A fair order, quickly, on any network."""
-    if len(topology.neighbour) == 0:
-        return np.arange(len(topology.first) - 1, dtype=np.int32)
-    return np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(*topology))[0], np.int32)
-
-
 def dissect_by_flows(topology: Topology, weight: Floats, trials: int) -> Ints:
-    """A better order, in time proportional to `trials` times the edges times the height.
+    """A careful order, in time proportional to `trials` times the edges times the height.
 
     Each round cuts all pieces. The cores share out the trials, and their number does not affect the result.
     """
@@ -66,7 +59,7 @@ def dissect_by_flows(topology: Topology, weight: Floats, trials: int) -> Ints:
         chosen = np.array(choices)[np.argmin(costs, axis=0)[piece], np.arange(len(nodes))]
         placed = np.concatenate((nodes[chosen], placed))
         nodes, rest = nodes[~chosen], induced(rest, np.flatnonzero(~chosen).astype(np.int32))
-    return np.concatenate((nodes[dissect_by_metis(rest)], placed))
+    return np.concatenate((nodes[dissect_quickly(rest)], placed))
 
 
 def _border(to_placed: csr_array, piece: Ints) -> Floats:

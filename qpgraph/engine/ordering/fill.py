@@ -8,8 +8,8 @@ from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
 from qpgraph.engine.primitives.jit import hot_kernel
 from qpgraph.engine.topology import Topology
 
-# Any network may spend the flat allowance, and more in proportion to its size. Edges earn no triangles:
-# a dense network is searched faster than it is weighed.
+# The budget is a flat allowance, and more in proportion to the network's size. That for triangles does not
+# grow with the edges, since a dense network is searched faster than it is customized.
 _ARC_ALLOWANCE, _ARCS_PER_ITEM = 1_000_000, 20
 _TRIANGLE_ALLOWANCE, _TRIANGLES_PER_NODE = 20_000_000, 3_000
 
@@ -20,9 +20,9 @@ class Estimate(NamedTuple):
     arcs: int
     """Edges and shortcuts, each counted once for both directions."""
     triangles: int
-    """The work of weighing every arc."""
+    """The work of a full customization."""
     height: int
-    """The most nodes on a way up the elimination tree."""
+    """The most nodes on a path from a leaf of the elimination tree to its root."""
     query_arcs: float
     """The arcs scanned on the way from a node to its root, as a mean over the nodes."""
 
@@ -54,7 +54,7 @@ def least_possible(topology: Topology) -> Estimate:
 
 
 def affordable(estimate: Estimate, topology: Topology) -> bool:
-    """Whether a hierarchy of this size is worth its memory and the time to weigh it."""
+    """Whether a hierarchy of this size is worth its memory and the time to customize it."""
     nodes, edges = len(topology.first) - 1, len(topology.neighbour) // 2
     return (
         estimate.arcs <= _ARC_ALLOWANCE + _ARCS_PER_ITEM * (nodes + edges)

@@ -46,14 +46,14 @@ class _Edges(NamedTuple):
 def peel(topology: Topology) -> Peeling:
     """Peel for as long as the pieces stay outerplanar, in linear time."""
     count = len(topology.first) - 1
-    room = len(topology.neighbour) // 2 + count
+    most_edges = len(topology.neighbour) // 2 + count
     edges = _Edges(
-        head=np.empty(2 * room, np.int32),
-        next_dart=np.empty(2 * room, np.int32),
+        head=np.empty(2 * most_edges, np.int32),
+        next_dart=np.empty(2 * most_edges, np.int32),
         first_dart=np.full(count, NONE, np.int32),
         degree=np.zeros(count, np.int32),
-        sides=np.zeros(room, np.int32),
-        table=np.full(2 << room.bit_length(), NONE, np.int32),
+        sides=np.zeros(most_edges, np.int32),
+        table=np.full(2 << most_edges.bit_length(), NONE, np.int32),
     )
     nodes, pair = np.empty(count, np.int32), np.full((count, 2), NONE, np.int32)
     in_core = np.ones(count, np.bool_)

@@ -5,6 +5,7 @@ import random
 
 import networkx as nx
 import numpy as np
+import pytest
 
 from qpgraph.engine.topology import topology_of
 
@@ -78,6 +79,11 @@ def contract(topology, nodes):
         graph.add_edges_from(itertools.combinations(higher[node], 2))
         graph.remove_node(node)
     return higher, parent
+
+
+def dissect_by_metis(topology):
+    pymetis = pytest.importorskip("pymetis", reason="METIS, the peer, has no wheel for this platform")
+    return np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(*topology))[0], np.int32)
 
 
 def assert_is_order(topology, nodes):

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 from qpgraph.engine.ordering.choice import OrderError, affordable, choose_order, estimate
-from qpgraph.engine.ordering.dissection import dissect_by_metis
 from qpgraph.engine.topology import topology_of
 from tests.engine.ordering import shapes
-from tests.engine.ordering.shapes import as_topology, assert_is_order
+from tests.engine.ordering.shapes import as_topology, assert_is_order, dissect_by_metis
 
 ODD_SHAPES = {
     "nothing": nx.empty_graph(0),
@@ -85,7 +84,7 @@ def test_a_large_grid_is_affordable():
 
 
 @pytest.mark.parametrize("name", ["Sydney", "berlin-center", "ChicagoRegional"])
-def test_road_networks_get_shorter_walks_than_from_metis(public_networks, name):
+def test_road_networks_get_cheaper_queries_than_from_metis(public_networks, name):
     lines = (public_networks / "tntp" / f"{name}_net.tntp").read_text().splitlines()
     ends = np.array([line.split()[:2] for line in lines if line.strip()[:1].isdigit()]).astype(np.int32) - 1
     topology = topology_of(ends.max() + 1, ends[:, 0], ends[:, 1])

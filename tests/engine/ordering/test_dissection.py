@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 from qpgraph.engine.ordering import dissection
-from qpgraph.engine.ordering.dissection import dissect_by_flows, dissect_by_metis
+from qpgraph.engine.ordering.dissection import dissect_by_flows
 from qpgraph.engine.ordering.fill import estimate
 from qpgraph.engine.ordering.flow_cutter import Pieces, find_separators
-from tests.engine.ordering.shapes import as_graph, as_topology, assert_is_order
+from tests.engine.ordering.shapes import as_graph, as_topology, assert_is_order, dissect_by_metis
 
 
 def separator_of(topology):
@@ -56,7 +56,7 @@ def test_flows_order_awkward_networks(graph):
     assert_is_order(topology, by_flows(topology))
 
 
-def test_metis_orders_what_the_rounds_leave(monkeypatch):
+def test_the_quick_dissection_orders_what_the_rounds_leave(monkeypatch):
     monkeypatch.setattr(dissection, "_MOST_ROUNDS", 2)
     topology = as_topology(nx.grid_2d_graph(20, 20))
     assert_is_order(topology, by_flows(topology))
