@@ -1,22 +1,27 @@
+import os
 import socket
 import stat
+import subprocess
+import sys
 import threading
 import time
 import urllib.request
+from unittest.mock import Mock
 
 import psutil
 import pytest
 
 from qpgraph.store import Address, Database, connect, run_cypher
 from qpgraph.store.errors import DatabaseError
-from qpgraph.store.local.server import LocalServer, _await_free
+from qpgraph.store.local.server import LocalServer, _await_free, _detached
 from qpgraph.store.local.sharing import shared_server
 from tests.neo4j_fixture import QUICK_JAVA
 
 
 def test_the_server_is_private_and_offers_browser(killable_neo4j):
     server = killable_neo4j
-    assert stat.S_IMODE((server.folder / "login.json").stat().st_mode) == 0o600
+    if sys.platform != "win32":  # There, a user's own folder is private by its access list.
+        assert stat.S_IMODE((server.folder / "login.json").stat().st_mode) == 0o600
     listening = [c.laddr.ip for c in server._process.net_connections() if c.status == psutil.CONN_LISTEN]
     assert listening
     assert all(address.endswith("127.0.0.1") for address in listening)
@@ -43,7 +48,24 @@ def test_commands_share_a_leftover_server_revive_it_and_the_last_stops_it(killab
             time.sleep(0.2)
         assert run_cypher(database, "MATCH (n:Mine) RETURN n") == [{"n": {"kept": True}}]
     assert not first.running
-    assert "Stopped." in (first.folder / "console.log").read_text()
+    if sys.platform != "win32":
+        assert "Stopped." in (first.folder / "console.log").read_text()
+
+
+def test_the_server_is_kept_from_the_terminals_ctrl_c(killable_neo4j, monkeypatch):
+    if sys.platform != "win32":
+        assert os.getsid(killable_neo4j._process.pid) != os.getsid(0)
+    with monkeypatch.context() as windows:
+        windows.setattr(sys, "platform", "win32")
+        windows.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+        windows.setattr(subprocess, "CREATE_NO_WINDOW", 0x8000000, raising=False)
+        assert _detached() == {"creationflags": 0x8000200}
+
+
+def test_a_process_that_may_not_be_inspected_is_passed_over(killable_neo4j, monkeypatch):
+    guarded = Mock(**{"cmdline.side_effect": OSError("The parameter is incorrect")})
+    monkeypatch.setattr(psutil, "process_iter", lambda: [guarded, killable_neo4j._process])
+    assert LocalServer(killable_neo4j.folder)._find().pid == killable_neo4j._process.pid
 
 
 def test_a_bad_setting_is_reported_with_the_servers_words(tmp_path, monkeypatch):

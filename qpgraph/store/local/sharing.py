@@ -68,7 +68,7 @@ def shared_server(server: LocalServer) -> Iterator[None]:
                 f"The local Neo4j cannot be set up: {error}. "
                 "Point QPGRAPH_HOME and QPGRAPH_CACHE to folders that you may write to."
             ) from error
-        threading.Thread(target=revive, name="neo4j-keeper", daemon=True).start()
+        threading.Thread(target=revive, name="neo4j-watchdog", daemon=True).start()
         yield
 
 
