@@ -13,9 +13,10 @@ USER qpgraph
 WORKDIR /home/qpgraph
 ENV PATH=/opt/qpgraph/bin:$PATH
 # Compile the kernels now. A machine with another processor compiles them again at its first start.
-RUN python -m qpgraph.api.warming
+RUN python -m qpgraph.api.process.warmup
 EXPOSE 8000
+# The empty ProxyHandler ignores http_proxy, which Docker hands to every container on a proxied machine.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=180s \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/ready')"]
+    CMD ["python", "-c", "from urllib.request import *; build_opener(ProxyHandler({})).open('http://127.0.0.1:8000/ready')"]
 ENTRYPOINT ["qpgraph"]
 CMD ["serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -16,8 +16,10 @@ services:
       - 127.0.0.1:7687:7687
     volumes:
       - data:/data
+    tmpfs:
+      - /logs # Or the image makes a nameless volume at each start. `docker compose logs` has the main log.
     healthcheck:
-      test: [CMD, wget, --quiet, --spider, "http://127.0.0.1:7474"]
+      test: [CMD, wget, --no-proxy, --quiet, --spider, "http://127.0.0.1:7474"]
       interval: 5s
       timeout: 5s
       start_period: 120s
