@@ -3,6 +3,6 @@ MATCH (source:QpNode {network: $network})
 CALL (source) {
   MATCH (source)-[row:QUICKEST|LEAST_COST]->(target:QpNode {network: $network})
   RETURN type(row) AS kind, collect(target.id) AS targets,
-         collect(CASE WHEN row.digest IS :: INTEGER NOT NULL THEN row.digest ELSE 2 END) AS digests
+         collect(CASE WHEN row.digest IS :: INTEGER NOT NULL AND row.digest <> 0 THEN row.digest ELSE 2 END) AS digests
 }
 RETURN source.id AS source, kind, targets, digests

@@ -17,7 +17,7 @@ from qpgraph.store.address import Address
 from qpgraph.store.errors import (
     DatabaseError,
     DatabaseUnavailableError,
-    PassingError,
+    TransientError,
     UnknownOutcomeError,
 )
 from qpgraph.store.statements import statement
@@ -30,7 +30,7 @@ Rows = list[dict[str, Any]]
 SILENCE_SECONDS = 5.0
 """A database that cannot answer the simplest statement in this time counts as down."""
 
-_ATTEMPTS = 6
+_ATTEMPTS = 7
 _LOST_CONTACT = (
     exceptions.ServiceUnavailable,
     exceptions.SessionExpired,
@@ -92,7 +92,7 @@ class Database:
             with self.session(default_access_mode=neo4j.READ_ACCESS, fetch_size=at_once) as session:
                 return take(session.run(text, parameters))
 
-        return retried(lambda: self.watch(aside(attempt)))
+        return retried(lambda: self.watch(in_thread(attempt)))
 
     def write(self, name: str, /, **parameters: Any) -> Rows:
         """The rows of a statement run in a transaction of its own."""
@@ -111,7 +111,7 @@ class Database:
 
     def progress_mark(self) -> frozenset[str]:
         """A value that changes when anyone commits anything. Neo4j does not promise this: it is a hint."""
-        return self.watch(aside(self._ping))
+        return self.watch(in_thread(self._ping))
 
     def session(self, **options: Any) -> neo4j.Session:
         """A bare driver session, for the few callers in this package that need one."""
@@ -119,20 +119,19 @@ class Database:
             database=self.address.database, bookmark_manager=self._bookmarks, **options
         )
 
-    def unavailable(self) -> DatabaseUnavailableError:
-        """The error for a call that cannot be served while Neo4j is down."""
-        return DatabaseUnavailableError(
-            f"Neo4j at {self.address.uri} does not answer, so nothing was changed. Try again when it is back."
-        )
+    def require_available(self) -> None:
+        """Fail at once while Neo4j is known to be down."""
+        if not self.available:
+            raise self._outage()
 
     def watch(self, call: Future[T]) -> T:
-        """The result of a driver call that runs aside, or our error for it.
+        """The result of a driver call on another thread, or our error for it.
 
         A frozen server or a dropped route blocks a socket for minutes, and a slow statement looks the same.
         So the call is given up when a second connection gets no answer either.
         """
         while wait([call], timeout=1).not_done:
-            probe: Future[Any] = aside(self._ping)
+            probe: Future[Any] = in_thread(self._ping)
             if not wait([call, probe], timeout=SILENCE_SECONDS, return_when="FIRST_COMPLETED").done:
                 raise self._outage()
         with self.translated_errors():
@@ -159,15 +158,17 @@ class Database:
         if self.available:
             self.available = False
             log.warning("Neo4j at %s does not answer.", self.address.uri)
-        return self.unavailable()
+        return DatabaseUnavailableError(
+            f"Neo4j at {self.address.uri} does not answer, so nothing was changed. Try again when it is back."
+        )
 
     def _translate(self, error: Exception) -> QpgraphError:
         code, message = getattr(error, "code", None) or "", getattr(error, "message", None) or error
         if isinstance(error, _LOST_CONTACT):
             # One connection may be stale or cut while the server is well.
             with suppress(*_FAILURES):
-                aside(self._ping).result(SILENCE_SECONDS)
-                return PassingError("The connection to Neo4j broke, so nothing was changed. Try again.")
+                in_thread(self._ping).result(SILENCE_SECONDS)
+                return TransientError("The connection to Neo4j broke, so nothing was changed. Try again.")
             return self._outage()
         if "Memory" in code:
             return LimitError(
@@ -176,7 +177,7 @@ class Database:
             )
         busy = f"Neo4j is busy, so nothing was changed. Try again. ({message})"
         if isinstance(error, exceptions.TransientError) or code.endswith("EntityNotFound"):
-            return PassingError(busy)
+            return TransientError(busy)
         if ".Transaction." in code:
             return DatabaseUnavailableError(busy)
         if ".Security." in code:
@@ -192,10 +193,8 @@ class Transaction:
     The server ends it after `timeout` seconds, so a client that has vanished cannot keep its locks.
     """
 
-    def __init__(self, database: Database, timeout: float) -> None:
-        self._database = database
-        self._timeout = timeout
-        self._session = database.session()
+    def __init__(self, database: Database, timeout: float = 600) -> None:
+        self.database, self._timeout, self._session = database, timeout, database.session()
         self._open: neo4j.Transaction | None = None
         self._call: Future[Any] | None = None
 
@@ -206,9 +205,9 @@ class Transaction:
         if self._open is None and self._call is None:
             self._session.close()
         elif self._call and not self._call.done():
-            self._call.add_done_callback(lambda _: aside(self._session.close))
+            self._call.add_done_callback(lambda _: in_thread(self._session.close))
         else:
-            wait([aside(self._session.close)], timeout=1)
+            wait([in_thread(self._session.close)], timeout=1)
 
     def run(self, name: str, /, **parameters: Any) -> Rows:
         """The rows of the named statement."""
@@ -217,20 +216,19 @@ class Transaction:
             self._open = self._open or self._session.begin_transaction(timeout=self._timeout)
             return _rows(self._open.run(statement(name), parameters))
 
-        self._call = rows = aside(call)
-        return self._database.watch(rows)
+        self._call = rows = in_thread(call)
+        return self.database.watch(rows)
 
     def commit(self) -> None:
         """Commit. Any error but `UnknownOutcomeError` means that nothing was written."""
         if self._open is None:
             return
-        self._call = aside(self._open.commit)
+        self._call = in_thread(self._open.commit)
         try:
-            self._database.watch(self._call)
+            self.database.watch(self._call)
         except DatabaseError as error:
             cause = error.__cause__
-            refused = isinstance(cause, exceptions.ClientError) or "Deadlock" in str(cause)
-            if refused:
+            if isinstance(cause, exceptions.ClientError) or "Deadlock" in str(cause):  # Neo4j refused it.
                 raise
             raise UnknownOutcomeError(
                 "Contact with Neo4j was lost during the commit, which happened either whole or not at all. "
@@ -239,16 +237,29 @@ class Transaction:
         self._open = self._call = None
 
 
+class Retries:
+    """Allows an operation a few transient failures, such as deadlocks, with longer pauses as they add up."""
+
+    failures = 0
+
+    def pause_or_raise(self, error: TransientError) -> None:
+        self.failures += 1
+        if self.failures >= _ATTEMPTS:
+            raise error
+        time.sleep(random.uniform(0, 0.05 * (self.failures - 1)))
+
+
 def retried(attempt: Callable[[], T]) -> T:
-    """Repeat `attempt` a few times while it fails for a passing reason, such as a deadlock."""
-    for count in range(_ATTEMPTS - 1):
-        with suppress(PassingError):
+    """The result of `attempt`, which is repeated after a transient failure."""
+    retries = Retries()
+    while True:
+        try:
             return attempt()
-        time.sleep(random.uniform(0, 0.05 * count))
-    return attempt()
+        except TransientError as error:
+            retries.pause_or_raise(error)
 
 
-def aside(call: Callable[[], T]) -> Future[T]:
+def in_thread(call: Callable[[], T]) -> Future[T]:
     """Run `call` on a daemon thread, which unlike a pool's cannot hold up the exit."""
     future: Future[T] = Future()
 

@@ -11,8 +11,19 @@ class DatabaseUnavailableError(DatabaseError):
     """Neo4j does not answer, or is too busy. The same call may succeed later."""
 
 
-class PassingError(DatabaseUnavailableError):
+class TransientError(DatabaseUnavailableError):
     """Nothing was written, for a reason such as a deadlock or one broken connection. Worth repeating now."""
+
+
+class OvertakenError(TransientError):
+    """The network is no longer at the version that a write was planned on."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"The network {name!r} was replaced or changed meanwhile. Try again.")
+
+
+class EditedError(QpgraphError):
+    """A row that a batch touches has been edited directly."""
 
 
 class UnknownOutcomeError(DatabaseUnavailableError):

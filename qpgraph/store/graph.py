@@ -1,20 +1,13 @@
 """The `QpNode`s and `LINK`s as they stand, with whatever people have done to them by hand."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qpgraph.network.errors import InputError
-from qpgraph.network.fields import (
-    END,
-    LINK_FIELDS,
-    LINK_VALUES,
-    NODE_FIELDS,
-    REQUIRED,
-    TEXT,
-    Field,
-    LinkRow,
-    NodeRow,
-)
+from qpgraph.network.fields import END, FIELDS, REQUIRED, TEXT, Field, LinkRow, NodeRow, Row
 from qpgraph.network.values import shown
 from qpgraph.store.database import Database, Run
 from qpgraph.store.heads import lock_head
@@ -22,17 +15,20 @@ from qpgraph.store.statements import statement
 
 T = TypeVar("T")
 
+Properties = Mapping[str, Any]
+"""The unchecked values of one row, by field."""
+
+Values = dict[str, NDArray[np.object_]]
+"""The unchecked values of many rows, as a column per field."""
+
 _CHUNK_NODES = 500
 
 
 class Chunk(NamedTuple):
-    """Some nodes and the links that leave them: unchecked values, in the order of their rows' fields.
+    """Some nodes and the links that leave them. A link that leads out of the network has no target."""
 
-    A link that leads out of the network has no target.
-    """
-
-    nodes: list[list[Any]]
-    links: list[list[Any]]
+    nodes: Values
+    links: Values
 
 
 def scan(database: Database, network: str, take: Callable[[Iterator[Chunk]], T], *, thorough: bool) -> T:
@@ -43,46 +39,49 @@ def scan(database: Database, network: str, take: Callable[[Iterator[Chunk]], T],
     return database.stream(
         statement("store/scan"),
         {"network": network, "chunk": _CHUNK_NODES, "thorough": thorough},
-        lambda records: take(Chunk(*record) for record in records),
+        lambda records: take(
+            Chunk(_by_field(NodeRow, nodes), _by_field(LinkRow, links)) for nodes, links in records
+        ),
         at_once=4,
     )
 
 
-def to_node(values: Sequence[Any]) -> NodeRow:
-    """The checked row for a node's values. Those that are missing take their defaults."""
-    return NodeRow._make(map(_checked, NODE_FIELDS.values(), values))
-
-
-def to_link(values: Sequence[Any]) -> LinkRow:
-    """The checked row for a link's values. It must have a lead; the rest take their defaults."""
-    given = dict(zip(LINK_FIELDS, values, strict=True))
-    if given["target"] is None:
+def to_row(row: type[Row], properties: Properties) -> Row:
+    """The checked row. A link must have a lead, and other values that are missing take their defaults."""
+    if row is LinkRow and properties["target"] is None:
         raise InputError("it must end at a QpNode of the same network that has an id.")
-    if given["lead"] is None:
+    if row is LinkRow and properties.get("lead") is None:
         raise InputError("it has no lead.")
-    return LinkRow._make(map(_checked, LINK_FIELDS.values(), values))
+    return row._make(_checked(field, properties.get(name)) for name, field in FIELDS[row].items())
 
 
-def holds(properties: Mapping[str, Any], row: NodeRow | LinkRow) -> bool:
+def holds(properties: Properties, row: Row) -> bool:
     """Whether the properties of a node, or of a link between the row's ends, amount to `row`."""
+    ends: Properties = {"source": row.source, "target": row.target} if isinstance(row, LinkRow) else {}
     try:
-        if isinstance(row, NodeRow):
-            return to_node([properties.get(name) for name in NODE_FIELDS]) == row
-        return to_link([row.id, row.source, row.target, *map(properties.get, LINK_VALUES)]) == row
+        return to_row(type(row), {**properties, **ends}) == row
     except InputError:
         return False
 
 
-def fill_in(database: Database, network: str, names: Iterable[tuple[str, str, str]]) -> None:
-    """Complete the rows that were made by hand. `names` has (id, source, target) for links with no id."""
-    links = [{"id": link, "source": source, "target": target} for link, source, target in names]
+def fill_in(database: Database, network: str, new_ids: list[dict[str, str]]) -> None:
+    """Complete the rows that were made by hand. `new_ids` has an id and the ends for each link with no id."""
 
     def work(run: Run) -> None:
         if lock_head(run, network):
             run("store/fill_in", network=network)
-            run("store/name_links", network=network, links=links)
+            run("store/name_links", network=network, links=new_ids)
 
     database.transact(work)
+
+
+def _by_field(row: type[Row], rows: list[list[Any]]) -> Values:
+    """The scan lists each row's values in the order in which the fields are declared."""
+    columns = zip(*rows, strict=True) if rows else [()] * len(row._fields)
+    return {
+        name: np.fromiter(column, object, len(rows))
+        for name, column in zip(row._fields, columns, strict=True)
+    }
 
 
 def _checked(field: Field, value: Any) -> Any:

@@ -29,10 +29,7 @@ class Load:
     """Staged rows, under a `QpLoad` node that shows their writer to be alive."""
 
     def __init__(self, database: Database, network: str) -> None:
-        self._database = database
-        self._network = network
-        self._has_graph = False
-        self.id = new_token()
+        self._database, self._network, self._has_graph, self.id = database, network, False, new_token()
 
     def stage_graph(self, data: NetworkData) -> None:
         self._has_graph = True
@@ -83,7 +80,7 @@ class Load:
             run(name, load=self.id, **parameters)
             self._renew(run)
 
-        with _certain():
+        with _staging():
             self._database.transact(work)
 
     def _renew(self, run: Run) -> None:
@@ -97,7 +94,7 @@ class Load:
 def loading(database: Database, network: str) -> Iterator[Load]:
     """A load, whose remains are marked for clearing unless the block publishes it."""
     load = Load(database, network)
-    with _certain():
+    with _staging():
         database.write("store/begin_load", load=load.id, format=FORMAT, abandoned=False)
     try:
         yield load
@@ -133,6 +130,7 @@ def _clear_some(run: Run, load: str) -> bool:
 
 
 def _retire(run: Run, network: str, *, nodes: bool) -> None:
+    """Turn the snapshot, and the `nodes` too, into an abandoned load, for `clear_remains` to delete."""
     remains = new_token()
     run("store/begin_load", load=remains, format=FORMAT, abandoned=True)
     run("store/retire_snapshot", network=network, load=remains)
@@ -150,8 +148,8 @@ def _steps(count: int) -> Iterator[slice]:
 
 
 @contextmanager
-def _certain() -> Iterator[None]:
-    """Whatever became of a staging step, the network is as it was."""
+def _staging() -> Iterator[None]:
+    """A staging step changes no network, so its unknown outcome is reported as a plain failure."""
     try:
         yield
     except UnknownOutcomeError as error:

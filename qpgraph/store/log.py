@@ -6,8 +6,10 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from qpgraph.network.fields import LinkRow, NodeRow
+from qpgraph.network.results import Applied
 from qpgraph.network.state.edit import Edit
 from qpgraph.store.database import Database, Transaction
+from qpgraph.store.errors import DatabaseError, TransientError, UnknownOutcomeError
 from qpgraph.store.heads import FORMAT, lock_head
 from qpgraph.store.lists import rows_from_lists, rows_to_lists
 from qpgraph.store.statements import statement
@@ -17,6 +19,7 @@ Kind = Literal["load", "batch", "sync", "delete"]
 RECEIPT_HOURS = 24
 _PAGE_ROWS = 100_000
 
+_HEADER = ("version", "kind", "commit", "parent")
 _ID_LISTS = ("added_nodes", "removed_nodes", "added_links", "removed_links")
 
 
@@ -64,7 +67,7 @@ class Entry(NamedTuple):
         """The entry as a `QpChange` holds it."""
         return {
             "network": network,
-            **{key: getattr(self, key) for key in ("version", "kind", "commit", "parent")},
+            **{key: getattr(self, key) for key in _HEADER},
             **{key: ids for key in _ID_LISTS if (ids := getattr(self, key))},
             **rows_to_lists("node", self.nodes),
             **rows_to_lists("link", self.links),
@@ -80,6 +83,9 @@ class Receipt(NamedTuple):
     created: bool = False
     added_links: Iterable[str] = ()
     added_nodes: Iterable[str] = ()
+
+    def applied(self) -> Applied:
+        return Applied(version=self.version, added_links=[*self.added_links], added_nodes=[*self.added_nodes])
 
 
 def new_token() -> str:
@@ -137,13 +143,23 @@ def read_receipt(database: Database, network: str, key: str) -> Receipt | None:
     return Receipt(**rows[0]["receipt"]) if rows else None
 
 
-def was_committed(database: Database, network: str, entry: Entry) -> bool:
-    """Settle a commit of unknown outcome. It held the network's lock, so after that lock it is over."""
-    with Transaction(database, timeout=5) as transaction:
-        lock_head(transaction.run, network, create=True)  # A first load has no head to be seen yet.
-        return bool(
-            transaction.run("store/find_commit", network=network, version=entry.version, commit=entry.commit)
-        )
+def commit_entry(transaction: Transaction, network: str, entry: Entry) -> None:
+    """Commit the transaction that has written `entry`. If the reply is lost, look for it in the log."""
+    try:
+        transaction.commit()
+    except UnknownOutcomeError as unknown:
+        try:
+            transaction.database.require_available()
+            with Transaction(transaction.database, timeout=5) as inquiry:
+                # The commit held this lock, so it is over once we have it. A first load has no head yet.
+                lock_head(inquiry.run, network, create=True)
+                found = inquiry.run(
+                    "store/find_commit", network=network, version=entry.version, commit=entry.commit
+                )
+        except DatabaseError:
+            raise unknown from None  # No later write can miss it, since each must name its parent commit.
+        if not found:
+            raise TransientError("The commit did not reach Neo4j, so nothing was changed.") from unknown
 
 
 def prune(database: Database, network: str, keep: int) -> None:
@@ -154,19 +170,10 @@ def prune(database: Database, network: str, keep: int) -> None:
 
 
 def _to_entry(properties: dict[str, Any]) -> Entry:
-    added_nodes, removed_nodes, added_links, removed_links = (
-        tuple(properties.get(key, ())) for key in _ID_LISTS
-    )
+    id_lists: dict[str, Any] = {key: tuple(properties.get(key, ())) for key in _ID_LISTS}
     return Entry(
-        properties["version"],
-        properties["kind"],
-        properties["commit"],
-        properties["parent"],
-        rows_from_lists("node", NodeRow, properties),
-        rows_from_lists("link", LinkRow, properties),
-        added_nodes,
-        removed_nodes,
-        added_links,
-        removed_links,
-        properties["at"].to_native(),
+        **{key: properties[key] for key in _HEADER} | id_lists,
+        nodes=rows_from_lists("node", NodeRow, properties),
+        links=rows_from_lists("link", LinkRow, properties),
+        at=properties["at"].to_native(),
     )

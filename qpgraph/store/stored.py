@@ -33,7 +33,7 @@ EVERYTHING, NOTHING = Selection(None, None, None), Selection([], [], [])
 
 
 class State(NamedTuple):
-    """The `stored_` properties of a network. `loaded` and `step` together only ever rise.
+    """The `stored_` properties of a network.
 
     `choice` changes with the selection, and `filled` says that all of it was there at `version`. `target` is
     the latest version that any row may have, and `writer` a token that changes whenever the writer does.
@@ -55,6 +55,11 @@ class State(NamedTuple):
     def of(cls, properties: dict[str, Any]) -> "State":
         return cls(**{key.removeprefix("stored_"): v for key, v in properties.items() if v is not None})
 
+    @property
+    def order(self) -> tuple[int, int]:
+        """Greater for the later of two states."""
+        return self.loaded, self.step
+
     def is_current(self, version: int) -> bool:
         """Whether the whole selection is stored for `version`, or for a later one."""
         return self.filled and (self.version or 0) >= version
@@ -70,8 +75,8 @@ class StoredDigests(NamedTuple):
 
 
 @dataclass(slots=True)
-class Writes:
-    """Rows as [source, target, properties], by what is to happen to them. `ids` counts their paths' ids."""
+class PathWrites:
+    """Each `row` with its `source` and `target`, by what happens to it. `ids` counts the ids in them."""
 
     new: list[Any] = field(default_factory=list)
     changed: list[Any] = field(default_factory=list)
@@ -140,7 +145,7 @@ class Turn:
             StoredDigests(**row) for row in self._database.read("store/stored_digests", network=self._network)
         ]
 
-    def write(self, version: int, writes: dict[Kind, Writes], progress: float, lease: float) -> None:
+    def write(self, version: int, writes: dict[Kind, PathWrites], progress: float, lease: float) -> None:
         """Commit rows that are exact for `version`, and renew the lease."""
 
         def work(run: Run) -> None:
@@ -165,6 +170,7 @@ class Turn:
         self._database.transact(partial(self._update, guard=version, lease=0))
 
     def _update(self, run: Run, guard: int | None, lease: float, **properties: Any) -> None:
+        """Set `properties`. With a version as `guard`, only if the turn holds and no later load has come."""
         writer = None if guard is None else self.writer
         step = _step(run, self._network, properties, writer, guard, lease)
         self.state = self.state._replace(step=step, busy=lease > 0, **properties)

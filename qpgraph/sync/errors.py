@@ -64,3 +64,12 @@ class VersionNotReachedError(QpgraphError):
 
 class InvalidEditError(QpgraphError):
     """The graph in Neo4j was edited into something invalid. `problems` names each link or node at fault."""
+
+
+def invalid_edits(name: str, problems: list[str], most: int = 100) -> InvalidEditError:
+    """The error for direct edits that cannot be taken in, with the first few of their `problems`."""
+    return InvalidEditError(
+        f"Neo4j holds invalid edits of the network {name!r}, so none of its direct edits were taken in. "
+        "Mend these with Cypher or with a change.",
+        problems=problems[:most] + [f"and {len(problems) - most:,} more."] * (len(problems) > most),
+    )

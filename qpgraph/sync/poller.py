@@ -1,4 +1,4 @@
-"""The background work of a catalog: following Neo4j, searching for direct edits, and tidying up."""
+"""The background work of a catalog: following Neo4j, scanning for direct edits, and pruning."""
 
 import logging
 import threading
@@ -6,53 +6,56 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from qpgraph.network.errors import QpgraphError, UnknownIdError
 from qpgraph.store.heads import Head, read_heads
 from qpgraph.store.loads import clear_remains
 from qpgraph.store.log import prune
-from qpgraph.sync.direct_edits.adoption import check
+from qpgraph.store.stored import read_states
+from qpgraph.sync.direct_edits.adoption import adopt_direct_edits
 from qpgraph.sync.errors import DatabaseUnavailableError, InvalidEditError
-from qpgraph.sync.replicas.context import Context, is_small, memory_of
+from qpgraph.sync.replicas.registry import Registry
 from qpgraph.sync.replicas.replica import Replica
 from qpgraph.sync.writes.loads import renew_snapshot
 
 log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.2
-CHECK_SECONDS = 2.0
-CHECK_SHARE = 0.05
-"""Of all the time, so much at most goes to scanning the large networks."""
+SCAN_SECONDS = 2.0
+SCAN_SHARE = 0.05
+"""The large networks are scanned for at most this share of the time, all together."""
 
-_IDLE_FACTOR = 10  # Checks are so much rarer while nothing at all seems to be committed.
-_CLEAR_SECONDS = 5.0
-_RETRY_SECONDS = 5.0
+_IDLE_FACTOR = 10  # Scans are this many times rarer while nothing seems to be committed to the database.
+_CLEAR_SECONDS = _RETRY_SECONDS = 5.0
+
+_Job = tuple[str, str]
+"""What is done and to which network, as the log says it."""
+_CLEAR: _Job = ("clear", "old rows")
 
 
-@dataclass(slots=True)
-class _Checked:
-    """When a network's last check ended and, if it got through, the database's progress mark before it."""
+class _LastScan(NamedTuple):
+    """When it ended and, unless it failed, the database's `progress_mark` from before it began."""
 
     ended: float
     mark: frozenset[str] | None = None
 
 
-class Upkeep:
+class Poller:
     """One thread polls the heads and hands out jobs, so that a large network does not hold up the rest."""
 
-    def __init__(self, context: Context, replica: Callable[[str], Replica]) -> None:
+    def __init__(self, registry: Registry) -> None:
         self.heads: dict[str, Head] = {}
         self.wake = threading.Event()
-        self._context, self._replicas, self._replica = context, context.replicas, replica
+        self._registry, self._context, self._database = registry, registry.context, registry.context.database
         self._thread = threading.Thread(target=self._run, name="qpgraph-poll", daemon=True)
         self._followers = ThreadPoolExecutor(8, "qpgraph-follow")
-        self._workers = ThreadPoolExecutor(4, "qpgraph-upkeep")
-        self._jobs: dict[tuple[str, str], Future[None]] = {}
-        self._not_before: dict[tuple[str, str], float] = {}
-        self._failures: dict[tuple[str, str], str] = {}
-        self._checked: dict[str, _Checked] = {}
+        self._workers = ThreadPoolExecutor(4, "qpgraph-background")
+        self._running: dict[_Job, Future[None]] = {}
+        self._not_before: dict[_Job, float] = {}
+        self._last_error: dict[_Job, str] = {}
+        self._last_scan: dict[str, _LastScan] = {}
 
     def start(self) -> None:
         self._thread.start()
@@ -64,101 +67,100 @@ class Upkeep:
         for pool in (self._followers, self._workers):
             pool.shutdown(cancel_futures=True)
 
-    def check(self, replica: Replica) -> None:
-        """Search one network for direct edits, and note when the next search is due."""
+    def scan(self, replica: Replica) -> None:
+        """Take in one network's direct edits, and measure its memory anew."""
         mark = None
         try:
-            before = self._context.database.progress_mark()
-            with suppress(InvalidEditError):  # The replica has them for its status.
-                check(replica)
+            before = self._database.progress_mark()
+            with suppress(InvalidEditError):  # The replica keeps the problems for its status.
+                adopt_direct_edits(replica)
             mark = before
         finally:
-            self._checked[replica.name] = _Checked(time.monotonic(), mark)
+            self._last_scan[replica.name] = _LastScan(time.monotonic(), mark)
         with replica.holding(replica.lock):
-            if replica.mirror:
-                self._context.memory[replica.name] = memory_of(replica.mirror)
+            replica.memory = replica.mirror.memory() if replica.mirror else 0
 
     def clear_soon(self) -> None:
-        self._not_before.pop(("clear", ""), None)
+        self._not_before.pop(_CLEAR, None)
         self.wake.set()
 
     def _run(self) -> None:
         while not self._context.closing.is_set():
-            self._guarded(("poll", ""), self._poll)
+            self._attempt(("poll", "the networks"), self._poll_heads)
+            self._attempt(("poll", "the stored paths"), self._poll_stored_paths)
             self.wake.wait(POLL_SECONDS)
             self.wake.clear()
-            time.sleep(0.005)  # However many queries wait for a version.
+            time.sleep(0.005)  # Queries that wait for a version wake this loop, and must not make it spin.
 
-    def _poll(self) -> None:
-        database = self._context.database
-        self.heads = heads = read_heads(database)
-        self._jobs = {key: job for key, job in self._jobs.items() if not job.done()}
-        for name in heads.keys() | self._replicas.copy().keys():
-            replica, head = self._replica(name), heads.get(name)
+    def _poll_heads(self) -> None:
+        self.heads = heads = read_heads(self._database)
+        self._running = {job: future for job, future in self._running.items() if not future.done()}
+        for name in heads.keys() | self._registry.existing.copy().keys():
+            replica, head = self._registry.replica(name), heads.get(name)
             if not replica.is_at(head):
-                self._submit(self._followers, ("follow", name), partial(_follow, replica))
+                self._submit(self._followers, ("follow", name), partial(_catch_up, replica))
             if head and self._is_log_long(replica, head):
-                self._submit(self._workers, ("prune", name), partial(self._compact, replica, head))
-        self._checked = {name: last for name, last in self._checked.copy().items() if name in heads}
-        self._submit_checks()
-        self._submit(self._workers, ("clear", ""), self._clear)
+                self._submit(self._workers, ("prune", name), partial(self._compact, replica))
+        self._last_scan = {name: last for name, last in self._last_scan.copy().items() if name in heads}
+        self._submit_scans()
+        self._submit(self._workers, _CLEAR, self._clear)
 
-    def _submit_checks(self) -> None:
-        served = [
-            (replica, mirror) for replica in self._replicas.copy().values() if (mirror := replica.mirror)
-        ]
-        large = sum(not is_small(mirror) for _, mirror in served)
-        now, mark = time.monotonic(), None
-        for replica, mirror in served:
-            last = self._checked.setdefault(replica.name, _Checked(now))
-            pause = (
-                CHECK_SECONDS
-                if is_small(mirror)
-                else max(CHECK_SECONDS, replica.scan_seconds * large / CHECK_SHARE)
-            )
-            if now - last.ended < pause:
-                continue
-            mark = mark or self._context.database.progress_mark()
-            if not mark or mark != last.mark or now - last.ended >= pause * _IDLE_FACTOR:
-                self._submit(self._workers, ("check", replica.name), partial(self.check, replica))
+    def _poll_stored_paths(self) -> None:
+        """This is how a server learns of another's selection, and takes over from one that has died."""
+        writers = {name: paths for name, r in self._registry.existing.copy().items() if (paths := r.paths)}
+        for name, state in read_states(self._database.read, writers).items():
+            writers[name].observe(state)
+            writers[name].start_if_due()
+
+    def _submit_scans(self) -> None:
+        mirrors = {r: mirror for r in self._registry.existing.copy().values() if (mirror := r.mirror)}
+        large, now, mark = sum(not mirror.is_small for mirror in mirrors.values()), time.monotonic(), None
+        for replica, mirror in mirrors.items():
+            last = self._last_scan.setdefault(replica.name, _LastScan(now))
+            pause = max(SCAN_SECONDS, 0 if mirror.is_small else replica.scan_seconds * large / SCAN_SHARE)
+            if now - last.ended >= pause:
+                mark = mark or self._database.progress_mark()
+                if not mark or mark != last.mark or now - last.ended >= pause * _IDLE_FACTOR:
+                    self._submit(self._workers, ("check", replica.name), partial(self.scan, replica))
 
     def _is_log_long(self, replica: Replica, head: Head) -> bool:
         """Whether replaying the log costs about as much as a new snapshot would."""
         if (mirror := replica.mirror) is None:
             return False
         entries = max(min(self._context.limits.log_entries, 1000), mirror.link_count // 50)
-        return head.version - head.snapshot >= entries or replica.rows_logged > max(mirror.link_count, 10_000)
+        rows = max(mirror.link_count, 10_000)
+        return head.version - head.snapshot >= entries or replica.rows_since_snapshot > rows
 
-    def _compact(self, replica: Replica, head: Head) -> None:
+    def _compact(self, replica: Replica) -> None:
         renew_snapshot(replica)
-        prune(self._context.database, head.name, self._context.limits.log_entries)
-        self._not_before["prune", head.name] = time.monotonic() + 2 * POLL_SECONDS
+        prune(self._database, replica.name, self._context.limits.log_entries)
+        self._not_before["prune", replica.name] = time.monotonic() + 2 * POLL_SECONDS  # Let `heads` show it.
 
     def _clear(self) -> None:
-        self._not_before["clear", ""] = time.monotonic() + _CLEAR_SECONDS
-        clear_remains(self._context.database, self._context.closing)
+        self._not_before[_CLEAR] = time.monotonic() + _CLEAR_SECONDS
+        clear_remains(self._database, self._context.closing)
 
-    def _submit(self, pool: ThreadPoolExecutor, key: tuple[str, str], job: Callable[[], None]) -> None:
-        if key not in self._jobs and time.monotonic() >= self._not_before.get(key, 0):
-            self._not_before.pop(key, None)
-            self._jobs[key] = pool.submit(self._guarded, key, job)
+    def _submit(self, pool: ThreadPoolExecutor, job: _Job, work: Callable[[], None]) -> None:
+        if job not in self._running and time.monotonic() >= self._not_before.get(job, 0):
+            self._not_before.pop(job, None)
+            self._running[job] = pool.submit(self._attempt, job, work)
 
-    def _guarded(self, key: tuple[str, str], job: Callable[[], None]) -> None:
+    def _attempt(self, job: _Job, work: Callable[[], None]) -> None:
+        """A job that fails is put off for a while, and its error is logged once."""
         start = time.monotonic()
         try:
-            job()
+            work()
+            self._last_error.pop(job, None)
         except (DatabaseUnavailableError, UnknownIdError):
             pass  # The database logs an outage, and a network may be deleted at any time.
         except Exception as error:
             now = time.monotonic()
-            self._not_before[key] = now + max(_RETRY_SECONDS, (now - start) / CHECK_SHARE)
-            if self._failures.get(key) != str(error):
-                self._failures[key] = str(error)
-                log.error("Could not %s %s: %s", *key, error, exc_info=not isinstance(error, QpgraphError))
-        else:
-            self._failures.pop(key, None)
+            self._not_before[job] = now + max(_RETRY_SECONDS, (now - start) / SCAN_SHARE)
+            if self._last_error.get(job) != str(error):
+                self._last_error[job] = str(error)
+                log.error("Could not %s %s: %s", *job, error, exc_info=not isinstance(error, QpgraphError))
 
 
-def _follow(replica: Replica) -> None:
+def _catch_up(replica: Replica) -> None:
     with replica.holding(replica.lock):
-        replica.follow()
+        replica.catch_up()

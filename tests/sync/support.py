@@ -70,7 +70,7 @@ def server(address, *, background=True, **limits):
     with Database(address) as database:
         catalog = Catalog(database, Limits(**limits))
         if not background:
-            catalog._upkeep.start = lambda: None
+            catalog._poller.start = lambda: None
         with catalog:
             yield catalog
 

@@ -10,6 +10,9 @@ from qpgraph.store import run_cypher
 from qpgraph.store.loads import Load
 from qpgraph.sync import Catalog, Limits
 from qpgraph.sync.errors import KeyReusedError, NetworkExistsError, StaleVersionError, VersionNotReachedError
+from qpgraph.sync.poller import Poller
+from qpgraph.sync.replicas import replica
+from qpgraph.sync.stored import StoredPaths
 from tests.sync.support import TRIANGLE, assert_in_step, count, data_of, graph_of, rows_of, server, set_link
 
 
@@ -211,35 +214,35 @@ def test_what_is_the_users_survives_a_replace_a_removal_and_a_delete(catalog, da
     assert count(database, "(:Owner)-->()") == count(database, "()-->()") == 3
 
 
-def test_listeners_hear_every_version_and_cannot_undo_a_commit(database):
+def test_the_path_writer_hears_of_every_version_and_cannot_undo_a_commit(database, monkeypatch):
     heard = []
 
-    class Listener:
-        def loaded(self, name, network):
-            heard.append(("loaded", network.version))
+    class Writer:
+        def __init__(self, context, name, view):
+            heard.append(("loaded", view.version))
 
-        def committed(self, name, network, edit):
-            heard.append(("committed", network.version, edit.links[0].after.lead))
+        def note_version(self, view, edit):
+            heard.append(("committed", view.version, edit.links[0].after.lead))
             raise RuntimeError
 
-        def wait(self, name, version):
+        def wait(self, version, deadline):
             heard.append(("wait", version))
 
-        def deleted(self, name):
-            heard.append("deleted")
+        def stop(self):
+            heard.append("stopped")
 
-        def close(self):
-            heard.append("close")
-
+    monkeypatch.setattr(replica, "PathWriter", Writer)
+    monkeypatch.setattr(Poller, "start", lambda _: None)
     catalog = Catalog(database)
-    catalog.listen(Listener())
+    StoredPaths(catalog)
     with catalog:
         catalog.put("net", data_of())
         catalog.apply("net", set_link("k1", lead=5), stored="later")
         catalog.apply("net", set_link("k1", lead=6))
         catalog.delete("net")
-    waited = [("committed", 3, 6), ("wait", 3)]
-    assert heard == [("loaded", 1), ("wait", 1), ("committed", 2, 5), *waited, "deleted", "close"]
+        catalog.put("other", data_of())
+    loaded, waited = [("loaded", 1), ("wait", 1)], [("committed", 3, 6), ("wait", 3)]
+    assert heard == [*loaded, ("committed", 2, 5), *waited, "stopped", *loaded, "stopped"]
 
 
 def test_each_limit_refuses_by_name_and_changes_nothing(catalog, database):

@@ -5,7 +5,7 @@ from qpgraph.network.units import Units
 from qpgraph.store import run_cypher
 from qpgraph.sync import Catalog
 from qpgraph.sync.errors import NewerFormatError
-from qpgraph.sync.writes.receipts import blank_receipt
+from qpgraph.sync.writes.conditions import blank_receipt
 from tests.formats.loading import load
 from tests.sync.support import assert_in_step, count, data_of, eventually, rows_of, server, set_link
 

@@ -1,18 +1,23 @@
 """The network as the sync layer holds it: a batch is tried, committed elsewhere, and only then shown."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Self
+from typing import NamedTuple, Self
 
 from qpgraph.engine.ordering.choice import Method
 from qpgraph.network.data import NetworkData
 from qpgraph.network.network import Network
 from qpgraph.network.state.edit import Edit
-from qpgraph.network.state.versions import View
+from qpgraph.network.state.versions import Spare, View
+
+
+class Staged(NamedTuple):
+    """A version that readers cannot see yet. Dropping it undoes it."""
+
+    view: View
+    spare: Spare | None
 
 
 class Mirror(Network):
-    """A network whose new versions are shown when a `with` block ends, and dropped if it raises."""
+    """A network whose next version is first staged and then shown, by one writer at a time."""
 
     @classmethod
     def restore(cls, data: NetworkData, *, version: int, ordering: Method = "auto") -> Self:
@@ -24,10 +29,19 @@ class Mirror(Network):
         """The version that readers see."""
         return self._view
 
-    @contextmanager
-    def stage_edit(self, edit: Edit, version: int) -> Iterator[None]:
+    @property
+    def is_small(self) -> bool:
+        """Whether going through all of it in Neo4j takes only a moment."""
+        return self.node_count + self.link_count <= 10_000
+
+    def memory(self) -> int:
+        """The bytes that it takes, with the second copy that it has once it changes. Builds the index."""
+        return 2 * self.structure().memory
+
+    def stage(self, edit: Edit, version: int) -> Staged:
         """Try an edit of the present version as `version`."""
-        with self._writing:
-            view, spare = self._try(edit, version)
-            yield
-            self._view, self._spare = view, spare
+        return Staged(*self._try(edit, version))
+
+    def show(self, staged: Staged) -> None:
+        """Make the version that was last staged the present one."""
+        self._view, self._spare = staged

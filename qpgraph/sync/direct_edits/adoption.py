@@ -4,96 +4,102 @@ import logging
 import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from functools import partial
-from itertools import takewhile
 
-from qpgraph.network.errors import LimitError, NegativeCycleError
+from qpgraph.network.errors import LimitError, NegativeCycleError, QpgraphError
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
-from qpgraph.store.batches import Writes
-from qpgraph.store.database import retried
-from qpgraph.store.errors import DatabaseUnavailableError, PassingError
+from qpgraph.store.batches import GraphWrites
+from qpgraph.store.errors import DatabaseUnavailableError, OvertakenError, TransientError
 from qpgraph.store.graph import Chunk, scan
 from qpgraph.store.log import Entry
-from qpgraph.sync.direct_edits.drift import Drift, find_drift
-from qpgraph.sync.replicas.recovery import invalid_edits, steady_drift
+from qpgraph.sync.direct_edits.drift import Drift, confirmed_drift, find_drift
+from qpgraph.sync.errors import invalid_edits
 from qpgraph.sync.replicas.replica import Replica
-from qpgraph.sync.writes.commit import Proposal, commit_version
+from qpgraph.sync.writes.commit import Plan, Write, commit
 
 log = logging.getLogger(__name__)
 
 
-def check(replica: Replica, *, thorough: bool = False) -> Entry | None:
-    """Commit the direct edits, if there are any. If one is invalid, take none and raise.
-
-    Batches go on during the scan. The rows that they touch are left out: each batch has compared its own.
-    """
-    with replica.holding(replica.checking):
+def adopt_direct_edits(replica: Replica, *, thorough: bool = False) -> Entry | None:
+    """Commit the direct edits, if there are any. If one is invalid, take none and raise."""
+    with replica.holding(replica.scan_lock):
+        edits = _DirectEdits(replica, thorough or bool(replica.problems))
         try:
-            return retried(lambda: _Check(replica, thorough or bool(replica.problems)).run())
+            _, entry = commit(replica, edits)
         finally:
-            replica.touched = None
-
-
-class _Check:
-    def __init__(self, replica: Replica, thorough: bool) -> None:
-        self.replica, self.thorough = replica, thorough
-        with replica.holding(replica.lock):
-            replica.follow()
-            self.mirror = replica.required()
-            self.view: View = self.mirror.view
-            self.touched = replica.touched = list[Edit]()
-
-    def run(self) -> Entry | None:
-        replica, entry = self.replica, None
-        replica.scan_seconds = 0
-        drift = steady_drift(replica.database, replica.name, self._look)
-        problems = drift.problems
-        if drift.findings and not problems:
-            try:
-                with replica.holding(replica.lock):
-                    entry = commit_version(replica, "sync", partial(self._propose, drift))
-            except (NegativeCycleError, LimitError) as error:
-                problems = [error.message]
+            replica.edits_during_scan = None
         replica.checked_at = datetime.now(UTC)
-        replica.strays = drift.strays if problems else {}
-        if problems:
-            invalid = invalid_edits(replica.name, problems)
-            replica.report(invalid.problems)
-            raise invalid
-        replica.report([])
-        if entry:
-            log.info("Took direct edits of %r in as version %d.", replica.name, entry.version)
-        return entry
+        replica.hand_made_links = edits.drift.hand_made_links if edits.problems else {}
+        invalid = invalid_edits(replica.name, edits.problems)
+        replica.report(invalid.problems)
+    if edits.problems:
+        raise invalid
+    if entry:
+        log.info("Took direct edits of %r in as version %d.", replica.name, entry.version)
+    return entry
 
-    def _look(self) -> Drift:
+
+class _DirectEdits(Write):
+    """Batches go on during the scan. The rows that they touch are left out: each has compared its own."""
+
+    kind = "sync"
+
+    def __init__(self, replica: Replica, thorough: bool) -> None:
+        self.replica, self.thorough, self.must_scan = replica, thorough, True
+
+    def prepare(self) -> None:
+        replica = self.replica
+        if self.must_scan:
+            with replica.holding(replica.lock):
+                replica.catch_up()
+                self.mirror = replica.required()
+                view, replica.edits_during_scan = self.mirror.view, list[Edit]()
+            replica.scan_seconds = 0
+            self.drift = confirmed_drift(replica.database, replica.name, lambda: self._scan(view))
+            self.problems, self.must_scan = self.drift.problems, False
+
+    def plan(self, view: View) -> Plan | None:
+        if self.problems or not self.drift.findings:
+            return None
+        try:
+            self._leave_out_committed(self.drift)
+            return Plan(self.drift.edit(view.tables), GraphWrites()) if self.drift.findings else None
+        except TransientError:
+            self.must_scan = True
+            raise
+
+    def recover(self, error: QpgraphError) -> bool:
+        """Edits that are valid one by one may not be so together. The next plan then takes none in."""
+        if self.must_scan or self.problems or not isinstance(error, NegativeCycleError | LimitError):
+            return False
+        self.problems = [error.message]
+        return True
+
+    def _scan(self, view: View) -> Drift:
         replica, start = self.replica, time.monotonic()
-        drift = scan(replica.database, replica.name, self._compare, thorough=self.thorough)
+
+        def until_closing(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+            for chunk in chunks:
+                if replica.context.closing.is_set():
+                    raise DatabaseUnavailableError("The service is shutting down, so nothing was changed.")
+                yield chunk
+
+        drift = scan(
+            replica.database,
+            replica.name,
+            lambda chunks: find_drift(view, until_closing(chunks)),
+            thorough=self.thorough,
+        )
         replica.scan_seconds += time.monotonic() - start
         if drift.findings:
             with replica.holding(replica.lock):
-                replica.follow()
-                self._leave_out_touched(drift)
+                replica.catch_up()
+                self._leave_out_committed(drift)
         return drift
 
-    def _compare(self, chunks: Iterator[Chunk]) -> Drift:
-        closing = self.replica.context.closing
-        drift = find_drift(self.view, takewhile(lambda _: not closing.is_set(), chunks))
-        if closing.is_set():
-            raise DatabaseUnavailableError("The service is shutting down, so nothing was changed.")
-        return drift
-
-    def _leave_out_touched(self, drift: Drift) -> None:
+    def _leave_out_committed(self, drift: Drift) -> None:
         if self.replica.required() is not self.mirror:
-            raise PassingError(f"The network {self.replica.name!r} was replaced meanwhile. Try again.")
-        for edit in self.touched:
+            raise OvertakenError(self.replica.name)
+        for edit in self.replica.edits_during_scan or ():
             drift.nodes.ignore(node.id for node in edit.nodes)
             drift.links.ignore(link.id for link in edit.links)
-
-    def _propose(self, drift: Drift, view: View) -> Proposal | None:
-        self._leave_out_touched(drift)
-        if not drift.findings:
-            return None
-        if (edit := drift.edit(view.tables)) is None:
-            raise PassingError(f"The graph of {self.replica.name!r} changed while it was read. Try again.")
-        return Proposal(edit, Writes())

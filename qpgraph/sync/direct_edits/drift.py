@@ -1,6 +1,6 @@
 """Finds how the graph in Neo4j differs from a version of the network."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from qpgraph.network.data import Columns, free_link_id, values_of
 from qpgraph.network.errors import InputError
-from qpgraph.network.fields import FLAG, TAGS, Field, LinkRow, NodeRow, Row
+from qpgraph.network.fields import FIELDS, FLAG, TAGS, Field, LinkRow, NodeRow, Row
 from qpgraph.network.state.edit import Edit, RowChange
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.state.versions import View
 from qpgraph.network.values import shown
-from qpgraph.store.graph import Chunk, to_link, to_node
-
-Values = Sequence[Any]
+from qpgraph.store.database import Database
+from qpgraph.store.errors import TransientError
+from qpgraph.store.graph import Chunk, Properties, Values, fill_in, to_row
 
 
 @dataclass(slots=True)
@@ -39,15 +39,15 @@ class Differences(Generic[Row]):
 class Drift:
     """What has been done to the graph by hand.
 
-    `untidy` says that some row needs filling in; `names` has (id, source, target) for each link with no id.
-    `strays` are the values of the links that the version lacks, valid or not.
+    `incomplete` says that some row needs filling in, and `new_ids` has an id for each link that lacks one.
+    `hand_made_links` are those that the version lacks, valid or not.
     """
 
     nodes: Differences[NodeRow]
     links: Differences[LinkRow]
-    untidy: bool
-    names: list[tuple[str, str, str]]
-    strays: dict[str, Values]
+    incomplete: bool
+    new_ids: list[dict[str, str]]
+    hand_made_links: dict[str, Properties]
 
     @property
     def problems(self) -> list[str]:
@@ -59,40 +59,56 @@ class Drift:
         differs = self.nodes.rows or self.links.rows or self.nodes.problems or self.links.problems
         return (self.nodes, self.links) if differs else None
 
-    def edit(self, tables: Tables) -> Edit | None:
-        """The edit of `tables`. None if a link would lack an end, because the scan met a commit."""
+    def edit(self, tables: Tables) -> Edit:
+        """The edit of `tables`. A link can lack an end only if the scan saw part of a commit."""
         edit = Edit(self.nodes.changes(tables.node_row), self.links.changes(tables.link_row))
         ends = (end for link in self.links.rows.values() if link for end in (link.source, link.target))
-        if not all(self.nodes.rows.get(end, end in tables.node_at) for end in ends):
-            return None
+        is_whole = all(self.nodes.rows.get(end, end in tables.node_at) for end in ends)
         if removed := [tables.node_at[node.id] for node in edit.nodes if not node.after]:
             loose = np.isin(tables.links.source, removed) | np.isin(tables.links.target, removed)
-            if any(link and link not in self.links.rows for link in tables.link_id[loose]):
-                return None
+            is_whole &= all(link in self.links.rows for link in tables.link_id[loose] if link)
+        if not is_whole:
+            raise TransientError("The graph changed while it was being read. Try again.")
         return edit
 
 
 def find_drift(view: View, chunks: Iterable[Chunk]) -> Drift:
-    """Compare the graph, chunk by chunk, with the version in `view`."""
+    """Compare a graph, chunk by chunk, with the version in `view`."""
     tables = view.tables
     ends = {end: tables.node_id[getattr(tables.links, end)] for end in ("source", "target")}
-    nodes = _Comparison("node", to_node, tables.node_row, tables.node_at, tables.nodes)
-    links = _Comparison("link", to_link, tables.link_row, tables.link_at, tables.links.replace(**ends))
-    unnamed = []
+    nodes = _Comparison(NodeRow, tables.node_row, tables.node_at, tables.nodes)
+    links = _Comparison(LinkRow, tables.link_row, tables.link_at, tables.links.replace(**ends))
+    unnamed: list[tuple[object, object]] = []
     for chunk in chunks:
-        nodes.take(chunk.nodes)
-        links.take([link for link in chunk.links if link[0] is not None or link[2] is None])
-        unnamed += [link for link in chunk.links if link[0] is None and link[2] is not None]
-    taken = {*tables.link_at, *links.strays} if unnamed else set()
-    names = [_name(str(source), str(target), taken) for _, source, target, *_ in unnamed]
-    return Drift(
-        nodes.finish(), links.finish(), nodes.untidy or links.untidy or bool(names), names, links.strays
-    )
+        lacks_id = _is_null(chunk.links["id"]) & ~_is_null(chunk.links["target"])
+        nodes.compare(chunk.nodes)
+        links.compare({name: column[~lacks_id] for name, column in chunk.links.items()})
+        unnamed += zip(chunk.links["source"][lacks_id], chunk.links["target"][lacks_id], strict=True)
+    taken, new_ids = {*tables.link_at, *links.added} if unnamed else set(), []
+    for source, target in unnamed:
+        taken.add(link := free_link_id(str(source), str(target), taken))
+        new_ids.append({"id": link, "source": str(source), "target": str(target)})
+    incomplete = nodes.incomplete or links.incomplete or bool(new_ids)
+    return Drift(nodes.finish(), links.finish(), incomplete, new_ids, links.added)
 
 
-def _name(source: str, target: str, taken: set[str]) -> tuple[str, str, str]:
-    taken.add(link := free_link_id(source, target, taken))
-    return link, source, target
+def confirmed_drift(database: Database, name: str, scan: Callable[[], Drift]) -> Drift:
+    """What `scan` finds, once hand-made rows are filled in.
+
+    A scan can see part of a commit, so a finding counts when the next scan agrees, or after three scans.
+    """
+    drift = scan()
+    if drift.incomplete:
+        fill_in(database, name, drift.new_ids)
+        drift = scan()
+    for _ in range(2):
+        if not (earlier := drift.findings) or (drift := scan()).findings == earlier:
+            break
+    return drift
+
+
+def _is_null(column: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.array([value is None for value in column], bool)
 
 
 def _as_stored(declared: Field, column: NDArray[Any]) -> NDArray[Any]:
@@ -104,66 +120,54 @@ def _as_stored(declared: Field, column: NDArray[Any]) -> NDArray[Any]:
 
 
 class _Comparison(Generic[Row]):
-    """Rows that equal the version's, which is nearly all, are told by whole columns and never parsed."""
+    """Compares whole columns at once, and checks one by one only the few rows that differ."""
 
     def __init__(
-        self,
-        kind: str,
-        parse: Callable[[Values], Row],
-        before: Callable[[str], Row | None],
-        position: dict[str, int],
-        columns: Columns,
+        self, row: type[Row], before: Callable[[str], Row | None], position: dict[str, int], known: Columns
     ) -> None:
-        self.kind, self.position = kind, position
-        self.parse: Callable[[Values], Row] = parse
+        self.row: type[Row] = row
         self.before: Callable[[str], Row | None] = before
-        self.ids, *self.columns = vars(columns).values()
-        _, *self.fields = columns.fields.values()
-        self.flags = [at for at, field in enumerate(columns.fields.values()) if field.kind is FLAG]
-        self.seen = (self.ids == "").astype(np.int32)  # A removed row keeps its place, and is not missed.
+        self.noun, self.position, self.known = "node" if row is NodeRow else "link", position, known
+        self.seen = (known.id == "").astype(np.int32)  # The slot of a removed row must not count as missing.
         self.found: Differences[Row] = Differences()
-        self.strays: dict[str, Values] = {}
-        self.untidy = False
+        self.added: dict[str, Properties] = {}
+        self.incomplete = False
 
-    def take(self, rows: list[list[Any]]) -> None:
-        if not rows:
-            return
-        ids, *columns = zip(*rows, strict=True)
-        at = np.array([self.position.get(key, -1) if type(key) is str else -1 for key in ids])
+    def compare(self, values: Values) -> None:
+        at = np.array([self.position.get(key, -1) if type(key) is str else -1 for key in values["id"]], int)
         same = at >= 0
         np.add.at(self.seen, at[same], 1)
-        if same.any():
-            for found, declared, known in zip(columns, self.fields, self.columns, strict=True):
-                same &= np.fromiter(found, object, len(rows)) == _as_stored(declared, known[at])
+        for name in values.keys() - {"id"} if same.any() else ():
+            same &= values[name] == _as_stored(self.known.fields[name], getattr(self.known, name)[at])
         for index in np.flatnonzero(~same).tolist():
-            self._take_one(rows[index])
+            self._compare_row({name: column[index] for name, column in values.items()})
 
     def finish(self) -> Differences[Row]:
         for at in np.flatnonzero(self.seen != 1).tolist():
             if self.seen[at]:
-                self._note_twin(self.ids[at])
+                self._note_duplicate(self.known.id[at])
             else:
-                self.found.rows[self.ids[at]] = None
+                self.found.rows[self.known.id[at]] = None
         return self.found
 
-    def _take_one(self, values: Values) -> None:
-        key = str(values[0])
-        at = self.position.get(key)
-        if at is None:
-            if key in self.strays:
-                self._note_twin(key)
-            self.strays[key] = values
-        elif type(values[0]) is not str:
-            self.seen[at] += 1
+    def _compare_row(self, found: Properties) -> None:
+        key = str(found["id"])
+        if key not in self.position:
+            if key in self.added:
+                self._note_duplicate(key)
+            self.added[key] = found
+        elif type(found["id"]) is not str:
+            self.seen[self.position[key]] += 1
         try:
-            row = self.parse(values)
+            row = to_row(self.row, found)
         except InputError as error:
-            where = f" from {shown(values[1])} to {shown(values[2])}" if self.kind == "link" else ""
-            self.found.problems[key] = f"{self.kind} {shown(values[0])}{where}: {error.message}"
+            ends = f" from {shown(found['source'])} to {shown(found['target'])}" if "source" in found else ""
+            self.found.problems[key] = f"{self.noun} {shown(found['id'])}{ends}: {error.message}"
             return
-        self.untidy |= type(values[0]) is int or any(values[at] is None for at in self.flags)
+        flags = (found[name] for name, field in FIELDS[self.row].items() if field.kind is FLAG)
+        self.incomplete |= type(found["id"]) is int or None in flags
         if row != self.before(key):
             self.found.rows[key] = row
 
-    def _note_twin(self, key: str) -> None:
-        self.found.problems[key] = f"{self.kind} {shown(key)}: more than one {self.kind} has this id."
+    def _note_duplicate(self, key: str) -> None:
+        self.found.problems[key] = f"{self.noun} {shown(key)}: more than one {self.noun} has this id."

@@ -2,62 +2,65 @@
 
 import logging
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime
-from typing import cast
 
-from qpgraph.engine.ordering.choice import Method
+from qpgraph.network.errors import UnknownIdError
 from qpgraph.network.state.edit import Edit
-from qpgraph.network.state.mirror import Mirror
-from qpgraph.network.state.tables import Tables
-from qpgraph.store.database import Transaction
-from qpgraph.store.errors import DatabaseError, PassingError, UnknownOutcomeError
+from qpgraph.network.state.mirror import Mirror, Staged
+from qpgraph.network.suggestions import unknown
+from qpgraph.store.graph import Properties
 from qpgraph.store.heads import Head, settled_head
-from qpgraph.store.log import Entry, entries_after, was_committed
-from qpgraph.store.snapshots import read_snapshot
-from qpgraph.sync.direct_edits.drift import Values
+from qpgraph.store.log import Entry, entries_after
 from qpgraph.sync.errors import InvalidEditError
-from qpgraph.sync.replicas.context import Context, memory_of
+from qpgraph.sync.paths.writer import PathWriter
+from qpgraph.sync.replicas.context import Context
 from qpgraph.sync.replicas.entries import to_edit
-from qpgraph.sync.replicas.recovery import rebuild
+from qpgraph.sync.replicas.recovery import rebuild_from_graph, restore_from_snapshot
 
 log = logging.getLogger(__name__)
 
+BYTES_PER_ROW = 200
+"""No node or link takes less, so what is far too large can be refused before it is built."""
+
+PATH_WAIT_SECONDS = 60.0
+"""A committed write is acknowledged after this long, even if its stored paths are still being written."""
+
 
 class Replica:
-    """The mirror, which readers take without a lock, and the `commit` in Neo4j that it is exact for.
+    """The `mirror`, which readers take without a lock, and the `commit` in Neo4j that it is exact for.
 
-    Only the holder of `lock` moves it on, and only to what Neo4j has committed.
+    Only the holder of `lock` moves it on, and only to what Neo4j has committed. It is listed in `existing`
+    while its network exists.
     """
 
-    def __init__(self, context: Context, name: str) -> None:
-        self.context, self.database, self.name = context, context.database, name
+    def __init__(self, context: Context, name: str, existing: dict[str, "Replica"]) -> None:
+        self.context, self.database, self.name, self._existing = context, context.database, name, existing
         self.lock = threading.Lock()
         self.mirror: Mirror | None = None
-        self.commit = ""
-        self.rows_logged = 0
-        """How many rows the log has gained since the snapshot, as far as this server has seen."""
+        self.commit, self.memory, self.rows_since_snapshot = "", 0, 0
+        self.paths: PathWriter | None = None
 
-        # The search for direct edits: one at a time, the rows that commits touch meanwhile, and its result.
-        self.checking = threading.Lock()
-        self.touched: list[Edit] | None = None
+        # The scan for direct edits: one at a time, what is committed meanwhile, and what the last one found.
+        self.scan_lock = threading.Lock()
+        self.edits_during_scan: list[Edit] | None = None
         self.checked_at: datetime | None = None
         self.scan_seconds = 0.0
         self.problems: list[str] = []
-        self.strays: dict[str, Values] = {}
+        self.hand_made_links: dict[str, Properties] = {}
 
     @contextmanager
     def holding(self, lock: threading.Lock) -> Iterator[None]:
         """Take one of the locks, but do not queue for it while Neo4j is down."""
-        while self.database.available:
-            if lock.acquire(timeout=0.1):
-                try:
-                    yield
-                finally:
-                    lock.release()
-                return
-        raise self.database.unavailable()
+        self.database.require_available()
+        while not lock.acquire(timeout=0.1):
+            self.database.require_available()
+        try:
+            yield
+        finally:
+            lock.release()
 
     def required(self) -> Mirror:
         """The mirror, which must be there."""
@@ -68,19 +71,28 @@ class Replica:
                 f"The network {self.name!r} cannot be read from Neo4j. Mend it there, or load it again.",
                 problems=self.problems,
             )
-        raise self.context.absent(self.name)
+        raise self.absent()
+
+    def absent(self) -> UnknownIdError:
+        return unknown("network", self.name, "name", self._existing.copy())
+
+    def require_memory(self, memory: int) -> None:
+        """Refuse to grow to `memory` bytes if all the networks together would then pass the limit."""
+        others = sum(other.memory for other in self._existing.copy().values() if other is not self)
+        self.context.limits.check("memory_bytes", others + memory)
 
     def is_at(self, head: Head | None) -> bool:
+        """Whether there is nothing to catch up with."""
         if (mirror := self.mirror) is None or head is None:
             return mirror is None and head is None and not self.problems
         return (self.commit, mirror.version) == (head.commit, head.version)
 
-    def follow(self) -> None:
-        """Catch up with Neo4j, by the log if it reaches back far enough. The caller holds `lock`."""
+    def catch_up(self) -> None:
+        """Reach Neo4j's version by the log, or else the snapshot, or else the graph. Hold `lock` for it."""
         head = settled_head(self.database, self.name)
         while head and not self.replay(head) and not self._restore(head):
             earlier, head = head, settled_head(self.database, self.name)
-            if head and head == earlier:  # So it was no commit or pruning that got in the way.
+            if head and head == earlier:  # Nothing was committed or pruned meanwhile, so they are damaged.
                 self._rebuild(head)
                 head = settled_head(self.database, self.name)
         if head is None:
@@ -91,54 +103,50 @@ class Replica:
         if (mirror := self.mirror) is None:
             return False
         for entry in entries_after(self.database, self.name, mirror.version, self.commit, head.version):
-            with self.advancing(to_edit(entry, mirror.view.tables), entry):
-                pass
+            edit = to_edit(entry, mirror.view.tables)
+            self.publish(entry, edit, mirror.stage(edit, entry.version))
         return self.is_at(head)
 
-    @contextmanager
-    def advancing(self, edit: Edit, entry: Entry) -> Iterator[None]:
-        """Try the next version out of the readers' sight, and show it if the block does not raise."""
-        mirror = self.required()
-        with mirror.stage_edit(edit, entry.version):
-            yield
+    def publish(self, entry: Entry, edit: Edit, staged: Staged) -> None:
+        """Show readers the version that Neo4j has committed as `entry`."""
+        self.required().show(staged)
         self.commit = entry.commit
-        self.rows_logged += entry.size
-        if self.touched is not None:
-            self.touched.append(edit)
-        self.context.announce(lambda listener: listener.committed(self.name, mirror, edit))
-
-    def settle(self, transaction: Transaction, entry: Entry) -> None:
-        """Commit `transaction`, which has written `entry`. If the reply is lost, find out what it was."""
+        self.rows_since_snapshot += entry.size
+        if self.edits_during_scan is not None:
+            self.edits_during_scan.append(edit)
         try:
-            transaction.commit()
-        except UnknownOutcomeError as unknown:
-            committed = None
-            if self.database.available:
-                with suppress(DatabaseError):
-                    committed = was_committed(self.database, self.name, entry)
-            if committed is None:
-                raise  # The next write settles it: that takes the same lock, and must name its parent.
-            if not committed:
-                raise PassingError("The commit did not reach Neo4j, so nothing was changed.") from unknown
+            if self.paths:
+                self.paths.note_version(staged.view, edit)
+        except Exception:  # The commit stands, so its writer must not be told that it failed.
+            log.exception("Could not note version %d of %r for its stored paths.", entry.version, self.name)
+        self._wake_readers()
 
-    def install(self, mirror: Mirror, commit: str) -> None:
+    def install(self, mirror: Mirror, commit: str, rows_since_snapshot: int = 0) -> None:
         """Serve `mirror` from now on."""
-        self.context.memory[self.name] = memory_of(mirror)
-        self.mirror, self.commit, self.rows_logged = mirror, commit, 0
-        self.context.replicas[self.name] = self
-        self.problems, self.strays = [], {}
+        self.memory = mirror.memory()
+        self._set_paths(
+            PathWriter(self.context, self.name, mirror.view) if self.context.stores_paths else None
+        )
+        self.mirror, self.commit, self.rows_since_snapshot = mirror, commit, rows_since_snapshot
+        self.problems, self.hand_made_links = [], {}
+        self._existing[self.name] = self
         log.info("Serving %r at version %d, with %d links.", self.name, mirror.version, mirror.link_count)
-        self.context.announce(lambda listener: listener.loaded(self.name, mirror))
+        self._wake_readers()
 
     def drop(self) -> None:
         """The network is no longer in Neo4j."""
-        self.problems, self.strays = [], {}
-        self.context.replicas.pop(self.name, None)
-        self.context.memory.pop(self.name, None)
+        self._existing.pop(self.name, None)
         if self.mirror is not None:
-            self.mirror, self.commit = None, ""
             log.info("The network %r has been deleted.", self.name)
-            self.context.announce(lambda listener: listener.deleted(self.name))
+        self.mirror, self.commit, self.memory, self.problems, self.hand_made_links = None, "", 0, [], {}
+        self._set_paths(None)
+
+    def await_paths(self, version: int, seconds: float = PATH_WAIT_SECONDS) -> None:
+        """Wait until the stored paths are current for `version`, or an attempt at that has failed."""
+        deadline, asked = time.monotonic() + seconds, None
+        while (paths := self.paths) and paths is not asked:  # A replace brings a new writer.
+            asked = paths
+            paths.wait(version, deadline)
 
     def report(self, problems: list[str]) -> None:
         """Keep what is wrong with the graph for the status, and log it once."""
@@ -146,27 +154,26 @@ class Replica:
             log.warning("Neo4j holds invalid edits of %r: %s", self.name, " ".join(problems[:5]))
         self.problems = problems
 
+    def _set_paths(self, paths: PathWriter | None) -> None:
+        earlier, self.paths = self.paths, paths
+        if earlier:
+            earlier.stop()
+
+    def _wake_readers(self) -> None:
+        with self.context.new_version:
+            self.context.new_version.notify_all()
+
     def _restore(self, head: Head) -> bool:
-        if (snapshot := read_snapshot(self.database, head)) is None:
-            return False
-        (data, commit), version, rows = snapshot, head.snapshot, 0
-        if version < head.version:
-            tables = Tables(data)
-            for entry in entries_after(self.database, self.name, version, commit, head.version):
-                tables.write(to_edit(entry, tables))
-                version, commit, rows = entry.version, entry.commit, rows + entry.size
-            data = tables.data()
-        if (version, commit) != (head.version, head.commit):
-            return False
-        self.install(Mirror.restore(data, version=version, ordering=cast(Method, head.ordering)), commit)
-        self.rows_logged = rows
-        return True
+        if restored := restore_from_snapshot(self.database, head):
+            mirror, rows_replayed = restored
+            self.install(mirror, head.commit, rows_replayed)
+        return bool(restored)
 
     def _rebuild(self, head: Head) -> None:
         log.info("The log of %r does not lead to its version; reading its graph afresh.", self.name)
         try:
-            rebuild(self.database, head)
+            rebuild_from_graph(self.database, head)
         except InvalidEditError as error:
             self.report(error.problems)
-            self.context.replicas[self.name] = self
+            self._existing[self.name] = self
             raise

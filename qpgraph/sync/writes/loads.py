@@ -8,79 +8,61 @@ from qpgraph.network.errors import QpgraphError
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.mirror import Mirror
 from qpgraph.store.database import Run, Transaction, retried
-from qpgraph.store.heads import Head, lock_head, settled_head
+from qpgraph.store.heads import lock_head, settled_head
 from qpgraph.store.loads import Load, delete_network, loading
-from qpgraph.store.log import Receipt, entries_after
-from qpgraph.sync.errors import NetworkExistsError, StaleVersionError
-from qpgraph.sync.replicas.context import LEAST_BYTES_PER_ROW, memory_of
-from qpgraph.sync.replicas.replica import Replica
+from qpgraph.store.log import Receipt, commit_entry, entries_after
+from qpgraph.sync.replicas.replica import BYTES_PER_ROW, Replica
 from qpgraph.sync.results import Loaded
-from qpgraph.sync.writes.receipts import first_result
-
-_TIMEOUT_SECONDS = 600
+from qpgraph.sync.writes.conditions import Conditions
 
 
-def put(
-    replica: Replica,
-    data: NetworkData,
-    ordering: Method,
-    if_match: int | None,
-    only_new: bool,
-    blank: Receipt | None,
-) -> Loaded:
+def put(replica: Replica, data: NetworkData, ordering: Method, conditions: Conditions) -> Loaded:
     """Make `data` the next version. Queries and batches go on until the rows are swapped."""
-    context, name = replica.context, replica.name
-    head = settled_head(replica.database, name)
-    if first := _earlier_load(replica, blank):
-        return first
-    _require_version(name, head, if_match, only_new)
+    database, limits, name = replica.database, replica.context.limits, replica.name
+    head = settled_head(database, name)
+    if first := conditions.check(replica, head.version if head else None):
+        return _repeated(replica, first)
 
-    context.limits.check("links", max(len(data.links.id), len(data.nodes.id)))
-    context.limits.check("id_length", max(map(len, [*data.nodes.id, *data.links.id]), default=0))
-    context.require_room(name, (len(data.nodes.id) + len(data.links.id)) * LEAST_BYTES_PER_ROW)
+    limits.check("links", max(len(data.links.id), len(data.nodes.id)))
+    limits.check("id_length", max(map(len, [*data.nodes.id, *data.links.id]), default=0))
+    replica.require_memory((len(data.nodes.id) + len(data.links.id)) * BYTES_PER_ROW)
     mirror = Mirror(data, version=head.version + 1 if head else 1, ordering=ordering)
-    memory = memory_of(mirror)
-    context.require_room(name, memory)
+    replica.require_memory(memory := mirror.memory())
 
-    def swap(load: Load) -> Loaded | None:
-        with Transaction(replica.database, _TIMEOUT_SECONDS) as transaction:
+    def swap(load: Load) -> Loaded | Receipt:
+        with Transaction(database) as transaction:
             head = lock_head(transaction.run, name, create=True)
-            if first_result(replica, blank):
-                return None
             assert head
-            created = not head.version
-            _require_version(name, None if created else head, if_match, only_new)
-            context.require_room(name, memory)
-            receipt = blank and blank._replace(created=created)
+            if first := conditions.check(replica, head.version or None):
+                return first
+            replica.require_memory(memory)
+            receipt = conditions.receipt_with(created=not head.version)
             entry = load.publish_version(transaction.run, head, data, ordering, receipt)
-            replica.settle(transaction, entry)
+            commit_entry(transaction, name, entry)
         if entry.version != mirror.version:
-            with mirror.stage_edit(Edit(), entry.version):
-                pass
+            mirror.show(mirror.stage(Edit(), entry.version))
         replica.install(mirror, entry.commit)
-        return Loaded(version=entry.version, created=created)
+        return Loaded(version=entry.version, created=not head.version)
 
-    with loading(replica.database, name) as load:
+    with loading(database, name) as load:
         load.stage_graph(data)
         load.stage_snapshot(data)
         with replica.holding(replica.lock):
-            loaded = retried(lambda: swap(load))
-    loaded = loaded or _earlier_load(replica, blank)
-    assert loaded
-    return loaded
+            outcome = retried(lambda: swap(load))
+    return outcome if isinstance(outcome, Loaded) else _repeated(replica, outcome)
 
 
-def delete(replica: Replica, if_match: int | None) -> int:
+def delete(replica: Replica, conditions: Conditions) -> int:
     """Delete the network, and return the version that says so."""
 
     def attempt() -> int:
-        with Transaction(replica.database, _TIMEOUT_SECONDS) as transaction:
+        with Transaction(replica.database) as transaction:
             if (head := lock_head(transaction.run, replica.name)) is None:
                 replica.drop()
-                raise replica.context.absent(replica.name)
-            _require_version(replica.name, head, if_match)
+                raise replica.absent()
+            conditions.check(replica, head.version)
             entry = delete_network(transaction.run, head)
-            replica.settle(transaction, entry)
+            commit_entry(transaction, replica.name, entry)
         replica.drop()
         return entry.version
 
@@ -93,36 +75,22 @@ def renew_snapshot(replica: Replica) -> None:
     database, name = replica.database, replica.name
     with replica.holding(replica.lock):
         view, commit = replica.required().view, replica.commit
-        replica.rows_logged = 0
+        replica.rows_since_snapshot = 0
     version, data = view.version, view.tables.data()
-    del view
-    with loading(database, name) as load:
-        load.stage_snapshot(data)
+    del view  # A view that is held makes the next batch copy the network.
 
-        def publish(run: Run) -> None:
-            head = lock_head(run, name)
-            if head and head.snapshot < version and _descends(replica, head, version, commit):
+    def publish(run: Run) -> None:
+        if (head := lock_head(run, name)) and head.snapshot < version:
+            following = entries_after(database, name, version, commit, min(head.version, version + 1))
+            if head.commit == commit or any(following):  # Otherwise the network has been replaced.
                 load.publish(run, version, commit)
 
+    with loading(database, name) as load:
+        load.stage_snapshot(data)
         database.transact(publish)
 
 
-def _descends(replica: Replica, head: Head, version: int, commit: str) -> bool:
-    following = entries_after(replica.database, replica.name, version, commit, min(head.version, version + 1))
-    return head.commit == commit or any(following)
-
-
-def _earlier_load(replica: Replica, blank: Receipt | None) -> Loaded | None:
-    if (first := first_result(replica, blank)) is None:
-        return None
+def _repeated(replica: Replica, first: Receipt) -> Loaded:
     with suppress(QpgraphError), replica.holding(replica.lock):
-        replica.follow()
+        replica.catch_up()  # Another server may have carried it out.
     return Loaded(version=first.version, created=first.created)
-
-
-def _require_version(name: str, head: Head | None, if_match: int | None, only_new: bool = False) -> None:
-    if head and only_new:
-        raise NetworkExistsError(name, head.version)
-    version = head.version if head else None
-    if if_match is not None and if_match != version:
-        raise StaleVersionError(name, if_match, version)

@@ -6,7 +6,7 @@ import pytest
 from qpgraph.network.fields import LinkRow
 from qpgraph.store.errors import DatabaseUnavailableError
 from qpgraph.store.stored import NotOurTurnError, Turn
-from qpgraph.sync.stored import rewrite, writer
+from qpgraph.sync.paths import rewrite, writer
 from tests.sync.stored.helpers import ask, assert_current, quickest, stored_rows, storing
 from tests.sync.support import Proxy, data_of, eventually, set_link
 
@@ -113,7 +113,7 @@ def test_a_writer_that_has_lost_its_turn_writes_nothing(database, catalog):
     assert_current(catalog)
 
 
-def test_two_servers_share_the_upkeep(database):
+def test_two_servers_share_the_writing(database):
     with storing(database.address) as (one, one_stored), storing(database.address) as (other, _):
         one.put("net", RING)
         acknowledged = []

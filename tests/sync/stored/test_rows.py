@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from qpgraph.store.stored import EVERYTHING
-from qpgraph.sync.stored.plan import grids_of
-from qpgraph.sync.stored.rows import Rows
+from qpgraph.sync.paths.plan import grids_of
+from qpgraph.sync.paths.rows import Rows
 from tests.oracles import random_fields, random_network
 
 

@@ -8,7 +8,7 @@ from qpgraph.network.fields import LinkRow
 from qpgraph.network.offsets import BUDGET_VARIABLE
 from qpgraph.store import run_cypher
 from qpgraph.store.database import Transaction
-from qpgraph.sync.stored import rewrite, rows
+from qpgraph.sync.paths import rewrite, rows
 from tests.oracles import random_batch, random_network
 from tests.sync.stored.helpers import (
     ask,
@@ -140,7 +140,7 @@ def test_a_change_costs_nothing_where_nothing_is_stored(catalog, stored, databas
     monkeypatch.setattr(
         Transaction, "run", lambda self, name, **p: names.append(name) or run(self, name, **p)
     )
-    monkeypatch.setattr(stored._workers, "submit", names.append)
+    monkeypatch.setattr(catalog.context.path_workers, "submit", names.append)
     catalog.apply("net", set_link("k0", lead=5))
     assert "store/commit" in names
     assert all(isinstance(name, str) and "stored" not in name for name in names)

@@ -1,14 +1,15 @@
 """Brings a network's stored rows to one version, by writing those that differ."""
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from threading import Event
 
 import numpy as np
 
 from qpgraph.engine.primitives.arrays import Ints, Longs
-from qpgraph.store.stored import Kind, StoredDigests, Turn, Writes
-from qpgraph.sync.stored.plan import KINDS, Grid
-from qpgraph.sync.stored.rows import Block, Rows
+from qpgraph.store.stored import Kind, NotOurTurnError, PathWrites, StoredDigests, Turn
+from qpgraph.sync.paths.plan import KINDS, Grid
+from qpgraph.sync.paths.rows import Block, Rows
 
 # A transaction holds the network's lock, and so makes batches wait.
 ROWS_PER_TRANSACTION, IDS_PER_TRANSACTION = 2000, 100_000
@@ -19,44 +20,36 @@ Digests = dict[Kind, Longs]
 
 
 class Rewrite:
-    """One pass over the grids. `proceed` is called between steps, and may raise to end it."""
+    """One pass over the grids, which ends at its next step once `stop` is set."""
 
-    def __init__(
-        self, turn: Turn, rows: Rows, grids: dict[Kind, Grid], lease: float, proceed: Callable[[], None]
-    ) -> None:
-        self._turn, self._view, self._grids, self._lease, self._proceed = (
-            turn,
-            rows.view,
-            grids,
-            lease,
-            proceed,
-        )
+    def __init__(self, turn: Turn, rows: Rows, grids: dict[Kind, Grid], lease: float, stop: Event) -> None:
+        self._turn, self._view, self._grids, self._lease, self._stop = turn, rows.view, grids, lease, stop
         self._rows, self._ids = rows, rows.view.tables.node_id
-        self._writes = {kind: Writes() for kind in KINDS}
+        self._writes = {kind: PathWrites() for kind in KINDS}
         self._progress, self._written_at = 0.0, time.monotonic()
 
-    def take_stock(self, found: list[StoredDigests]) -> Digests:
+    def index_digests(self, found: list[StoredDigests]) -> Digests:
         """Sort what Neo4j holds into the grids, and delete the rows that belong in none."""
         digests = {kind: np.zeros(grid.size, np.int64) for kind, grid in self._grids.items()}
-        places = {
-            kind: [self._places(nodes) for nodes in grid] for kind, grid in self._grids.items() if found
+        indexes = {
+            kind: [self._index_by_id(nodes) for nodes in grid] for kind, grid in self._grids.items() if found
         }
         for source, kind, targets, values in found:
-            rows, columns = places[kind]
+            rows, columns = indexes[kind]
             for target, digest in zip(targets, values, strict=True):
                 if source in rows and target in columns:
-                    digests[kind][rows[source] * len(columns) + columns[target]] = digest or 2
+                    digests[kind][rows[source] * len(columns) + columns[target]] = digest
                 else:
-                    self._writes[kind].gone.append((source, target))
+                    self._writes[kind].gone.append({"source": source, "target": target})
                     self._write_if_full(kind)
         return digests
 
     def run(self, digests: Digests, kinds: Collection[Kind]) -> None:
-        """Write the rows of `kinds` that differ from `digests`, which follow, and declare all rows exact."""
+        """Write the rows of `kinds` that differ from `digests`, update those, and declare all rows exact."""
         done, total = 0, sum(self._grids[kind].size for kind in kinds)
         for kind in kinds:
             for block in self._rows.blocks(kind, self._grids[kind]):
-                self._proceed()
+                self._end_if_stopped()
                 self._queue(kind, block, digests[kind][block.cells])
                 digests[kind][block.cells] = block.digests
                 self._progress = (done + int(block.cells[-1]) + 1) / total
@@ -74,10 +67,12 @@ class Rewrite:
             writes = self._writes[kind]
             if block.digests[pair]:
                 row = self._rows.properties(kind, block, pair)
-                (writes.changed if stored[pair] else writes.new).append((source, target, row))
+                (writes.changed if stored[pair] else writes.new).append(
+                    {"source": source, "target": target, "row": row}
+                )
                 writes.ids += 2 * len(row["links"])
             else:
-                writes.gone.append((source, target))
+                writes.gone.append({"source": source, "target": target})
             self._write_if_full(kind)
 
     def _write_if_full(self, kind: Kind) -> None:
@@ -86,8 +81,12 @@ class Rewrite:
 
     def _write(self) -> None:
         self._turn.write(self._view.version, self._writes, self._progress, self._lease)
-        self._writes, self._written_at = {kind: Writes() for kind in KINDS}, time.monotonic()
-        self._proceed()
+        self._writes, self._written_at = {kind: PathWrites() for kind in KINDS}, time.monotonic()
+        self._end_if_stopped()
 
-    def _places(self, nodes: Ints) -> dict[str, int]:
-        return {node: place for place, node in enumerate(self._ids[nodes].tolist())}
+    def _end_if_stopped(self) -> None:
+        if self._stop.is_set():
+            raise NotOurTurnError
+
+    def _index_by_id(self, nodes: Ints) -> dict[str, int]:
+        return {node: index for index, node in enumerate(self._ids[nodes].tolist())}

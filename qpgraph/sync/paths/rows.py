@@ -17,7 +17,7 @@ from qpgraph.network.network import Network
 from qpgraph.network.offsets import budget, past_budget
 from qpgraph.network.state.versions import View, view_of
 from qpgraph.store.stored import EVERYTHING, Kind
-from qpgraph.sync.stored.plan import Grid, grids_of
+from qpgraph.sync.paths.plan import Grid, grids_of
 
 _PAIRS_PER_BLOCK = 1024
 
@@ -28,19 +28,19 @@ class Block(NamedTuple):
     cells: Longs
     sources: Ints
     targets: Ints
-    listing: Listing
+    paths: Listing
     digests: Longs
 
 
 class Baseline(NamedTuple):
-    """What lets a later version of a small network skip most of its QUICKEST rows."""
+    """The paths of all pairs at one version. A later one works out only the pairs that it affects."""
 
     paths: PairPaths
     link_ids: list[str]
 
 
 class Rows:
-    """The rows of `view`. `baseline` is that of the rows in Neo4j, and then of those last worked out."""
+    """The rows of `view`. `baseline` describes the rows in Neo4j, and is replaced as new ones are made."""
 
     def __init__(self, view: View, baseline: Baseline | None = None) -> None:
         self.view, self.baseline = view, baseline
@@ -51,28 +51,26 @@ class Rows:
 
     def properties(self, kind: Kind, block: Block, pair: int) -> dict[str, Any]:
         """The row of a pair that has a path."""
-        tables, listing = self.view.tables, block.listing
-        first_path, last_path = listing.first_path[pair : pair + 2].tolist()
-        paths, first = slice(first_path, last_path), listing.first_hop[first_path : last_path + 1].tolist()
-        hops, starts = slice(first[0], first[-1]), listing.start[paths].tolist()
+        tables, paths = self.view.tables, block.paths
+        first_path, last_path = paths.first_path[pair : pair + 2].tolist()
+        own, first = slice(first_path, last_path), paths.first_hop[first_path : last_path + 1].tolist()
+        hops, starts = slice(first[0], first[-1]), paths.start[own].tolist()
         row = {
             "version": self.view.version,
             "digest": block.digests.item(pair),
             "first": [hop - first[0] for hop in first],
-            "links": tables.link_id.take(listing.link[hops]).tolist(),
-            "nodes": tables.node_id.take(listing.node[hops]).tolist(),
+            "links": tables.link_id.take(paths.link[hops]).tolist(),
+            "nodes": tables.node_id.take(paths.node[hops]).tolist(),
         }
         if kind == "LEAST_COST":
-            return row | {"cost": listing.lead[paths].tolist(), "offset_from": starts}
-        owners = [path for path, start in enumerate(starts) if not math.isnan(start)]
+            return row | {"cost": paths.lead[own].tolist(), "offset_from": starts}
+        ever_quickest = [path for path, start in enumerate(starts) if not math.isnan(start)]
         return row | {
-            "lead": listing.lead[paths].tolist(),
-            "capacity": listing.capacity[paths].tolist(),
-            "bottleneck": [
-                "" if at == NONE else tables.link_id[at] for at in listing.bottleneck[paths].tolist()
-            ],
-            "size_from": [starts[path] for path in owners],
-            "interval_path": owners,
+            "lead": paths.lead[own].tolist(),
+            "capacity": paths.capacity[own].tolist(),
+            "bottleneck": ["" if at == NONE else tables.link_id[at] for at in paths.bottleneck[own].tolist()],
+            "size_from": [starts[path] for path in ever_quickest],
+            "interval_path": ever_quickest,
         }
 
     def _useful(self, grid: Grid, earlier: Baseline | None) -> Iterator[Block]:
@@ -99,12 +97,12 @@ class Rows:
                 raise past_budget(self.view, root)
             for start in range(0, len(grid.targets), _PAIRS_PER_BLOCK):
                 targets = grid.targets[start : start + _PAIRS_PER_BLOCK]
-                listing, roots = list_cheapest(engine, table, targets), np.full_like(targets, root)
+                paths, roots = list_cheapest(engine, table, targets), np.full_like(targets, root)
                 cells = row * len(grid.targets) + start + np.arange(len(targets))
-                yield self._block(cells, roots, targets, listing)
+                yield self._block(cells, roots, targets, paths)
 
-    def _block(self, cells: Longs, sources: Ints, targets: Ints, listing: Listing) -> Block:
-        return Block(cells, sources, targets, listing, digests_of(listing, *self._id_digests))
+    def _block(self, cells: Longs, sources: Ints, targets: Ints, paths: Listing) -> Block:
+        return Block(cells, sources, targets, paths, digests_of(paths, *self._id_digests))
 
     @cached_property
     def _id_digests(self) -> list[Longs]:

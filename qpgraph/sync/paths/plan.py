@@ -62,11 +62,12 @@ def kinds_affected(edit: Edit) -> set[Kind]:
         kind
         for kind in KINDS
         for _, before, after in edit.links
-        if _weighed(kind, before) != _weighed(kind, after)
+        if _inputs(kind, before) != _inputs(kind, after)
     }
 
 
-def _weighed(kind: Kind, link: LinkRow | None) -> tuple[object, ...] | None:
+def _inputs(kind: Kind, link: LinkRow | None) -> tuple[object, ...] | None:
+    """All that the rows of this kind depend on in a link."""
     if link is None:
         return None
     weights = (

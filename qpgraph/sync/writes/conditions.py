@@ -1,0 +1,58 @@
+"""What a request may ask of a write: If-Match, If-None-Match and an idempotency key."""
+
+import hashlib
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qpgraph.network.data import NetworkData
+from qpgraph.network.values import shown, to_id
+from qpgraph.store.log import Receipt, read_receipt
+from qpgraph.sync.errors import KeyReusedError, NetworkExistsError, StaleVersionError
+from qpgraph.sync.replicas.replica import Replica
+
+
+class Conditions(NamedTuple):
+    """`receipt` has the idempotency key and the digest of the request, and no result yet."""
+
+    if_match: int | None = None
+    receipt: Receipt | None = None
+    only_new: bool = False
+
+    def check(self, replica: Replica, version: int | None) -> Receipt | None:
+        """The receipt of this request, if it was carried out before. If not, refuse a wrong `version`."""
+        if self.receipt and (first := read_receipt(replica.database, replica.name, self.receipt.key)):
+            if first.request != self.receipt.request:
+                raise KeyReusedError(
+                    f"The idempotency key {shown(first.key)} belongs to a different request, which made "
+                    f"version {first.version}. Use a new key for each new request.",
+                    field="Idempotency-Key",
+                )
+            return first
+        if self.only_new and version is not None:
+            raise NetworkExistsError(replica.name, version)
+        if self.if_match is not None and self.if_match != version:
+            raise StaleVersionError(replica.name, self.if_match, version)
+        return None
+
+    def receipt_with(self, **result: Any) -> Receipt | None:
+        return self.receipt and self.receipt._replace(**result)
+
+
+def blank_receipt(key: str | None, *request: object) -> Receipt | None:
+    """The receipt, as yet with no result, for a request that has a key."""
+    if key is None:
+        return None
+    text = json.dumps(request, sort_keys=True, default=_digestible)
+    return Receipt(to_id(key, "Idempotency-Key"), hashlib.sha256(text.encode()).hexdigest())
+
+
+def _digestible(value: object) -> object:
+    if isinstance(value, NetworkData):
+        # Unused fields are left out, so that a request has the digest that earlier releases gave it.
+        tables = value.nodes, value.links.replace(id=list(value.links.id))
+        return *([getattr(columns, name) for name in columns.in_use()] for columns in tables), value.units
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.tobytes()).hexdigest()
+    return repr(value)
