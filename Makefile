@@ -2,10 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run quick test lint bench
 
 run: .venv/has-product
 	exec $(BIN)/qpgraph serve --demo $(ARGS)
+
+quick: .venv/has-dev
+	$(BIN)/python -m pytest tests/network tests/formats/test_csv.py tests/planning/test_transfer.py $(ARGS)
 
 # Each of the two workers starts a Neo4j of its own.
 test: .venv/has-dev
