@@ -1,4 +1,4 @@
-"""GET /quickest against an empty Flask route and against Dijkstra inside Neo4j; and large uploads."""
+"""GET /quickest against an empty Flask route and against Dijkstra inside Neo4j; crowds; large uploads."""
 
 import argparse
 import json
@@ -9,9 +9,7 @@ import re
 import shutil
 import socket
 import statistics
-import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -20,8 +18,6 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
-from urllib.parse import urlencode
 
 import numpy as np
 import pandas as pd
@@ -42,62 +38,36 @@ from bench.common import (
     timed,
     times,
 )
+from bench.crowding import crowding
 from bench.peers import Layers, SciPy
-from bench.serving import Client, ServiceProcess
-from qpgraph.api.process.server import listen, serving, url_of
+from bench.wrk import CONNECTIONS, NET, Load, paths_of, wrk
+from qpgraph.api.server import listen, serving, url_of
+from tests.serving import Client, ServiceProcess
 
-CONNECTIONS = 8
 CHANGES_PER_SECOND = 20
 WARM_UP_CHANGES = 1000  # Until Java has compiled Neo4j's hot code, it takes much of the processor.
 ROUNDS = 3
-NET = "/v1/networks/net"
-
-
-class Load(NamedTuple):
-    """What wrk saw: requests a second, and latencies in seconds."""
-
-    rate: float
-    median: float
-    p99: float
-    errors: int
-
-
-def wrk(url: str, paths: list[str], seconds: int) -> Load:
-    with tempfile.NamedTemporaryFile("w") as file:
-        print(*paths, sep="\n", file=file, flush=True)
-        script = Path(__file__).with_name("load.lua")
-        command = ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "-s", script, url, "--", file.name]
-        load = Load(**json.loads(subprocess.check_output(command).splitlines()[-1]))
-    assert load.errors == 0, f"{load.errors} requests failed"
-    return load
 
 
 def serve_empty_route(listener: socket.socket) -> None:
     app = Flask("empty")
-    app.get("/")(lambda: "")
+    app.get("/v1/networks/<name>/quickest")(lambda name: "")
     with serving(app, listener):
         multiprocessing.parent_process().join()
 
 
 @contextmanager
 def empty_route() -> Iterator[str]:
-    """The URL of a Flask route that does nothing, on granian as the service sets it up."""
+    """The URL of a Flask route that does nothing, at the same path and on the same server as ours."""
     with listen("127.0.0.1", 0) as listener:
         process = multiprocessing.get_context("spawn").Process(target=serve_empty_route, args=[listener])
         process.start()
         try:
             with Client(url_of(listener)) as http:
-                http.get("/").raise_for_status()
+                http.get(f"{NET}/quickest").raise_for_status()
             yield http.url
         finally:
             process.kill()
-
-
-def paths_of(asked: Questions) -> list[str]:
-    names = "source", "target", "size"
-    return [
-        f"{NET}/quickest?{urlencode(dict(zip(names, row, strict=True)))}" for row in zip(*asked, strict=True)
-    ]
 
 
 def one_by_one(service: ServiceProcess, asked: Questions) -> list[float]:
@@ -157,7 +127,7 @@ def throughput(service: ServiceProcess, roads: list[str], seconds: int) -> None:
                 service.http.ask("POST", f"{NET}/changes", json=batch)
             runs = [
                 (
-                    wrk(empty_url, ["/"], seconds),
+                    wrk(empty_url, paths, seconds),
                     wrk(service.url, paths, seconds),
                     *under_changes(service.url, net.links, paths, seconds),
                 )
@@ -176,6 +146,23 @@ def throughput(service: ServiceProcess, roads: list[str], seconds: int) -> None:
     header = "Network", "Empty route", "GET /quickest", "Share", "Median", "p99", "p99 / median"
     title = f"GET /quickest under wrk, {CONNECTIONS} connections"
     print_table(title, (*header, "Changes a second", "Rate kept under changes"), rows)
+
+
+def against_checkout(service: ServiceProcess, checkout: Path, roads: list[str], seconds: int) -> None:
+    """The same questions to this code and to another commit's, in turns."""
+    rows, ratios = [], []
+    with closing(ServiceProcess(checkout=checkout, PYTHONPATH=str(checkout))) as other:
+        both = service, other.await_ready()
+        for name in roads:
+            net, _ = (upload_road(each, name) for each in both)
+            sample, paths = questions(net, 500, seed=1), paths_of(questions(net, 50_000))
+            check_agreement(*(one_by_one(each, sample) for each in both), name)
+            runs = [[wrk(each.url, paths, seconds).rate for each in both] for _ in range(ROUNDS)]
+            ours, theirs = np.median(runs, axis=0)
+            ratios.append(ours / theirs)
+            rows.append((name, f"{ours:,.0f}/s", f"{theirs:,.0f}/s", f"{ratios[-1]:.0%}"))
+    rows.append(("geometric mean", "", "", f"{statistics.geometric_mean(ratios):.0%}"))
+    print_table("GET /quickest beside another checkout", ("Network", "This", "The other", "Share"), rows)
 
 
 def against_apoc(service: ServiceProcess, roads: list[str], count: int) -> None:
@@ -241,19 +228,25 @@ def large_network(name: str, links: pd.DataFrame) -> tuple[str, ...]:
 
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = ["wrk", "apoc", "random", "NY"]
-    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parts = ["wrk", "crowd", "apoc", "random", "NY"]
+    parser.add_argument("--parts", nargs="*", choices=parts, default=parts)
     parser.add_argument("--roads", nargs="+", choices=ROADS, default=ROADS)
     parser.add_argument("--seconds", type=int, default=5, help="of each run of wrk")
     parser.add_argument("--questions", type=int, default=50, help="for APOC")
+    parser.add_argument("--against", type=Path, help="another checkout, to compare rates with")
     options = parser.parse_args(arguments or [])
-    if "wrk" in options.parts and not shutil.which("wrk"):
+    needs_wrk = options.against or {"wrk", "crowd"} & set(options.parts)
+    if needs_wrk and not shutil.which("wrk"):
         sys.exit("This benchmark needs wrk: apt-get install wrk, or brew install wrk.")
-    if {"wrk", "apoc"} & set(options.parts):
+    if needs_wrk or "apoc" in options.parts:
         with closing(ServiceProcess()) as service:
             service.await_ready()
             if "wrk" in options.parts:
                 throughput(service, options.roads, options.seconds)
+            if options.against:
+                against_checkout(service, options.against.resolve(), options.roads, options.seconds)
+            if "crowd" in options.parts:
+                crowding(service, upload_road(service, options.roads[-1]), options.seconds)
             if "apoc" in options.parts:
                 against_apoc(service, options.roads, options.questions)
     makers = {"random": random_graph, "NY": new_york}

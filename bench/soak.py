@@ -15,9 +15,9 @@ import psutil
 import requests
 
 from bench.common import duration, print_table
-from bench.serving import Client, ServiceProcess
 from qpgraph.store import Database, run_cypher
 from qpgraph.store.local.server import LocalServer
+from tests.serving import Client, ServiceProcess
 
 WRITERS, RING = 4, 200
 NET = "/v1/networks/soak"

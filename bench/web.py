@@ -5,7 +5,7 @@ from contextlib import closing
 import numpy as np
 
 from bench.common import duration, print_table, public_file, times
-from bench.serving import ServiceProcess
+from tests.serving import ServiceProcess
 from tests.web.chromium import MISSING, find_chromium, launched
 
 FRAMES = 120

@@ -16,6 +16,7 @@ from qpgraph.network.errors import (
 )
 
 if TYPE_CHECKING:
+    from qpgraph.api.factory import create_app
     from qpgraph.formats import read, write
     from qpgraph.network.constraints import Constraints
     from qpgraph.network.intake import LoadReport
@@ -73,6 +74,7 @@ __all__ = [
     "Tree",
     "Units",
     "UnknownIdError",
+    "create_app",
     "read",
     "write",
 ]
@@ -89,6 +91,7 @@ _MODULES = (
     "formats",
     "network.queries.all_pairs",
     "network.network",
+    "api.factory",
 )
 
 

@@ -4,15 +4,15 @@ from urllib.parse import quote
 
 import pytest
 
-from bench.serving import ROOT, ServiceProcess
 from qpgraph.store import Database
 from tests.neo4j_fixture import empty
+from tests.serving import ROOT, ServiceProcess
 
 BACKBONE = ROOT / "examples" / "backbone.csv"
 
 
 class _Shared:
-    """Runs only while tests ask for it, since its upkeep would disturb other users of the database."""
+    """Runs only while tests ask for it, since its polling would disturb other users of the database."""
 
     running = None
     example_version = None
@@ -59,6 +59,16 @@ def _shared_service(neo4j_address):
 def service(_shared_service, neo4j_address):
     """The shared service, which holds just the demo network, `example`. It has `url` and `http`."""
     return _shared_service.fresh(neo4j_address)
+
+
+@pytest.fixture
+def environment_with_neo4j(neo4j_address, monkeypatch):
+    """This process's environment names an empty Neo4j."""
+    _shared.close()
+    with Database(neo4j_address) as database:
+        empty(database)
+    for name, value in neo4j_address.environment().items():
+        monkeypatch.setenv(name, value)
 
 
 @pytest.fixture

@@ -22,7 +22,9 @@ FUNCTIONS = dict(public_functions())
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_the_example_runs(name, monkeypatch, tmp_path):
+def test_the_example_runs(name, monkeypatch, tmp_path, request):
+    if name == "create_app":
+        request.getfixturevalue("environment_with_neo4j")
     (tmp_path / "examples").mkdir()
     for example in (Path(__file__).parents[1] / "examples").glob("*.csv"):
         (tmp_path / "examples" / example.name).write_bytes(example.read_bytes())

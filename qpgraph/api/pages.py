@@ -3,10 +3,13 @@
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import orjson
-from flask import Blueprint, Response, send_from_directory
+from flask import Blueprint, Response, redirect, request, send_from_directory
+from werkzeug import Response as BaseResponse
 
+from qpgraph.api.http.call import root_of
 from qpgraph.api.routes import ROUTES
 from qpgraph.api.spec import openapi
 from qpgraph.store import statements
@@ -24,8 +27,15 @@ _POLICY = (
 
 
 @pages.get("/")
+def page() -> BaseResponse:
+    # The page's links are relative, so that they hold under any prefix. They need its closing slash.
+    if not request.environ.get("PATH_INFO"):
+        return redirect(f"{root_of(request)}/", 308)
+    return web("index.html")
+
+
 @pages.get("/static/<path:file>")
-def web(file: str = "index.html") -> Response:
+def web(file: str) -> Response:
     return send_from_directory(_WEB, file)
 
 
@@ -35,14 +45,25 @@ def inspection(file: str) -> Response:
 
 
 @pages.get("/docs")
+def reference() -> Response:
+    html = (_REFERENCE / "index.html").read_text()
+    # Its links are relative to /docs/, and /docs is a level above that.
+    if not request.path.endswith("/"):
+        html = html.replace('"./', '"docs/')
+    return Response(html, mimetype="text/html")
+
+
 @pages.get("/docs/<file>")
-def reference(file: str = "index.html") -> Response:
+def reference_file(file: str) -> Response:
     return send_from_directory(_SWAGGER_UI if file.startswith("swagger-ui") else _REFERENCE, file)
 
 
 @pages.get("/openapi.json")
 def description() -> Response:
-    return Response(_document(), mimetype="application/json")
+    return Response(
+        orjson.dumps(_document() | {"servers": [{"url": root_of(request) or "/"}]}),
+        mimetype="application/json",
+    )
 
 
 @pages.after_request
@@ -53,5 +74,5 @@ def confine(response: Response) -> Response:
 
 
 @cache
-def _document() -> bytes:
-    return orjson.dumps(openapi.document(ROUTES))
+def _document() -> dict[str, Any]:
+    return openapi.document(ROUTES)

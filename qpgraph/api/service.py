@@ -1,8 +1,12 @@
 """What the routes work on."""
 
+from wsgiref.types import WSGIEnvironment
+
+from qpgraph.api.http.limits import ServiceLimits
+from qpgraph.api.http.shares import shares_of
 from qpgraph.api.metrics import Metrics
 from qpgraph.network.errors import QpgraphError
-from qpgraph.sync import Catalog, Limits
+from qpgraph.sync import Catalog
 from qpgraph.sync.stored import StoredPaths
 
 
@@ -13,15 +17,16 @@ class NotReadyError(QpgraphError):
 class Service:
     """It answers /live from the start, and the rest between `open` and `close`."""
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: ServiceLimits) -> None:
         self.limits = limits
+        self.shares = shares_of(limits.threads)
         self.activity = "starting"
         """What it is doing while it is not ready."""
         self._parts: tuple[Catalog, StoredPaths] | None = None
         self.metrics = Metrics(lambda: self._parts)
 
-    def parts(self) -> tuple[Catalog, StoredPaths]:
-        """The networks, and their stored paths."""
+    def parts(self, environ: WSGIEnvironment) -> tuple[Catalog, StoredPaths]:
+        """The networks, and their stored paths, for the request with this environment."""
         if (parts := self._parts) is None:
             raise NotReadyError(f"The service is {self.activity}. Try again once /ready gives 200.")
         return parts

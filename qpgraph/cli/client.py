@@ -2,6 +2,8 @@
 
 import json
 import os
+import random
+import time
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
@@ -20,6 +22,7 @@ Answer = dict[str, Any]
 """An answer as the service's JSON has it, with None for infinity."""
 
 _CONNECT_SECONDS = 10
+_BUSY_TRIES = 10
 _EXITS = {
     400: Exit.BAD_INPUT,
     401: Exit.NOT_PERMITTED,
@@ -47,9 +50,13 @@ class Client:
             raise InputError(
                 f"The service's URL must look like {DEFAULT_URL}. A token goes in QPGRAPH_TOKEN."
             )
-        self._token = (os.environ.get("QPGRAPH_TOKEN") or os.environ.get("QPGRAPH_READ_TOKEN") or "").strip()
+        variable = "QPGRAPH_TOKEN" if os.environ.get("QPGRAPH_TOKEN") else "QPGRAPH_READ_TOKEN"
+        self._token = os.environ.get(variable, "").strip()
         if not (self._token.isascii() and self._token.isprintable()):
-            raise InputError("The token in the environment holds characters that HTTP cannot carry.")
+            raise InputError(
+                f"The token in {variable} has a character that is not printable ASCII, which HTTP cannot "
+                "carry. Check how it was copied."
+            )
 
     def call(self, method: str, path: str, **request: Any) -> Answer:
         """As `fetch`, for a reply in JSON."""
@@ -75,12 +82,24 @@ class Client:
             headers["If-Match"] = f'"{if_match}"'
         parameters = urlencode(query or {}, doseq=True, errors="surrogateescape")
         target = f"{self._address.path}/v1/networks{path}?{parameters}".removesuffix("?")
+        for _ in range(_BUSY_TRIES):
+            status, reply = self._exchange(method, target, content, headers)
+            if status != 503 or b'"urn:qpgraph:busy"' not in reply:  # A busy service has begun nothing.
+                break
+            time.sleep(random.uniform(1, 2))
+        if status >= 300:
+            raise self._refusal(status, reply)
+        return reply
+
+    def _exchange(
+        self, method: str, target: str, content: bytes | None, headers: dict[str, str]
+    ) -> tuple[int, bytes]:
         with closing(self._connect()) as connection:
             try:
                 with suppress(ConnectionError):  # A refusal may come before the whole body has gone.
                     connection.request(method, target, content, headers)
                 response = connection.getresponse()
-                status, reply = response.status, response.read()
+                return response.status, response.read()
             except (OSError, HTTPException) as error:
                 advice = (
                     "Try again." if method == "GET" else "See with `qpgraph list` whether it took effect."
@@ -88,9 +107,6 @@ class Client:
                 raise CommandError(
                     f"Lost contact with {self.url}: {error}. {advice}", Exit.UNAVAILABLE
                 ) from None
-        if status >= 300:
-            raise self._refusal(status, reply)
-        return reply
 
     def _connect(self) -> HTTPConnection:
         kind = HTTPSConnection if self._address.scheme == "https" else HTTPConnection

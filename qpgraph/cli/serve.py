@@ -1,7 +1,6 @@
 """`qpgraph serve`."""
 
 import logging
-import os
 import signal
 import time
 from typing import TYPE_CHECKING
@@ -14,7 +13,9 @@ from qpgraph.network.errors import QpgraphError
 if TYPE_CHECKING:
     from qpgraph.api.process.lifecycle import Running
 
-_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_STOP_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+]
 _EXAMPLES = """\b
 Examples:
   qpgraph serve --demo
@@ -49,18 +50,13 @@ def serve(host: str, port: int, demo: bool, log_level: str) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("neo4j").setLevel(logging.CRITICAL)  # It reports each connection of an outage.
     logging.getLogger("qpgraph").setLevel(log_level.upper())
-    code = 0
     try:
         _serve_until_stopped(host, port, demo)
     except KeyboardInterrupt:
         pass
     except QpgraphError as error:
         click.echo(f"Error: {error}", err=True)
-        code = exit_code(error)
-    # All is closed. Python's own exit would wait for a kernel that is being compiled, and could abort in
-    # granian's threads.
-    logging.shutdown()
-    os._exit(code)
+        raise click.exceptions.Exit(exit_code(error)) from None
 
 
 def _serve_until_stopped(host: str, port: int, demo: bool) -> None:
@@ -71,6 +67,7 @@ def _serve_until_stopped(host: str, port: int, demo: bool) -> None:
 
     with running(host, port, with_demo=demo) as service:
         click.echo(_welcome(service, demo))
+        # Not `while True`: Python drops a KeyboardInterrupt that is raised inside a finalizer.
         while signal.getsignal(signal.SIGTERM) is _stop:
             time.sleep(1)
 

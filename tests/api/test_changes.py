@@ -1,8 +1,8 @@
 from concurrent.futures import ThreadPoolExecutor
 
-from bench.serving import Client
 from qpgraph.store import Database, run_cypher
 from tests.api.support import NET
+from tests.serving import Client
 from tests.sync.support import edit_link, eventually, set_link
 
 
@@ -61,6 +61,15 @@ def test_a_repeated_key_gets_the_first_result(triangle):
     assert triangle.post("/changes", add, headers=key) == triangle.post("/changes", add, headers=key)
     triangle.refused(422, "POST", "/changes", json=set_link("k2", lead=0), headers=key)
     assert triangle.get()["links"] == 5
+
+
+def test_a_key_that_is_not_ascii_is_refused_by_name(triangle):
+    for key in ("São".encode(), "São".encode("latin-1")):
+        problem = triangle.refused(
+            400, "POST", "/changes", json=set_link("k2", lead=0), headers={"Idempotency-Key": key}
+        )
+        assert (problem["field"], "ASCII" in problem["detail"]) == ("Idempotency-Key", True)
+    assert triangle.get()["version"] == triangle.version
 
 
 def test_min_version_waits_for_its_version(triangle, service):

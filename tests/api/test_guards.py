@@ -4,10 +4,12 @@ import gzip
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from werkzeug.exceptions import Unauthorized
 
 from qpgraph import InputError
 from qpgraph.api.http.access import Access
 from qpgraph.api.routes import ROUTES
+from qpgraph.cli.client import Client
 from tests.api.support import NET, Net
 from tests.sync.support import set_link
 
@@ -72,6 +74,15 @@ def test_the_two_tokens_must_differ(monkeypatch):
     monkeypatch.setenv("QPGRAPH_READ_TOKEN", WRITE)
     with pytest.raises(InputError, match="the same"):
         Access.from_environment()
+
+
+def test_a_token_that_is_not_ascii_is_refused_by_name(monkeypatch):
+    with pytest.raises(Unauthorized, match="not ASCII"):
+        Access(token=b"x").check_token({"HTTP_AUTHORIZATION": "Bearer São"}, "read")
+    monkeypatch.setenv("QPGRAPH_READ_TOKEN", "São")
+    for reader in (Access.from_environment, lambda: Client(None)):
+        with pytest.raises(InputError, match=r"QPGRAPH_READ_TOKEN .*ASCII"):
+            reader()
 
 
 def test_tokens_and_limits(service, start_service, neo4j_address):

@@ -105,11 +105,12 @@ def test_a_bad_upload_says_why_and_changes_nothing(triangle):
     assert triangle.get()["version"] == triangle.version
 
 
-def test_an_upload_that_breaks_off_replaces_nothing(triangle, service):
+def test_an_upload_that_breaks_off_creates_and_replaces_nothing(triangle, service):
     form = b'--x\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\n' + LINKS
     for headers, start, status in [
         ({"Content-Length": 999}, LINKS, 400),
-        ({"Transfer-Encoding": "chunked"}, b"FFF\r\n" + LINKS, 411),
+        ({"Transfer-Encoding": "chunked"}, b"FFF\r\n" + LINKS, 400),
+        ({"Transfer-Encoding": "chunked"}, b"%X\r\n%s\r\n" % (len(LINKS), LINKS), 400),
         ({"Transfer-Encoding": "chunked"}, b"FFF\r\n" + gzip.compress(LINKS)[:-4], 400),
         (
             {"Transfer-Encoding": "chunked", "Content-Type": "multipart/form-data; boundary=x"},
@@ -117,16 +118,35 @@ def test_an_upload_that_breaks_off_replaces_nothing(triangle, service):
             400,
         ),
     ]:
-        line, seen = f"PUT /v1/networks/'net' {status}", len(service.output)
-        with closing(HTTPConnection("127.0.0.1", int(service.port))) as connection:
-            connection.request("PUT", NET, start, headers | {"Expect": "100-continue"})
-            assert connection.sock.recv(100).startswith(b"HTTP/1.1 100")
-        eventually(lambda line=line, seen=seen: line in service.output[seen:])
+        for name in ("net", "net2"):
+            line, seen = f"PUT /v1/networks/'{name}' {status}", len(service.output)
+            with closing(HTTPConnection("127.0.0.1", int(service.port))) as connection:
+                connection.request("PUT", f"/v1/networks/{name}", start, headers | {"Expect": "100-continue"})
+                assert connection.sock.recv(100).startswith(b"HTTP/1.1 100")
+            eventually(lambda line=line, seen=seen: line in service.output[seen:])
     assert triangle.get()["version"] == triangle.version
-    in_chunks = triangle.ask("PUT", "2", data=iter([LINKS]))
-    assert in_chunks["links"] == 2
-    assert "cut short" in in_chunks["report"]["notes"][-1]
-    assert "cut short" not in str(triangle.ask("PUT", "3", data=LINKS))
+    triangle.refused(404, "GET", "2")
+    for _ in ("created", "replaced"):
+        in_chunks = triangle.ask("PUT", "2", data=iter([LINKS[:9], LINKS[9:]]))
+        assert in_chunks["links"] == 2
+        assert in_chunks["report"] == triangle.ask("PUT", "3", data=LINKS)["report"]
+
+
+def test_if_none_match_creates_but_never_replaces(net, neo4j_address):
+    only_new = {"If-None-Match": "*"}
+    created = net.send("PUT", "", data=LINKS, headers=only_new)
+    assert (created.status_code, created.headers["Location"]) == (201, NET)
+    version = created.json()["version"]
+    problem = net.refused(412, "PUT", "", data=LINKS, headers=only_new)
+    assert (problem["type"], problem["version"]) == ("urn:qpgraph:network-exists", version)
+    with Database(neo4j_address) as database:
+        run_cypher(database, "CREATE (:Site {id: 'a'})-[:CABLE {lead: 2}]->(:Site {id: 'b'})")
+        net.refused(412, "POST", "/import", json={"label": "Site", "relationship": "CABLE"}, headers=only_new)
+        run_cypher(database, "MATCH (n:Site) DETACH DELETE n")
+    assert (
+        net.refused(400, "PUT", "", data=LINKS, headers={"If-None-Match": '"1"'})["field"] == "If-None-Match"
+    )
+    assert net.get()["version"] == version
 
 
 def test_a_client_that_sends_all_before_it_listens_gets_its_refusal(service):
@@ -144,7 +164,7 @@ def test_paging_passes_over_removed_rows(triangle):
     assert (
         second["links"]
         == triangle.get("/links", id="k3")["links"]
-        == [expected | {"duplex": False, "up": True}]
+        == [expected | {"duplex": False, "up": True, "tags": []}]
     )
     assert [node["id"] for node in triangle.get("/nodes", offset=1)["nodes"]] == ["2", "3", "4"]
     assert triangle.get("/nodes", offset=10**30)["nodes"] == []

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import requests
 
-from bench.serving import Client
 from tests.api.support import Net
 from tests.service import ledger
+from tests.serving import Client
 from tests.sync.support import eventually
 
 

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from bench.serving import Client, ServiceProcess
+from tests.serving import Client, ServiceProcess
 from tests.sync.support import Proxy, eventually, set_link
 
 EXAMPLE = "/v1/networks/example"
@@ -46,6 +46,8 @@ def test_with_a_neo4j_of_its_own(start_alone, tmp_path):
     first.http.post(f"{EXAMPLE}/changes", json=set_link("Paris-Lyon", lead=99)).raise_for_status()
 
     first.kill()
+    with pytest.raises(ConnectionRefusedError):
+        socket.create_connection(("127.0.0.1", int(first.port)))
     second = start_alone("--demo", "--port", first.port).await_ready()
     page = second.http.get(f"{EXAMPLE}/links?id=Paris-Lyon").json()
     assert (page["version"], page["links"][0]["lead"]) == (2, 99)
@@ -57,8 +59,15 @@ def test_with_a_neo4j_of_its_own(start_alone, tmp_path):
     assert "Traceback" not in second.output
 
 
+def test_a_stop_during_the_first_compilation_is_clean(start_service, tmp_path):
+    service = start_service(wait=False, QPGRAPH_CACHE=str(tmp_path))
+    eventually(lambda: any(tmp_path.rglob("*.nbi")), 600)
+    assert service.stop() == 0
+    assert not re.search("Traceback|ready at", service.output)
+
+
 def test_a_busy_port_is_a_clear_error(start_alone, tmp_path):
-    # Servers that ask to share their port, as granian's do, would otherwise be joined in silence.
+    # Servers that ask to share their port, as some do, would otherwise be joined in silence.
     with socket.create_server(("127.0.0.1", 0), reuse_port=True) as taken:
         service = start_alone("--port", str(taken.getsockname()[1]))
         assert service.process.wait(90) == 2

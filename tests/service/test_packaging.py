@@ -6,8 +6,8 @@ import tomllib
 
 import yaml
 
-from bench.serving import ROOT
 from qpgraph.cli.serve import serve
+from tests.serving import ROOT
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 SERVICES = COMPOSE["services"]

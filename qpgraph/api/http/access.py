@@ -17,6 +17,16 @@ from qpgraph.network.values import shown
 
 Right = Literal["open", "read", "write"]
 
+NOT_HEADER_TEXT = (
+    "has a character that is not printable ASCII, which an HTTP header cannot carry reliably. "
+    "Use letters without accents, digits and punctuation."
+)
+
+
+def is_header_text(text: str) -> bool:
+    """Whether every client sends this as the same bytes."""
+    return text.isascii() and text.isprintable()
+
 
 @dataclass(frozen=True, slots=True)
 class Access:
@@ -34,8 +44,11 @@ class Access:
         )
         if token and token == read_token:
             raise InputError("QPGRAPH_READ_TOKEN is the same as QPGRAPH_TOKEN. Give each its own value.")
+        for name, text in (("TOKEN", token), ("READ_TOKEN", read_token)):
+            if not is_header_text(text):
+                raise InputError(f"QPGRAPH_{name} {NOT_HEADER_TEXT}")
         names = frozenset(_host_name(host.strip()) for host in hosts.split(",")) - {""}
-        return cls(os.fsencode(token), os.fsencode(read_token), names)
+        return cls(token.encode(), read_token.encode(), names)
 
     @property
     def needs_token(self) -> bool:
@@ -58,6 +71,12 @@ class Access:
             raise Forbidden(
                 f"The Host {shown(host)} is not this service. Use localhost, or add it to QPGRAPH_HOSTS."
             )
+        # Another WSGI server may listen anywhere, and a program can send any Host.
+        if not (self.needs_token or self.hosts or _is_local_caller(environ.get("REMOTE_ADDR", ""))):
+            raise Forbidden(
+                "With no token this service answers only its own machine. Set QPGRAPH_TOKEN or, behind a "
+                "proxy that checks callers itself, QPGRAPH_HOSTS."
+            )
         origin = environ.get("HTTP_ORIGIN")
         if origin is None:
             return
@@ -73,12 +92,13 @@ class Access:
         if right == "open" or not self.needs_token:
             return
         scheme, _, text = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
-        given = text.strip().encode("latin-1", "replace") if scheme.lower() == "bearer" else b""
+        given = text.strip(" \t").encode("latin-1", "replace") if scheme.lower() == "bearer" else b""
         if given and hmac.compare_digest(given, self.token):
             return
         if not (given and hmac.compare_digest(given, self.read_token)):
+            fault = "is missing" if not given else "is wrong" if text.isascii() else "is not ASCII"
             raise Unauthorized(
-                f"The token is {'wrong' if given else 'missing'}. Send the value of the service's "
+                f"The token {fault}. Send the value of the service's "
                 "QPGRAPH_TOKEN or QPGRAPH_READ_TOKEN as `Authorization: Bearer TOKEN`.",
                 www_authenticate=WWWAuthenticate("bearer"),
             )
@@ -89,6 +109,14 @@ class Access:
 @lru_cache(64)
 def _is_local_host(header: str) -> bool:
     return _is_loopback(_host_name(header))
+
+
+@lru_cache(64)
+def _is_local_caller(address: str) -> bool:
+    try:
+        return ipaddress.ip_address(address.removeprefix("::ffff:")).is_loopback
+    except ValueError:  # A Unix socket.
+        return True
 
 
 def _host_name(authority: str) -> str:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from werkzeug.exceptions import HTTPException
 
 from qpgraph.api.http.replies import Headers, Reply
+from qpgraph.api.http.shares import BusyError
 from qpgraph.api.service import NotReadyError
 from qpgraph.network.errors import InputError, LimitError, NegativeCycleError, QpgraphError, UnknownIdError
 from qpgraph.sync import errors
@@ -24,8 +25,10 @@ _KINDS: dict[type, tuple[int, str]] = {
     NegativeCycleError: (422, "negative-cycle"),
     LimitError: (413, "past-limit"),
     NotReadyError: (503, "not-ready"),
+    BusyError: (503, "busy"),
     errors.KeyReusedError: (422, "key-reused"),
     errors.StaleVersionError: (412, "stale-version"),
+    errors.NetworkExistsError: (412, "network-exists"),
     errors.VersionNotReachedError: (409, "version-not-reached"),
     errors.InvalidEditError: (409, "invalid-edit"),
     errors.NewerFormatError: (409, "newer-format"),

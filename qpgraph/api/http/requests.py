@@ -1,15 +1,13 @@
-"""Reads a request's query string and body, and says what is wrong with them."""
+"""Parses a request's query string and JSON body, and says what is wrong with them."""
 
 import re
 from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 from urllib.parse import unquote_to_bytes
-from wsgiref.types import WSGIEnvironment
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, from_json
-from werkzeug.exceptions import UnsupportedMediaType
 
 from qpgraph.formats.archives import unpack
 from qpgraph.formats.documents import nesting_of
@@ -20,7 +18,6 @@ from qpgraph.sync import Limits
 Schema = TypeVar("Schema", bound=BaseModel)
 
 _MOST_LISTED = 20
-_CHUNK = 1 << 20
 
 
 def query_values(query: str, repeatable: Collection[str]) -> dict[str, Any]:
@@ -47,33 +44,9 @@ def _decoded(text: str) -> str:
         raise InputError(f"{shown(text)} in the query is not UTF-8. Percent-encode it as UTF-8.") from None
 
 
-def content_of(environ: WSGIEnvironment, limits: Limits) -> bytes:
-    """The body as it was sent, whatever its Content-Type: curl calls everything a form."""
-    encoding = environ.get("HTTP_CONTENT_ENCODING", "identity").lower()
-    if encoding not in ("identity", "gzip", "x-gzip"):
-        raise UnsupportedMediaType(f"The Content-Encoding {shown(encoding)} is not read. Use gzip, or none.")
-    if (declared := environ.get("CONTENT_LENGTH") or "").isdecimal():
-        limits.check("upload_bytes", int(declared))
-    chunks, size = [], 0
-    while chunk := environ["wsgi.input"].read(_CHUNK):
-        limits.check("upload_bytes", size := size + len(chunk))
-        chunks.append(chunk)
-    if declared.isdecimal() and size < int(declared):
-        raise InputError(f"The body ends after {size:,} of its {int(declared):,} bytes. Send it again.")
-    return b"".join(chunks)
-
-
-def discard_content(environ: WSGIEnvironment, limits: Limits) -> None:
-    """Many clients look for a reply only once they have sent all, and would see a broken pipe instead."""
-    declared = environ.get("CONTENT_LENGTH") or ""
-    if declared.isdecimal() and int(declared) <= limits.upload_bytes and "HTTP_EXPECT" not in environ:
-        while environ["wsgi.input"].read(_CHUNK):
-            pass
-
-
-def json_of(environ: WSGIEnvironment, limits: Limits) -> object:
+def json_of(body: bytes, limits: Limits) -> object:
     """The body as JSON."""
-    content = unpack(content_of(environ, limits), limits.upload_bytes).removeprefix(b"\xef\xbb\xbf")
+    content = unpack(body, limits.upload_bytes).removeprefix(b"\xef\xbb\xbf")
     if not content:
         raise InputError("The body is empty. Send JSON as /docs describes.", field="body")
     limits.check("nesting", nesting_of(content), field="body")

@@ -1,10 +1,9 @@
 """The life of the service: what starts in which order, and stops in the reverse."""
 
 import gc
-import threading
+import sys
 from collections.abc import Iterator
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import NamedTuple
 
 from rich.console import Console
@@ -13,12 +12,16 @@ from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 from qpgraph.api import demo
 from qpgraph.api.app import App
 from qpgraph.api.http.access import Access
-from qpgraph.api.process.server import listen, serving, url_of
-from qpgraph.api.process.warmup import warm_core, warming_rest
+from qpgraph.api.http.limits import ServiceLimits
+from qpgraph.api.process.warmup import Warmup
+from qpgraph.api.server import listen, serving, url_of
 from qpgraph.api.service import Service
 from qpgraph.store import connect
-from qpgraph.sync import Catalog, Limits
+from qpgraph.sync import Catalog
 from qpgraph.sync.stored import StoredPaths
+
+# A question gives up the GIL several times, and each time a thread that computes may keep it for this long.
+_SWITCH_SECONDS = 0.0002
 
 
 class Running(NamedTuple):
@@ -32,45 +35,31 @@ class Running(NamedTuple):
 @contextmanager
 def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
     """Serve for the length of the block. The port answers at once, with 503 until all is ready."""
-    access, service = Access.from_environment(), Service(Limits.from_environment())
+    access, service = Access.from_environment(), Service(ServiceLimits.from_environment())
     access.check_address(host)
     listener = listen(host, port)
     url = url_of(listener)
+    sys.setswitchinterval(_SWITCH_SECONDS)
     # Requests under way need the database, so it is opened last but closed last too.
     with ExitStack() as backing, serving(App(service, access), listener):
-        core = _warm_core_meanwhile()
+        warmup = backing.enter_context(closing(Warmup()))
         service.activity = "starting Neo4j"
         catalog = Catalog(backing.enter_context(connect()), service.limits)
         stored = StoredPaths(catalog)
         backing.callback(catalog.close)
         with _step(service, "compiling its kernels, which takes a minute the first time"):
-            core.result()
+            warmup.await_core()
         gc.freeze()  # Or each full collection walks through all of Numba, pandas and Flask.
         with _step(service, "loading the networks"):
             catalog.start()
             if with_demo and demo.NAME not in catalog.names():
                 catalog.put(demo.NAME, demo.backbone())
-        backing.enter_context(warming_rest())
+        warmup.begin_rest()
         service.open(catalog, stored)
         try:
             yield Running(url, catalog, access.needs_token)
         finally:
             service.close()
-
-
-def _warm_core_meanwhile() -> Future[None]:
-    # An executor's thread would hold up Ctrl-C until it had finished.
-    outcome = Future[None]()
-
-    def warm() -> None:
-        try:
-            warm_core()
-            outcome.set_result(None)
-        except Exception as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=warm, name="qpgraph-warming", daemon=True).start()
-    return outcome
 
 
 @contextmanager

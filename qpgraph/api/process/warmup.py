@@ -1,11 +1,12 @@
 """Compiles the kernels, or loads them from the cache, by asking small networks every kind of question."""
 
-import os
 import subprocess
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+
+import psutil
+from numba.core import event
 
 from qpgraph.api.demo import backbone
 from qpgraph.network.data import NetworkData
@@ -67,26 +68,57 @@ def _grid(side: int) -> NetworkData:
     return NetworkData.from_rows((NodeRow(str(node)) for node in range(side * side)), links)
 
 
-@contextmanager
-def warming_rest() -> Iterator[None]:
-    """Warm the rest meanwhile. Compiling holds the GIL, so a child does that, and fills the cache for us."""
-    command = [sys.executable, "-P", "-m", __name__]
-    child = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True)
+class Warmup:
+    """Warms the kernels in the background, the core at once and the rest when told."""
 
-    def load() -> None:
-        if child.wait() == 0:
-            warm_rest()
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "qpgraph-warmup")
+        self._core = self._thread.submit(warm_core)
+        self._child: subprocess.Popen[bytes] | None = None
 
-    threading.Thread(target=load, name="qpgraph-warming", daemon=True).start()
-    try:
-        yield
-    finally:
-        child.kill()
-        child.wait()
+    def await_core(self) -> None:
+        """Return once the core is warm."""
+        while not wait([self._core], 0.2).done:  # On Windows, Ctrl-C does not end a wait that has no timeout.
+            pass
+        self._core.result()
+
+    def begin_rest(self) -> None:
+        """Compiling holds the GIL, so a child process does that, and we load what it has cached."""
+        child = self._child = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.DEVNULL,
+            # Ctrl-C is for us alone: by the first on POSIX, and by the second on Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+
+        def load() -> None:
+            if child.wait() == 0:
+                warm_rest()
+
+        self._thread.submit(load)
+
+    def close(self) -> None:
+        """Stop, and wait for that: Python can crash if it exits while a thread is inside LLVM."""
+        if self._child:
+            self._child.kill()
+            self._child.wait()
+        with event.install_listener("numba:run_pass", _Interruption()):
+            self._thread.shutdown(cancel_futures=True)
+
+
+class _Interruption(event.Listener):  # type: ignore[misc]
+    """Ends a compilation at its next pass. Numba would catch an Exception, and try another way."""
+
+    def on_start(self, _: object) -> None:
+        raise SystemExit
+
+    def on_end(self, _: object) -> None:
+        pass
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(10)
+    with suppress(psutil.AccessDenied):  # Its priority is lower already.
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
     warm_rest()
     warm_core()

@@ -1,5 +1,5 @@
 window.SwaggerUIBundle({
-  url: "openapi.json",
+  url: new URL("../openapi.json", document.currentScript.src).href,
   dom_id: "#reference",
   deepLinking: true,
   tryItOutEnabled: true,

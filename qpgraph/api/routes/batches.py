@@ -84,21 +84,21 @@ class CostMatrixQuestion(Ends):
     offset: Offset = 0
 
 
-@routes.add("POST", f"{NETWORK}/quickest", right="read")
+@routes.add("POST", f"{NETWORK}/quickest", right="read", slow="batch")
 def quickest_many(call: Call, query: Read, body: Questions) -> Answers:
     """The quickest path for each of many questions"""
     call.catalog.limits.check("batch", len(body.questions), field="questions")
     return answer_each(call.network, list(map(vars, body.questions)))
 
 
-@routes.add("POST", f"{NETWORK}/matrix", right="read")
+@routes.add("POST", f"{NETWORK}/matrix", right="read", slow="batch")
 def matrix(call: Call, query: Read, body: MatrixQuestion) -> Matrix:
     """The quickest time from each source to each target"""
     _check_cells(call, body)
     return call.network.matrix(**vars(body))
 
 
-@routes.add("POST", f"{NETWORK}/cost-matrix", right="read")
+@routes.add("POST", f"{NETWORK}/cost-matrix", right="read", slow="batch")
 def cost_matrix(call: Call, query: Read, body: CostMatrixQuestion) -> CostMatrix:
     """The least cost from each source to each target"""
     _check_cells(call, body)

@@ -50,10 +50,9 @@ def apply(call: Call, query: BatchQuery, body: Batch) -> Applied:
     )
 
 
-@routes.add("GET", f"{NETWORK}/changes")
+@routes.add("GET", f"{NETWORK}/changes", slow="database")
 def log(call: Call, query: LogQuery) -> ChangeLog:
     """The log of versions, with the changes that made each"""
-    call.catalog.get(call.name, call.min_version)
     return call.catalog.changes(call.name, query.since, query.limit)
 
 

@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 
 from pydantic import Field, create_model
 from werkzeug.datastructures import FileStorage
-from werkzeug.exceptions import LengthRequired
 from werkzeug.formparser import MultiPartParser
 from werkzeug.http import parse_options_header
 
 from qpgraph.api.http.replies import Reply, json_reply
-from qpgraph.api.http.requests import content_of
 from qpgraph.api.http.route import NETWORK, Call, Routes
 from qpgraph.api.spec.schemas import Id, Ordering, Strict
 from qpgraph.formats import MEDIA_TYPES, read_bytes
@@ -25,7 +23,6 @@ from qpgraph.sync.results import Loaded
 routes = Routes("Loading")
 
 _SUFFIXES = {media_type: suffix for suffix, media_type in MEDIA_TYPES.items()}
-_FORMATS_WITH_AN_END = ("json", "node-link", "graphml", "gml", "xlsx")
 _FILE = {"type": "string", "format": "binary"}
 _UPLOAD = {
     "required": True,
@@ -89,37 +86,37 @@ class _Files(NamedTuple):
     content: bytes
     filename: str | None
     nodes: bytes | None
-    is_surely_whole: bool
-    """Granian ends a chunked body that was broken off just as it ends a whole one."""
 
 
-@routes.add("PUT", NETWORK, conditional=True, repeatable=True, creates=Upload, requestBody=_UPLOAD)
-def upload(call: Call, query: UploadQuery) -> Reply:
+@routes.add(
+    "PUT", NETWORK, slow="load", conditional=True, repeatable=True, creates=Upload, requestBody=_UPLOAD
+)
+def upload(call: Call, query: UploadQuery, content: BytesIO) -> Reply:
     """Load a network, or replace it as one new version
 
     The body is JSON or a file's bytes, compressed or not. To add a file of nodes, send a form with the parts
     `file` and `nodes`.
     """
-    catalog, if_match = call.catalog, call.if_match
+    catalog, if_match, only_new = call.catalog, call.if_match, call.only_new
     options = ReadOptions.of({name: getattr(query, name) for name in OPTION_HELP})
-    content, filename, nodes, is_surely_whole = _files(call)
+    with content:
+        file, filename, nodes = _files(content.getvalue(), call.request.content_type)
     data, report = read_bytes(
-        content, options, filename=query.filename or filename, nodes=nodes, limit=catalog.limits.upload_bytes
+        file, options, filename=query.filename or filename, nodes=nodes, limit=catalog.limits.upload_bytes
     )
-    del content, nodes
-    if not is_surely_whole and report.format not in _FORMATS_WITH_AN_END:
-        doubt = "A file sent in chunks may have been cut short unseen"
-        advice = "Send it with a Content-Length, or gzip it."
-        if call.name in catalog.names():
-            raise LengthRequired(f"{doubt}, so it cannot replace a network. {advice}")
-        report.notes.append(f"{doubt}: check the count of links. {advice}")
+    del file, nodes  # They may be large, and the load takes long.
     loaded = catalog.put(
-        call.name, data, ordering=query.ordering, if_match=if_match, idempotency_key=call.idempotency_key
+        call.name,
+        data,
+        ordering=query.ordering,
+        if_match=if_match,
+        only_new=only_new,
+        idempotency_key=call.idempotency_key,
     )
     return _receipt(call, loaded, report)
 
 
-@routes.add("POST", f"{NETWORK}/import", conditional=True, repeatable=True, creates=Upload)
+@routes.add("POST", f"{NETWORK}/import", slow="load", conditional=True, repeatable=True, creates=Upload)
 def import_graph(call: Call, body: Import) -> Reply:
     """Copy a graph of your own from the same Neo4j database, which is only read"""
     loaded = call.catalog.import_graph(
@@ -128,6 +125,7 @@ def import_graph(call: Call, body: Import) -> Reply:
         ReadOptions.of(vars(body.options)),
         ordering=body.ordering,
         if_match=call.if_match,
+        only_new=call.only_new,
         idempotency_key=call.idempotency_key,
     )
     assert loaded.report
@@ -143,16 +141,14 @@ def delete(call: Call) -> Deleted:
 def _receipt(call: Call, loaded: Loaded, report: LoadReport) -> Reply:
     sizes = {"nodes": report.nodes, "links": report.links}
     receipt = Upload(name=call.name, version=loaded.version, units=report.units, report=report, **sizes)
-    return json_reply(receipt, 201 if loaded.created else 200)
+    return call.created(receipt) if loaded.created else json_reply(receipt)
 
 
-def _files(call: Call) -> _Files:
-    content = content_of(call.environ, call.catalog.limits)
-    media_type, parameters = parse_options_header(call.environ.get("CONTENT_TYPE"))
+def _files(content: bytes, content_type: str | None) -> _Files:
+    media_type, parameters = parse_options_header(content_type)
     if media_type.lower() != "multipart/form-data":
         suffix = _SUFFIXES.get(media_type.lower())
-        is_surely_whole = "HTTP_TRANSFER_ENCODING" not in call.environ or content.startswith(b"\x1f\x8b")
-        return _Files(content, suffix and f"upload.{suffix}", None, is_surely_whole)
+        return _Files(content, suffix and f"upload.{suffix}", None)
     parts = _parts(content, parameters.get("boundary", ""))
     nodes = parts.pop("nodes", None)
     if list(parts) not in (["file"], ["links"]):
@@ -161,7 +157,7 @@ def _files(call: Call) -> _Files:
             field="file",
         )
     (file,) = parts.values()
-    return _Files(file.read(), file.filename, None if nodes is None else nodes.read(), True)
+    return _Files(file.read(), file.filename, None if nodes is None else nodes.read())
 
 
 def _parts(content: bytes, boundary: str) -> dict[str, FileStorage]:

@@ -86,9 +86,9 @@ class ExportQuery(Read):
     format: Literal["csv", "json", "graphml"] = "json"
 
 
-def summary_of(catalog: Catalog, name: str, min_version: int | None = None) -> Summary:
+def summary_of(catalog: Catalog, name: str) -> Summary:
     """The summary of one network."""
-    network, status = catalog.get(name, min_version).copy(), catalog.status(name)
+    network, status = catalog.get(name).copy(), catalog.status(name)
     return Summary(
         name=name,
         version=network.version,
@@ -120,7 +120,7 @@ def list_networks(call: Call) -> Networks:
 @routes.add("GET", NETWORK)
 def summary(call: Call, query: Read) -> Summary:
     """A network's summary"""
-    return summary_of(call.catalog, call.name, call.min_version)
+    return summary_of(call.catalog, call.name)
 
 
 @routes.add("GET", f"{NETWORK}/links")
@@ -161,7 +161,7 @@ def structure(call: Call, query: Read) -> Structure:
     return call.network.structure()
 
 
-@routes.add("GET", f"{NETWORK}/export", gives=list(MEDIA_TYPES.values()))
+@routes.add("GET", f"{NETWORK}/export", slow="batch", gives=list(MEDIA_TYPES.values()))
 def export(call: Call, query: ExportQuery) -> Reply:
     """A network as a file, which loads as the same network"""
     view, filename = view_of(call.network), quote(f"{call.name}.{query.format}", safe="")

@@ -30,14 +30,14 @@ class TransferQuery(Read, Constrained, Sized):
     )
 
 
-@routes.add("GET", f"{NETWORK}/alternatives")
+@routes.add("GET", f"{NETWORK}/alternatives", slow="solver")
 def alternatives(call: Call, query: AlternativesQuery) -> Alternatives:
     """The k quickest simple paths, or a path and its backup"""
     call.catalog.limits.check("k", query.k, field="k")
     return call.network.alternatives(**vars(query))
 
 
-@routes.add("GET", f"{NETWORK}/transfer")
+@routes.add("GET", f"{NETWORK}/transfer", slow="solver")
 def transfer(call: Call, query: TransferQuery) -> Transfer:
     """Split a size over several paths, to end soonest or to meet a deadline at least cost
 

@@ -17,10 +17,10 @@ class Selection(Strict):
     roots: list[Id] | None = Field(None, description="the roots of LEAST_COST rows.", examples=[["Madrid"]])
 
 
-@routes.add("GET", f"{NETWORK}/stored")
+@routes.add("GET", f"{NETWORK}/stored", slow="database")
 def stored_status(call: Call, query: Read) -> StoredStatus:
     """What is stored in Neo4j, and how current it is"""
-    call.catalog.get(call.name, call.min_version)
+    call.catalog.get(call.name)  # Refuses an unknown name.
     return call.stored.status(call.name)
 
 

@@ -1,6 +1,7 @@
 """The OpenAPI document, made from the routes' own annotations."""
 
 import inspect
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,15 +21,15 @@ _ABOUT = (
     "Which way should I send this much, right now? Every answer names the version that it is exact for. "
     "A bare number is in the network's units, and text such as `5 TB` is converted. Null stands for infinity."
 )
-_NAME = {
-    "name": "name",
+_PATH_PART = {
     "in": "path",
     "required": True,
     "schema": {"type": "string", "minLength": 1, "pattern": "^[^/]+$"},
-    "example": demo.NAME,
 }
+_NAME = _PATH_PART | {"name": "name", "example": demo.NAME}
 _HEADERS = {
     "conditional": ("If-Match", 'Refuse with 412 unless the network is at this version, as in 7 or "7".'),
+    "creates": ("If-None-Match", "With *, refuse with 412 if the network exists."),
     "repeatable": ("Idempotency-Key", "A repeat of the request with the same key gets the first result."),
 }
 
@@ -118,7 +119,10 @@ def _operation(route: Route, answer: Json | None) -> Json:
 
 def _parameters(route: Route) -> list[Json]:
     query = route.query.model_json_schema(schema_generator=_AsWritten)
-    parameters: list[Json] = [_NAME] if "{name}" in route.path else []
+    parameters: list[Json] = [
+        _NAME if part == "name" else _PATH_PART | {"name": part}
+        for part in re.findall(r"{(\w+)}", route.path)
+    ]
     for name, schema in query["properties"].items():
         about = {"required": name in query.get("required", ()), "description": schema.pop("description", "")}
         if "examples" in schema:

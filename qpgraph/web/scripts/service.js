@@ -57,6 +57,9 @@ export function cypherStatement(name) {
 
 async function call(address, { headers = {}, readAs = "json", ...options } = {}) {
   const authorization = token.get() ? { Authorization: `Bearer ${token.get()}` } : {};
+  if (/[^ -~]/.test(token.get() ?? "")) {
+    throw new Problem(401, { detail: "The token has a character that is not ASCII. Check how it was copied." });
+  }
   let response;
   try {
     response = await fetch(address, {

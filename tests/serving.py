@@ -1,4 +1,4 @@
-"""`qpgraph serve` as a process of its own, for benchmarks and tests."""
+"""`qpgraph serve` as a process of its own, for tests and benchmarks."""
 
 import os
 import re
@@ -39,16 +39,19 @@ class Client(requests.Session):
 class ServiceProcess:
     """On a free port and with a scratch database of its own, unless it is told otherwise."""
 
-    def __init__(self, *arguments: str, **environment: str) -> None:
+    COMMAND = ("qpgraph", "serve", "--port", "0")
+    ANNOUNCEMENT = r"ready at (\S+:(\d+))\n"
+
+    def __init__(self, *arguments: str, checkout: Path = ROOT, **environment: str) -> None:
         self._folder = tempfile.TemporaryDirectory()
         self._output = Path(self._folder.name, "output")
         self.http = Client("")
         inherited = {name: value for name, value in os.environ.items() if not _NOT_INHERITED.fullmatch(name)}
         with self._output.open("wb") as output:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "qpgraph", "serve", "--port", "0", *arguments],
+                [sys.executable, "-m", *self.COMMAND, *arguments],
                 env=inherited | {"QPGRAPH_HOME": self._folder.name, "PYTHONFAULTHANDLER": "1"} | environment,
-                cwd=ROOT,
+                cwd=checkout,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
@@ -62,7 +65,7 @@ class ServiceProcess:
     def await_ready(self) -> Self:
         """Once it says so, it has a `url` and a `port`, and `http` leads to it."""
         deadline = time.monotonic() + _START_SECONDS
-        while not (address := re.search(r"ready at (\S+:(\d+))\n", self.output)):
+        while not (address := re.search(self.ANNOUNCEMENT, self.output)):
             assert self.process.poll() is None, self.output
             assert time.monotonic() < deadline, self.output
             time.sleep(0.05)

@@ -1,0 +1,160 @@
+"""The HTTP server by itself, under a small app, with the standard library's client and raw sockets."""
+
+import socket
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection, HTTPResponse
+
+import pytest
+from flask import Flask, request
+
+from qpgraph.api.server import connection, dispatcher, listen, serving
+
+POST = b"POST /echo HTTP/1.1\r\nHost: x\r\n"
+CHUNKED = POST + b"Transfer-Encoding: chunked\r\n\r\n"
+
+
+class Server:
+    def __init__(self, stack):
+        self.entered, self.release = threading.Semaphore(0), threading.Event()
+        app = Flask("small")
+        app.add_url_rule(
+            "/echo", "echo", lambda: request.get_data() or request.query_string, methods=["GET", "POST"]
+        )
+        app.add_url_rule("/slow", "slow", self._slow)
+        app.register_error_handler(OSError, lambda error: (str(error), 400))
+        listener = listen("127.0.0.1", 0)
+        self.address, self._stack = listener.getsockname(), stack
+        self.running = stack.enter_context(ExitStack())
+        self.running.enter_context(serving(app, listener))
+        stack.callback(self.release.set)
+
+    def _slow(self):
+        self.entered.release()
+        assert self.release.wait(60)
+        return "done"
+
+    def send(self, data):
+        sock = self._stack.enter_context(socket.create_connection(self.address, 60))
+        sock.sendall(data)
+        return sock
+
+    def ask(self, text="here"):
+        return reply_on(self.send(f"GET /echo?{text} HTTP/1.1\r\n\r\n".encode()))
+
+
+@pytest.fixture
+def server():
+    with ExitStack() as stack:
+        yield Server(stack)
+
+
+def reply_on(sock):
+    with closing(HTTPResponse(sock)) as reply:
+        reply.begin()
+        return reply.status, reply.read()
+
+
+def all_from(sock):
+    return b"".join(iter(lambda: sock.recv(1 << 16), b""))
+
+
+def test_clients_side_by_side_each_get_their_own_answers(server):
+    def talk(client):
+        sockets = set()
+        with closing(HTTPConnection(*server.address, timeout=60)) as http:
+            for number, size in enumerate([1, 70_000, 5, 3_000_000] * 2):
+                body = f"{client}.{number}".encode() * size
+                http.request("POST", "/echo", iter([body[:2], body[2:]]) if number % 3 else body)
+                assert http.getresponse().read() == body
+                sockets.add(http.sock)
+        assert len(sockets) == 1
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(talk, range(4)))
+
+
+def test_a_request_may_come_a_byte_at_a_time(server):
+    sock = server.send(b"")
+    sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    for byte in CHUNKED + b"2;note=x\r\nab\r\n1\r\nc\r\n0\r\nTrailer: x\r\n\r\n":
+        sock.sendall(bytes([byte]))
+        assert server.ask() == (200, b"here")
+    assert reply_on(sock) == (200, b"abc")
+
+
+def test_pipelined_requests_are_answered_in_order(server):
+    requests = [POST + b"Content-Length: 3\r\n\r\n<1>", CHUNKED + b"3\r\n<2>\r\n0\r\n\r\n"]
+    requests += [b"\r\nHEAD /echo?<x> HTTP/1.1\r\n\r\n", b"GET http://x/echo?<3> HTTP/1.0\n\n"]
+    replies = all_from(server.send(b"".join(requests))).split(b"HTTP/1.1 200 OK")[1:]
+    assert [reply.partition(b"\r\n\r\n")[2] for reply in replies] == [b"<1>", b"<2>", b"", b"<3>"]
+
+
+def test_an_offer_of_http_2_is_passed_over(server):
+    offer = b"Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nContent-Length: 2\r\n\r\nab"
+    assert reply_on(server.send(POST + offer)) == (200, b"ab")
+
+
+@pytest.mark.parametrize(
+    ("status", "data"),
+    [
+        (400, b"GET /echo?a b HTTP/1.1\r\n\r\n"),
+        (400, b"\x16\x03\x01\x02\x00\x01"),
+        (400, POST + b"Content-Length : 1\r\n\r\na"),
+        (400, POST + b"A: b\r\n c\r\n\r\n"),
+        (400, POST + b"A: b\rContent-Length: 1\r\n\r\na"),
+        (400, POST + b"Content-Length: +1\r\n\r\na"),
+        (400, POST + b"Content-Length: 1\r\nContent-Length: 2\r\n\r\nab"),
+        (400, POST + b"Content-Length: 5\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n"),
+        (400, POST + b"Transfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n"),
+        (400, CHUNKED + b"0x1\r\na\r\n0\r\n\r\n"),
+        (400, CHUNKED + b"1\r\nab\r\n0\r\n\r\n"),
+        (400, CHUNKED + b"1" * 5000),
+        (400, CHUNKED + b"0\r\n" + b"A: b\r\n" * 300),
+        (431, POST + b"A: b\r\n" * 300 + b"\r\n"),
+        (431, POST + b"A: " + b"b" * 200_000),
+        (404, b"POST /elsewhere HTTP/1.1\r\nContent-Length: 99\r\n\r\n"),
+    ],
+    ids=lambda value: str(value)[-30:],
+)
+def test_what_is_malformed_or_unread_is_refused_and_never_taken_for_the_next_request(server, status, data):
+    replies = all_from(server.send(data + b"GET /echo?next HTTP/1.1\r\n\r\n"))
+    assert replies.startswith(b"HTTP/1.1 %d " % status)
+    assert replies.count(b"\r\nDate: ") == 1
+
+
+def test_slow_requests_and_slow_clients_hold_up_no_one(server):
+    slow = [server.send(b"GET /slow HTTP/1.1\r\n\r\n") for _ in range(40)]
+    for _ in range(40):
+        server.send(POST)
+        server.send(POST + b"Content-Length: 9\r\n\r\na")
+    not_reading = server.send(POST + b"Content-Length: 30000000\r\n\r\n" + bytes(30_000_000))
+    assert all(server.entered.acquire(timeout=60) for _ in slow)
+    assert server.ask() == (200, b"here")
+    server.release.set()
+    assert {reply_on(sock) for sock in slow} == {(200, b"done")}
+    assert reply_on(not_reading) == (200, bytes(30_000_000))
+
+
+def test_idle_connections_make_way_and_are_closed_in_time(server, monkeypatch):
+    monkeypatch.setattr(dispatcher, "_MOST_CONNECTIONS", 3)
+    first, *_ = (server.send(b"") for _ in range(3))
+    assert server.ask() == (200, b"here")
+    assert first.recv(1) == b""
+    monkeypatch.setattr(connection, "_IDLE_SECONDS", 0)
+    assert server.send(b"").recv(1) == b""
+
+
+def test_a_stop_finishes_what_is_under_way_and_leaves_no_thread(server):
+    idle, under_way = server.send(b""), server.send(b"GET /slow HTTP/1.1\r\n\r\n")
+    assert server.entered.acquire(timeout=60)
+    with ThreadPoolExecutor(1) as pool:
+        stopped = pool.submit(server.running.close)
+        assert idle.recv(1) == b""
+        with pytest.raises(ConnectionRefusedError):
+            server.send(b"")
+        assert not stopped.done()
+        server.release.set()
+    assert reply_on(under_way) == (200, b"done")
+    assert not {thread.name for thread in threading.enumerate()} & {"qpgraph-http", "qpgraph-watchdog"}
