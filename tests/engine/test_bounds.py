@@ -12,6 +12,14 @@ def test_the_kernels_stay_within_their_arrays():
         "tests/network/test_quickest.py::test_a_matrix_keeps_the_shape_asked_for",
         "tests/engine/test_index.py::test_times_agree_with_scipy",
         "tests/engine/test_index.py::test_each_way_to_a_matrix_agrees_with_the_search",
+        "tests/engine/ordering/test_quick_dissection.py::test_awkward_networks_are_ordered",
+        "tests/network/test_all_pairs.py::test_both_constructions_agree_with_brute_force",
+        "tests/network/test_all_pairs.py::test_a_table_outgrows_a_low_estimate_up_to_the_limit",
+        "tests/planning/test_continuous.py::test_the_cheapest_plan_agrees_with_a_linear_program",
+        "tests/planning/test_discrete.py::test_large_amounts_agree_with_small_ones",
+        "tests/planning/test_transfer.py::test_a_plan_cut_short_at_any_point_is_sound_and_its_bounds_true",
+        "tests/planning/test_alternatives.py::test_the_k_quickest_agree_with_brute_force",
+        "tests/planning/test_alternatives.py::test_a_pair_is_found_where_the_quickest_path_has_no_partner",
     ]
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "-qx", "-p", "no:cacheprovider", *tests],
@@ -19,6 +27,6 @@ def test_the_kernels_stay_within_their_arrays():
         env=os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1"},
         capture_output=True,
         text=True,
-        timeout=600,
+        timeout=900,
     )
     assert run.returncode == 0, run.stdout[-4000:]
