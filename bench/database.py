@@ -16,6 +16,7 @@ import numpy as np
 import qpgraph
 from bench.common import ROADS, duration, print_table, public_file, road, timed, times
 from qpgraph.network.data import NetworkData
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.state.versions import data_of
 from qpgraph.store import Database
 from qpgraph.store.loads import STEP_ROWS
@@ -110,8 +111,8 @@ def measure(
     try:
         start = timed(restarted.start)[0], bare_read
         mirrored = data_of(restarted.get(name))
-        assert sorted(mirrored.node_rows()) == sorted(map(tuple, nodes)), "the nodes differ"
-        assert sorted(mirrored.link_rows()) == sorted(map(tuple, links)), "the links differ"
+        assert sorted(mirrored.node_rows()) == sorted(NodeRow(*row) for row in nodes), "the nodes differ"
+        assert sorted(mirrored.link_rows()) == sorted(LinkRow(*row) for row in links), "the links differ"
         replace = timed(lambda: restarted.put(name, data))[0], bare_load
         restarted.delete(name)
     finally:

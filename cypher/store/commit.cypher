@@ -2,7 +2,8 @@
 MATCH (n:QpNetwork {name: $network})
 SET n.name = n.name
 WITH n
-WHERE n.commit = $entry.parent AND n.version = $entry.version - 1 AND coalesce(n.format, 1) <= $format
+WHERE n.commit = $entry.parent AND n.version = $entry.version - 1
+  AND n.format = $format AND n.migrating_from IS NULL
 SET n.version = $entry.version, n.commit = $entry.commit
 CREATE (c:QpChange $entry)
 SET c.at = datetime()

@@ -1,4 +1,5 @@
 // The graph as it stands, in chunks, which are far cheaper to send than a record for each row.
+// A row lists its values in the order in which qpgraph/network/fields.py declares them.
 CALL () {
   MATCH (node:QpNode {network: $network}) USING INDEX node:QpNode(network, id)
   WHERE node.id IS NOT NULL

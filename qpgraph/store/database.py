@@ -12,8 +12,9 @@ from typing import Any, Protocol, Self, TypeVar
 import neo4j
 from neo4j import exceptions
 
-from qpgraph.network.errors import LimitError, QpgraphError
+from qpgraph.network.errors import QpgraphError
 from qpgraph.store.address import Address
+from qpgraph.store.diagnosis import misconfiguration, refusal
 from qpgraph.store.errors import (
     DatabaseError,
     DatabaseUnavailableError,
@@ -54,6 +55,9 @@ class Database:
         self.address = address
         self.available = True
         """False from the start of an outage until the next answer."""
+        self.interruptions, self.schema_checked_at = 0, -1
+        """How often contact has been lost, and that count when the schema was last seen to be whole."""
+        self._misconfiguration: str | None = None
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
             self._driver = neo4j.GraphDatabase.driver(
@@ -122,7 +126,7 @@ class Database:
     def require_available(self) -> None:
         """Fail at once while Neo4j is known to be down."""
         if not self.available:
-            raise self._outage()
+            raise self._outage_error()
 
     def watch(self, call: Future[T]) -> T:
         """The result of a driver call on another thread, or our error for it.
@@ -154,37 +158,39 @@ class Database:
             session.run(statement("store/ping")).consume()
             return session.last_bookmarks().raw_values
 
-    def _outage(self) -> DatabaseUnavailableError:
+    def _lose_contact(self) -> None:
+        """The database may come back as an older copy, which would never reach our bookmarks, or empty."""
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        self.interruptions += 1
+
+    def _outage(self, cause: Exception | None = None) -> DatabaseError:
+        self._lose_contact()
+        self._misconfiguration = misconfiguration(cause)
         if self.available:
             self.available = False
-            log.warning("Neo4j at %s does not answer.", self.address.uri)
+            log.warning(
+                "Neo4j at %s %s",
+                self.address.uri,
+                "cannot be used." if self._misconfiguration else "does not answer.",
+            )
+        return self._outage_error()
+
+    def _outage_error(self) -> DatabaseError:
+        if reason := self._misconfiguration:
+            return DatabaseError(f"Neo4j at {self.address.uri} cannot be used: {reason}")
         return DatabaseUnavailableError(
             f"Neo4j at {self.address.uri} does not answer, so nothing was changed. Try again when it is back."
         )
 
     def _translate(self, error: Exception) -> QpgraphError:
-        code, message = getattr(error, "code", None) or "", getattr(error, "message", None) or error
-        if isinstance(error, _LOST_CONTACT):
-            # One connection may be stale or cut while the server is well.
-            with suppress(*_FAILURES):
-                in_thread(self._ping).result(SILENCE_SECONDS)
-                return TransientError("The connection to Neo4j broke, so nothing was changed. Try again.")
-            return self._outage()
-        if "Memory" in code:
-            return LimitError(
-                "Neo4j has too little memory for this, so nothing was changed. "
-                "Give it a larger heap (QPGRAPH_NEO4J_HEAP for the local server)."
-            )
-        busy = f"Neo4j is busy, so nothing was changed. Try again. ({message})"
-        if isinstance(error, exceptions.TransientError) or code.endswith("EntityNotFound"):
-            return TransientError(busy)
-        if ".Transaction." in code:
-            return DatabaseUnavailableError(busy)
-        if ".Security." in code:
-            return DatabaseError(f"Neo4j refused access: {message} Check NEO4J_USERNAME and NEO4J_PASSWORD.")
-        if code.endswith("DatabaseNotFound"):
-            return DatabaseError(f"Neo4j has no database {self.address.database!r}. Check NEO4J_DATABASE.")
-        return DatabaseError(f"Neo4j refused a statement: {message}")
+        if isinstance(error, _LOST_CONTACT) or "Bookmark" in (getattr(error, "code", None) or ""):
+            self._lose_contact()
+        if not isinstance(error, _LOST_CONTACT):
+            return refusal(error, self.address)
+        with suppress(*_FAILURES):  # One connection may be stale or cut while the server is well.
+            in_thread(self._ping).result(SILENCE_SECONDS)
+            return TransientError("The connection to Neo4j broke, so nothing was changed. Try again.")
+        return self._outage(error)
 
 
 class Transaction:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qpgraph.network.errors import InputError
-from qpgraph.network.fields import END, FIELDS, REQUIRED, TEXT, Field, LinkRow, NodeRow, Row
+from qpgraph.network.fields import END, FIELDS, REQUIRED, TAGS, TEXT, Field, LinkRow, NodeRow, Row
 from qpgraph.network.values import shown
 from qpgraph.store.database import Database, Run
 from qpgraph.store.heads import lock_head
@@ -88,6 +88,8 @@ def _checked(field: Field, value: Any) -> Any:
     # Cypher would compute nonsense with text, even when it reads as a number.
     if isinstance(value, str) and field.kind.dtype is float:
         raise InputError(f"{field.name} must be a number, not the text {shown(value)}.")
+    if field.kind is TAGS and not isinstance(value, str | list | None):
+        raise InputError(f"{field.name} must be a list of text, not {shown(value)}.")
     if field.default is not REQUIRED and (value is None or (value == "" and field.kind is TEXT)):
         return field.default
     return field.check(value, f"its {field.name}'s id" if field.kind is END else field.name)

@@ -1,14 +1,21 @@
-"""The `QpNetwork` nodes, which say what version each network is at, and the schema."""
+"""The `QpNetwork` nodes, which say what version each network is at and in what format."""
 
-import time
+import logging
 from typing import Any, NamedTuple
 
 from qpgraph.network.units import Units
 from qpgraph.store.database import Database, Run
-from qpgraph.store.errors import NewerFormatError
-from qpgraph.store.statements import statement_names
+from qpgraph.store.errors import NewerFormatError, OvertakenError
 
-FORMAT = 1
+log = logging.getLogger(__name__)
+
+FORMAT = 2
+MIGRATION_ROWS = 50_000
+
+_RENAMED = (
+    "Renamed %d properties of your own in the network %r, since qpgraph now has fields of those names: "
+    "tags, capacity_in and capacity_out have become user_tags, user_capacity_in and user_capacity_out."
+)
 
 
 class Head(NamedTuple):
@@ -26,6 +33,7 @@ class Head(NamedTuple):
     time_unit: str | None
     data_unit: str | None
     ordering: str
+    needs_migration: bool
 
     @classmethod
     def of(cls, properties: dict[str, Any]) -> "Head":
@@ -43,6 +51,7 @@ class Head(NamedTuple):
             get("time_unit", str),
             get("data_unit", str),
             get("ordering", str, "auto"),
+            get("format", int, 0) < FORMAT or properties["migrating_from"] is not None,
         )
 
     @property
@@ -64,25 +73,32 @@ def read_heads(database: Database) -> dict[str, Head]:
 
 
 def lock_head(run: Run, network: str, *, create: bool = False) -> Head | None:
-    """Lock a network for the rest of the transaction. Its format is known to us, if it is there."""
-    rows = run("store/lock_or_create" if create else "store/lock", network=network)
+    """Lock a network for the rest of the transaction. If it is there, it is in the present format."""
+    head = _lock(run, network, "store/lock_or_create" if create else "store/lock")
+    if head and head.needs_migration and head.version:  # One that has just been created is at version 0.
+        raise OvertakenError(network)  # By an older server or copy. `settled_head` will migrate it.
+    return head
+
+
+def settled_head(database: Database, network: str) -> Head | None:
+    """A network's head once any commit that is under way has ended. An older format is migrated first."""
+
+    def migrate(run: Run) -> int:
+        if (head := _lock(run, network)) and head.needs_migration:
+            return int(run("store/migrate", network=network, rows=MIGRATION_ROWS)[0]["renamed"])
+        return 0
+
+    while (head := database.transact(lambda run: _lock(run, network), timeout=60)) and head.needs_migration:
+        log.info("Migrating %r to format %d.", network, FORMAT)
+        if renamed := database.transact(migrate):
+            log.warning(_RENAMED, renamed, network)
+    return head
+
+
+def _lock(run: Run, network: str, statement: str = "store/lock") -> Head | None:
+    rows = run(statement, network=network)
     if not rows or rows[0]["head"]["name"] is None:  # Deleted while we waited for the lock.
         return None
     head = Head.of(rows[0]["head"])
     head.require_known_format()
     return head
-
-
-def settled_head(database: Database, network: str) -> Head | None:
-    """A network's head once any commit that is under way has ended."""
-    return database.transact(lambda run: lock_head(run, network), timeout=60)
-
-
-def prepare_schema(database: Database) -> None:
-    """Create the constraints and indexes that are missing, unless the database is in a newer format."""
-    for head in read_heads(database).values():
-        head.require_known_format()
-    for name in statement_names("schema"):
-        database.write(name)
-    while database.read("store/unfinished_indexes"):
-        time.sleep(0.05)

@@ -1,52 +1,60 @@
 """Reads a graph of the user's own into a network."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, fields, make_dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
+from qpgraph.network.fields import LINK_FIELDS, LINK_VALUES, NODE_FIELDS
 from qpgraph.network.intake import LoadReport, ReadOptions, from_frames
 from qpgraph.network.suggestions import unknown
 from qpgraph.network.values import shown, to_id
 from qpgraph.store.database import Database
 from qpgraph.store.statements import statement
 
-_NODE_FIELDS = ("node_id", "name", "x", "y", "transit")
-_LINK_FIELDS = ("link_id", "lead", "capacity", "cost", "duplex", "up")
+# By a source's name for each field, the name of its column. Only the ids and the tags need telling apart.
+_NODE_FIELDS = {f"node_{name}" if name in LINK_FIELDS else name: name for name in NODE_FIELDS}
+_LINK_FIELDS = {"link_id": "id"} | {name: name for name in LINK_VALUES}
+_COLUMNS = _NODE_FIELDS | _LINK_FIELDS
+_SINCE = {
+    key: (NODE_FIELDS if key in _NODE_FIELDS else LINK_FIELDS)[name].since for key, name in _COLUMNS.items()
+}
+
+_Properties: Any = make_dataclass(
+    "_Properties",
+    [
+        ("label", str),
+        ("relationship", str),
+        *((key, str | None, None) for key in sorted(_SINCE, key=_SINCE.__getitem__)),
+    ],
+    frozen=True,
+)
 
 
-@dataclass(frozen=True, slots=True)
-class GraphSource:
+@dataclass(frozen=True, repr=False)
+class GraphSource(_Properties):  # type: ignore[misc]
     """The nodes with a `label`, the relationships of one type between them, and the property for each field.
 
-    A field that is not given is read from the property of its own name (`id` for both ids), if there is one.
+    The fields are those of nodes and links, with `node_id`, `link_id` and `node_tags` where names clash. One
+    that is not given is read from the property of its own name (`id`, `tags`), if there is one.
     """
-
-    label: str
-    relationship: str
-    node_id: str | None = None
-    name: str | None = None
-    x: str | None = None
-    y: str | None = None
-    transit: str | None = None
-    link_id: str | None = None
-    lead: str | None = None
-    capacity: str | None = None
-    cost: str | None = None
-    duplex: str | None = None
-    up: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
             if (value := getattr(self, field.name)) is not None or field.default is not None:
                 object.__setattr__(self, field.name, to_id(value, field.name))
 
+    def __repr__(self) -> str:
+        """Receipts hold a digest of this text, so a later format's field shows only if it is given."""
+        given = (f"{key}={value!r}" for key, value in vars(self).items() if value or _SINCE[key] == 1)
+        return f"GraphSource({', '.join(given)})"
+
     def property_of(self, field: str) -> str:
-        return getattr(self, field) or ("id" if field.endswith("_id") else field)
+        return getattr(self, field) or _COLUMNS[field]
 
 
 def read_graph(
@@ -73,8 +81,9 @@ def read_graph(
     node_fields = _present(source, _NODE_FIELDS, found["node_keys"], "node", needed="node_id")
     link_fields = _present(source, _LINK_FIELDS, found["link_keys"], "relationship")
     node_keys, link_keys = ([*map(source.property_of, names)] for names in (node_fields, link_fields))
+    node_id = source.property_of("node_id")
     nodes = _frame(read("import_nodes", keys=node_keys), node_fields)
-    links = _frame(read("import_links", id=node_keys[0], keys=link_keys), ["source", "target", *link_fields])
+    links = _frame(read("import_links", id=node_id, keys=link_keys), ["source", "target", *link_fields])
     # Problems then name a row by its ids, since it has no line.
     nodes.index = pd.Index([shown(node) for node in nodes["id"]])
     links.index = pd.Index(
@@ -85,7 +94,7 @@ def read_graph(
 
 
 def _present(
-    source: GraphSource, names: Sequence[str], keys: list[str], kind: str, needed: str = ""
+    source: GraphSource, names: Collection[str], keys: list[str], kind: str, needed: str = ""
 ) -> list[str]:
     """The fields whose property occurs. One that was asked for must."""
     for field in names:
@@ -100,9 +109,14 @@ def _present(
 
 def _frame(rows: Iterable[list[Any]], names: list[str]) -> pd.DataFrame:
     # As objects, so that an integer id beside a null does not become a float.
-    columns = ["id" if name.endswith("_id") else name for name in names]
-    plain = [[v if v is None or isinstance(v, str | int | float) else str(v) for v in row] for row in rows]
-    return pd.DataFrame(plain, columns=columns, dtype=object)
+    columns = [_COLUMNS.get(name, name) for name in names]
+    cells = [[_cell(column, value) for column, value in zip(columns, row, strict=True)] for row in rows]
+    return pd.DataFrame(cells, columns=columns, dtype=object)
+
+
+def _cell(column: str, value: object) -> object:
+    is_plain = isinstance(value, str | int | float | None) or (column == "tags" and isinstance(value, list))
+    return value if is_plain else str(value)
 
 
 def _quoted(name: str) -> str:

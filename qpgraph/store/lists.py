@@ -26,18 +26,19 @@ def to_column(field: Field, values: list[Any]) -> Column:
 
 def properties_of(row: Row) -> dict[str, Any]:
     """A row as a node or a relationship holds it. With no tags, it has no such property."""
-    return row._asdict() | {"tags": row.tags or None}
+    return {name: None if value == () else value for name, value in zip(row._fields, row, strict=True)}
 
 
 def rows_to_lists(prefix: str, rows: Sequence[Row]) -> dict[str, list[Any]]:
-    """The properties that hold `rows`, with ends as node ids."""
-    fields = FIELDS[type(rows[0])].values() if rows else ()
-    return {
-        f"{prefix}_{field.name}": list(values)
-        if field.kind is END
-        else to_list(field, column_of(field, values))
-        for field, values in zip(fields, zip(*rows, strict=True), strict=True)
-    }
+    """The properties that hold `rows`, with ends as node ids. An unused field of format 2 has none."""
+    lists = {}
+    for name, field in FIELDS[type(rows[0])].items() if rows else ():
+        values = [getattr(row, name) for row in rows]
+        if field.since == 1 or {*values} != {field.default}:
+            lists[f"{prefix}_{name}"] = (
+                values if field.kind is END else to_list(field, column_of(field, values))
+            )
+    return lists
 
 
 def rows_from_lists(prefix: str, row: type[Row], properties: Mapping[str, Any]) -> tuple[Row, ...]:

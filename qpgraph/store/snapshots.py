@@ -20,11 +20,13 @@ PART_ROWS = 20_000
 def to_parts(data: NetworkData) -> Iterator[dict[str, Any]]:
     """The properties of each `QpSnapshot`. There is always one."""
     starts = range(0, max(len(data.nodes.id), len(data.links.id), 1), PART_ROWS)
+    tables = ("node", data.nodes, data.nodes.in_use()), ("link", data.links, data.links.in_use())
     for number, start in enumerate(starts):
         part: dict[str, Any] = {"part": number, "parts": len(starts)}
-        for prefix, columns in (("node", data.nodes), ("link", data.links)):
-            for name, column in vars(columns).items():
-                part[f"{prefix}_{name}"] = to_list(columns.fields[name], column[start : start + PART_ROWS])
+        for prefix, columns, names in tables:
+            for name in names:
+                column = getattr(columns, name)[start : start + PART_ROWS]
+                part[f"{prefix}_{name}"] = to_list(columns.fields[name], column)
         yield part
 
 

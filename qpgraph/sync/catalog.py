@@ -14,12 +14,18 @@ from qpgraph.network.results import Applied
 from qpgraph.network.state.changes import Change
 from qpgraph.network.values import shown, to_count, to_id
 from qpgraph.store.database import Database
-from qpgraph.store.heads import prepare_schema, read_heads
+from qpgraph.store.heads import read_heads
 from qpgraph.store.importing import GraphSource, read_graph
 from qpgraph.store.loads import clear_remains
 from qpgraph.store.log import first_version, read_entries
+from qpgraph.store.schema import ensure_schema
 from qpgraph.sync.direct_edits.adoption import adopt_direct_edits
-from qpgraph.sync.errors import DatabaseUnavailableError, NewerFormatError, VersionNotReachedError
+from qpgraph.sync.errors import (
+    DatabaseError,
+    DatabaseUnavailableError,
+    NewerFormatError,
+    VersionNotReachedError,
+)
 from qpgraph.sync.limits import Limits
 from qpgraph.sync.poller import Poller
 from qpgraph.sync.replicas.context import Context
@@ -59,13 +65,15 @@ class Catalog:
         self.close()
 
     def start(self, *, wait: float = 30) -> None:
-        """Load every network, with the direct edits made meanwhile. Neo4j has `wait` seconds to come up."""
+        """Load and migrate every network, with its direct edits. Neo4j has `wait` seconds to come up."""
         deadline = time.monotonic() + wait
         while True:
             try:
-                prepare_schema(self.database)
-                self._poller.heads = read_heads(self.database)
-                for name in self._poller.heads:
+                self._poller.heads = heads = read_heads(self.database)
+                for head in heads.values():
+                    head.require_known_format()
+                ensure_schema(self.database)
+                for name in heads:
                     with suppress(UnknownIdError):
                         self._poller.scan(self.registry.replica(name))
                 break
@@ -235,5 +243,5 @@ class Catalog:
         return self.registry.replica(name)
 
     def _clear_remains(self) -> None:
-        with suppress(DatabaseUnavailableError):  # The write stands, and the poller will clear them later.
+        with suppress(DatabaseError):  # The write stands, and the poller will clear them later.
             clear_remains(self.database, self.context.closing)

@@ -2,13 +2,31 @@
 
 import math
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any, Self
 
 import psutil
 
 from qpgraph.network.errors import InputError, LimitError
 from qpgraph.network.values import LONGEST_ID, shown
+
+
+def total_memory(root: Path = Path("/")) -> int:
+    """The machine's memory or, on Linux, the least limit of this process's cgroups and those above them."""
+    limits: list[int] = [psutil.virtual_memory().total]
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if controllers and "memory" not in controllers.split(","):
+                continue
+            # Version 2 names no controller. A container may have its own group mounted as the top one.
+            mount, file = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
+            for group in (own := Path(path.lstrip("/")), *own.parents):
+                with suppress(OSError, ValueError):  # No limit is written as "max".
+                    limits.append(int((root / "sys/fs/cgroup" / mount / group / file).read_text()))
+    return min(limits)
 
 
 def _limit(default: float, counts: str) -> Any:
@@ -28,7 +46,7 @@ class Limits:
     k: int = _limit(1000, "alternative paths")
     stored_rows: int = _limit(1_000_000, "stored paths of one network")
     solver_seconds: float = _limit(30.0, "seconds of solving for one transfer")
-    memory_bytes: int = _limit(psutil.virtual_memory().total // 2, "bytes of memory for all networks")
+    memory_bytes: int = _limit(total_memory() // 2, "bytes of memory for all networks")
     wait_seconds: float = _limit(5.0, "seconds of waiting for a version")
     log_entries: int = _limit(10_000, "entries kept in the change log of a network")
 

@@ -13,6 +13,7 @@ from qpgraph.network.errors import QpgraphError, UnknownIdError
 from qpgraph.store.heads import Head, read_heads
 from qpgraph.store.loads import clear_remains
 from qpgraph.store.log import prune
+from qpgraph.store.schema import ensure_schema
 from qpgraph.store.stored import read_states
 from qpgraph.sync.direct_edits.adoption import adopt_direct_edits
 from qpgraph.sync.errors import DatabaseUnavailableError, InvalidEditError
@@ -103,6 +104,7 @@ class Poller:
                 self._submit(self._workers, ("prune", name), partial(self._compact, replica))
         self._last_scan = {name: last for name, last in self._last_scan.copy().items() if name in heads}
         self._submit_scans()
+        self._submit(self._followers, ("create", "the schema"), partial(ensure_schema, self._database))
         self._submit(self._workers, _CLEAR, self._clear)
 
     def _poll_stored_paths(self) -> None:

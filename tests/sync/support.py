@@ -31,16 +31,20 @@ def rows_of(network):
 
 def graph_of(database, name="net"):
     """The network's rows as plain Cypher sees them, sorted."""
-    nodes = run_cypher(
-        database, "MATCH (n:QpNode {network: $n}) RETURN n {.id, .name, .x, .y, .transit}", {"n": name}
-    )
+    nodes = run_cypher(database, "MATCH (n:QpNode {network: $n}) RETURN n", {"n": name})
     links = run_cypher(
         database,
-        "MATCH (s:QpNode {network: $n})-[l:LINK]->(t) "
-        "RETURN l {.id, source: s.id, target: t.id, .lead, .capacity, .cost, .duplex, .up}",
+        "MATCH (s:QpNode {network: $n})-[l:LINK]->(t) RETURN l {.*, source: s.id, target: t.id}",
         {"n": name},
     )
-    return sorted(NodeRow(**row["n"]) for row in nodes), sorted(LinkRow(**row["l"]) for row in links)
+    return sorted(_row(NodeRow, row["n"]) for row in nodes), sorted(_row(LinkRow, row["l"]) for row in links)
+
+
+def _row(row, properties):
+    """A flag must be there, and any other property that is missing has its default."""
+    flags = {name: None for name, default in row._field_defaults.items() if isinstance(default, bool)}
+    found = {name: properties[name] for name in row._fields if name in properties}
+    return row(**flags | found | {"tags": tuple(found.get("tags", ()))})
 
 
 def assert_in_step(catalog, name="net"):

@@ -59,6 +59,13 @@ def random_change(rng, nodes, links):
     changes = [
         {"op": "set", "link": link, "lead": rng.random(), "capacity": rng.choice([None, 0, 2.5])},
         {"op": "set", "link": link, "cost": rng.choice([None, 3]), "up": rng.random() < 0.5},
+        {"op": "set", "link": link, "tags": rng.sample(["fibre", "risk:é", "1"], rng.randrange(3))},
+        {
+            "op": "set_node",
+            "node": node,
+            "tags": rng.choice([[], ["hub"]]),
+            "capacity_in": rng.choice([None, 2]),
+        },
         {"op": "set", "link": link, "source": node, "duplex": True},
         {"op": "add", "source": node, "target": rng.choice([other, fresh]), "lead": 1},
         {"op": "add", "id": fresh, "source": node, "target": other, "lead": 2, "capacity": 7},

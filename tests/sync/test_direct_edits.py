@@ -79,6 +79,8 @@ def test_rows_made_by_hand_need_few_properties(catalog, database):
         (ENDS + "CREATE (b)-[:LINK {id: 'out', lead: 1}]->(:Elsewhere {id: 'c'})", "'out'.*same network"),
         (ENDS + "CREATE (b)-[:LINK {id: 'back', lead: 1, cost: -11}]->(a)", "'back'.*negative cycle"),
         (ENDS + "SET b.x = 'west'", "node 'b'.*x must be a number"),
+        (ENDS + "SET b.capacity_in = '5'", "node 'b'.*capacity_in must be a number"),
+        ("MATCH ()-[l {id: 'k1'}]->() SET l.tags = duration('P1D')", "'k1'.*tags must be a list"),
         ("CREATE (:QpNode {network: 'net'})", "node None: id must be"),
     ],
 )

@@ -64,7 +64,7 @@ def test_format_1_opens(database):
 
 
 def test_a_newer_format_is_refused_and_left_alone(catalog, database):
-    run_cypher(database, "MATCH (n:QpNetwork) SET n.format = 2")
+    run_cypher(database, "MATCH (n:QpNetwork) SET n.format = 3")
     before = run_cypher(database, "MATCH (n) RETURN n")
     for call in (
         Catalog(database).start,
@@ -73,7 +73,7 @@ def test_a_newer_format_is_refused_and_left_alone(catalog, database):
         lambda: catalog.delete("net"),
         lambda: catalog.sync("net"),
     ):
-        with pytest.raises(NewerFormatError, match=r"format 2.*Upgrade"):
+        with pytest.raises(NewerFormatError, match=r"format 3.*Upgrade"):
             call()
     assert run_cypher(database, "MATCH (n) RETURN n") == before
 

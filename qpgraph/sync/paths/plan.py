@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.primitives.arrays import Ints
-from qpgraph.network.fields import LinkRow
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.queries.shortest import SMALL_NETWORK
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
@@ -58,12 +58,14 @@ def kinds_affected(edit: Edit) -> set[Kind]:
     """The kinds of row that `edit` could change."""
     if any(not (before and after and before.transit == after.transit) for _, before, after in edit.nodes):
         return set(KINDS)
-    return {
-        kind
-        for kind in KINDS
-        for _, before, after in edit.links
-        if _inputs(kind, before) != _inputs(kind, after)
-    }
+    kinds = {kind for kind in KINDS for _, old, new in edit.links if _inputs(kind, old) != _inputs(kind, new)}
+    if any(_limits(before) != _limits(after) for _, before, after in edit.nodes):
+        kinds.add("QUICKEST")
+    return kinds
+
+
+def _limits(node: NodeRow | None) -> tuple[float | None, float | None] | None:
+    return (node.capacity_in, node.capacity_out) if node else None
 
 
 def _inputs(kind: Kind, link: LinkRow | None) -> tuple[object, ...] | None:

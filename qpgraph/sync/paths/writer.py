@@ -57,6 +57,7 @@ class PathWriter:
         self._affected_at, self._nodes_changed_at = dict.fromkeys(KINDS, 0), 0
         self._last_pass: _LastPass | None = None
         self._working = self._compared = False
+        self._interruptions = self._database.interruptions
         self._failures, self._not_before, self._lease = 0, 0.0, LEASE_SECONDS
 
     def note_version(self, view: View, edit: Edit) -> None:
@@ -72,7 +73,11 @@ class PathWriter:
 
     def observe(self, state: State) -> None:
         """Take in a state read from Neo4j, unless a later one is known."""
-        known = self.known
+        with self._changed:
+            if self._interruptions != self._database.interruptions:  # Neo4j may be an older copy now.
+                self._interruptions = self._database.interruptions
+                self.known, self._last_pass = Known(State(), None), None
+            known = self.known
         if state.order < known.state.order or state == known.state:
             return
         same_selection = state.choice == known.state.choice

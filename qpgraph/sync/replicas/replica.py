@@ -85,7 +85,7 @@ class Replica:
         """Whether there is nothing to catch up with."""
         if (mirror := self.mirror) is None or head is None:
             return mirror is None and head is None and not self.problems
-        return (self.commit, mirror.version) == (head.commit, head.version)
+        return (self.commit, mirror.version) == (head.commit, head.version) and not head.needs_migration
 
     def catch_up(self) -> None:
         """Reach Neo4j's version by the log, or else the snapshot, or else the graph. Hold `lock` for it."""

@@ -11,6 +11,7 @@ from qpgraph.store.database import Run, Transaction, retried
 from qpgraph.store.heads import lock_head, settled_head
 from qpgraph.store.loads import Load, delete_network, loading
 from qpgraph.store.log import Receipt, commit_entry, entries_after
+from qpgraph.store.schema import ensure_schema
 from qpgraph.sync.replicas.replica import BYTES_PER_ROW, Replica
 from qpgraph.sync.results import Loaded
 from qpgraph.sync.writes.conditions import Conditions
@@ -20,6 +21,7 @@ def put(replica: Replica, data: NetworkData, ordering: Method, conditions: Condi
     """Make `data` the next version. Queries and batches go on until the rows are swapped."""
     database, limits, name = replica.database, replica.context.limits, replica.name
     head = settled_head(database, name)
+    ensure_schema(database)
     if first := conditions.check(replica, head.version if head else None):
         return _repeated(replica, first)
 
@@ -30,6 +32,7 @@ def put(replica: Replica, data: NetworkData, ordering: Method, conditions: Condi
     replica.require_memory(memory := mirror.memory())
 
     def swap(load: Load) -> Loaded | Receipt:
+        settled_head(database, name)  # An older server may have created it meanwhile, in its own format.
         with Transaction(database) as transaction:
             head = lock_head(transaction.run, name, create=True)
             assert head
@@ -56,6 +59,7 @@ def delete(replica: Replica, conditions: Conditions) -> int:
     """Delete the network, and return the version that says so."""
 
     def attempt() -> int:
+        settled_head(replica.database, replica.name)
         with Transaction(replica.database) as transaction:
             if (head := lock_head(transaction.run, replica.name)) is None:
                 replica.drop()

@@ -1,3 +1,0 @@
-SHOW INDEXES YIELD name, state
-WHERE name STARTS WITH 'qp_' AND state = 'POPULATING'
-RETURN name

@@ -1,0 +1,31 @@
+import psutil
+import pytest
+
+from qpgraph.sync.limits import Limits, total_memory
+
+V1 = "5:cpu,cpuacct:/other\n4:memory:/docker/abc\n0::/\n"
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "limit"),
+    [
+        ("0::/\n", {"memory.max": "1000\n"}, 1000),
+        ("0::/pod/a:b\n", {"pod/memory.max": "700", "pod/own/memory.max": "5"}, 700),
+        ("0::/pod/own\n", {"pod/memory.max": "700", "pod/own/memory.max": "max\n"}, 700),
+        ("0::/pod/own\n", {"pod/memory.max": "700", "pod/own/memory.max": "600"}, 600),
+        (V1, {"memory/memory.limit_in_bytes": "500", "memory/other/memory.limit_in_bytes": "5"}, 500),
+        (V1, {"memory/docker/abc/memory.limit_in_bytes": "400"}, 400),
+        (V1, {"memory/memory.limit_in_bytes": "9223372036854771712"}, None),
+        (None, {}, None),
+    ],
+)
+def test_a_container_has_the_memory_of_its_cgroup(tmp_path, groups, files, limit):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (files | ({"proc/self/cgroup": groups} if groups else {})).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert total_memory(tmp_path) == (limit or psutil.virtual_memory().total)
+
+
+def test_the_default_limit_is_half_of_it():
+    assert Limits().memory_bytes == total_memory() // 2
