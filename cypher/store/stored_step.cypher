@@ -3,7 +3,7 @@
 MATCH (n:QpNetwork {name: $network})
 SET n.name = n.name
 WITH n
-WHERE n.format = $format AND ($writer IS NULL OR n.stored_writer = $writer AND n.loaded <= $version)
+WHERE n.format = $format AND ($writer IS NULL OR n.stored_writer = $writer AND n.loaded <= $version <= n.version)
 SET n += $properties,
     n.stored_step = coalesce(n.stored_step, 0) + 1,
     n.stored_lease = CASE WHEN $lease > 0 THEN datetime.realtime() + duration({seconds: $lease}) END

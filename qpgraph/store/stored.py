@@ -124,12 +124,20 @@ class Turn:
         self.writer = f"{server}:{new_token()}"
         self.state = State()
 
-    def begin(self, version: int, mode: Mode, choice: str | None, lease: float) -> bool:
-        """Take the turn, to write `version` of the selection `choice`. Return whether there may be rows."""
+    def begin(self, version: int, mode: Mode, choice: str | None, lease: float, commit: str = "") -> bool:
+        """Take the turn, to write `version` of the selection `choice`. Return whether there may be rows.
+
+        The version's `commit` must be in Neo4j's history, which it is not once an older copy is restored.
+        """
 
         def work(run: Run) -> bool:
-            state = lock_head(run, self._network) and read_states(run, [self._network])[self._network]
-            if not state or state.choice != choice or max(state.loaded, state.target) > version:
+            head, ours = lock_head(run, self._network), {"version": version, "commit": commit}
+            if not head or (
+                commit not in ("", head.commit) and not run("store/find_commit", network=head.name, **ours)
+            ):
+                raise NotOurTurnError
+            state = read_states(run, [self._network])[self._network]
+            if state.choice != choice or max(state.loaded, state.target) > version:
                 raise NotOurTurnError
             if state.busy and not state.writer.startswith(self._server):
                 raise NotOurTurnError

@@ -225,10 +225,10 @@ def test_the_path_writer_hears_of_every_version_and_cannot_undo_a_commit(databas
     heard = []
 
     class Writer:
-        def __init__(self, context, name, view):
+        def __init__(self, context, name, view, commit):
             heard.append(("loaded", view.version))
 
-        def note_version(self, view, edit):
+        def note_version(self, view, commit, edit):
             heard.append(("committed", view.version, edit.links[0].after.lead))
             raise RuntimeError
 

@@ -48,9 +48,9 @@ class PathWriter:
     Its first pass compares every row, even if all are said to be current.
     """
 
-    def __init__(self, context: Context, name: str, view: View) -> None:
+    def __init__(self, context: Context, name: str, view: View, commit: str) -> None:
         self._context, self._database, self._name = context, context.database, name
-        self.view, self.known = view, Known(State(), None)
+        self.view, self._commit, self.known = view, commit, Known(State(), None)
         self.problem: str | None = None
         self._changed, self._stopped = threading.Condition(), threading.Event()
         # The last version that could change each kind of row, and the last that added or removed a node.
@@ -60,11 +60,11 @@ class PathWriter:
         self._interruptions = self._database.interruptions
         self._failures, self._not_before, self._lease = 0, 0.0, LEASE_SECONDS
 
-    def note_version(self, view: View, edit: Edit) -> None:
+    def note_version(self, view: View, commit: str, edit: Edit) -> None:
         """The network has moved on by `edit`. A write that waits, or else the poller, starts the pass."""
         kinds = kinds_affected(edit)
         with self._changed:
-            self.view = view
+            self.view, self._commit = view, commit
             self._affected_at |= dict.fromkeys(kinds, view.version)
             if any(node.before is None or node.after is None for node in edit.nodes):
                 self._nodes_changed_at = view.version
@@ -155,11 +155,12 @@ class PathWriter:
     def _run_pass(self) -> None:
         """Write the rows that differ. While our last turn holds, there is no need to read them first."""
         last, self._last_pass = self._last_pass, None
-        if last is None or last.turn.writer != self.known.state.writer:
+        interrupted = self._interruptions != self._database.interruptions
+        if last is None or last.turn.writer != self.known.state.writer or interrupted:
             last = None
             self.refresh()
         with self._changed:
-            view, (state, chosen) = self.view, self.known
+            view, commit, (state, chosen) = self.view, self._commit, self.known
             if last and (self._nodes_changed_at > last.version or last.turn.writer != state.writer):
                 last = None
             kinds = [kind for kind in KINDS if not last or self._affected_at[kind] > last.version]
@@ -177,7 +178,7 @@ class PathWriter:
         turn = last.turn if last else Turn(self._database, self._name, self._context.server_id)
         rows = Rows(view, last.baseline if last else None)
         rewrite = Rewrite(turn, rows, grids, self._lease, self._stopped)
-        has_rows = last or turn.begin(view.version, mode, state.choice, self._lease)
+        has_rows = last or turn.begin(view.version, mode, state.choice, self._lease, commit)
         try:
             digests = last.digests if last else rewrite.index_digests(turn.digests() if has_rows else [])
             rewrite.run(digests, kinds)

@@ -116,7 +116,7 @@ class Replica:
             self.edits_during_scan.append(edit)
         try:
             if self.paths:
-                self.paths.note_version(staged.view, edit)
+                self.paths.note_version(staged.view, entry.commit, edit)
         except Exception:  # The commit stands, so its writer must not be told that it failed.
             log.exception("Could not note version %d of %r for its stored paths.", entry.version, self.name)
         self._wake_readers()
@@ -125,7 +125,7 @@ class Replica:
         """Serve `mirror` from now on."""
         self.memory = mirror.memory()
         self._set_paths(
-            PathWriter(self.context, self.name, mirror.view) if self.context.stores_paths else None
+            PathWriter(self.context, self.name, mirror.view, commit) if self.context.stores_paths else None
         )
         self.mirror, self.commit, self.rows_since_snapshot = mirror, commit, rows_since_snapshot
         self.problems, self.hand_made_links = [], {}

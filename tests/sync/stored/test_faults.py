@@ -113,6 +113,13 @@ def test_a_writer_that_has_lost_its_turn_writes_nothing(database, catalog):
     assert_current(catalog)
 
 
+def test_a_writer_whose_version_was_lost_in_a_restore_gets_no_turn(database, catalog):
+    catalog.put("net", RING)
+    for version in (1, 2):
+        with pytest.raises(NotOurTurnError):
+            Turn(database, "net", "ahead").begin(version, "all", None, 1, "a lost commit")
+
+
 def test_two_servers_share_the_writing(database):
     with storing(database.address) as (one, one_stored), storing(database.address) as (other, _):
         one.put("net", RING)
