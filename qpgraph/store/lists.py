@@ -31,13 +31,12 @@ def properties_of(row: Row) -> dict[str, Any]:
 
 def rows_to_lists(prefix: str, rows: Sequence[Row]) -> dict[str, list[Any]]:
     """The properties that hold `rows`, with ends as node ids. An unused field of format 2 has none."""
-    lists = {}
+    lists: dict[str, list[Any]] = {}
     for name, field in FIELDS[type(rows[0])].items() if rows else ():
-        values = [getattr(row, name) for row in rows]
-        if field.since == 1 or {*values} != {field.default}:
-            lists[f"{prefix}_{name}"] = (
-                values if field.kind is END else to_list(field, column_of(field, values))
-            )
+        values: list[Any] = [getattr(row, name) for row in rows]
+        if field.since == 1 or any(value != field.default for value in values):
+            stored = values if field.kind is END else to_list(field, column_of(field, values))
+            lists[f"{prefix}_{name}"] = stored
     return lists
 
 

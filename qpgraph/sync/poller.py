@@ -33,6 +33,7 @@ _CLEAR_SECONDS = _RETRY_SECONDS = 5.0
 
 _Job = tuple[str, str]
 """What is done and to which network, as the log says it."""
+_POLL: _Job = ("poll", "the networks")
 _CLEAR: _Job = ("clear", "old rows")
 
 
@@ -87,8 +88,14 @@ class Poller:
 
     def _run(self) -> None:
         while not self._context.closing.is_set():
-            self._attempt(("poll", "the networks"), self._poll_heads)
-            self._attempt(("poll", "the stored paths"), self._poll_stored_paths)
+            self._attempt(_POLL, self._poll_heads)
+            if _POLL in self._last_error:
+                # A wiped database has lost its password, and locks a user out who keeps trying the old one.
+                del self._last_error[_POLL]
+                self._context.closing.wait(2 * _RETRY_SECONDS)
+                continue
+            if self._database.available:
+                self._attempt(("poll", "the stored paths"), self._poll_stored_paths)
             self.wake.wait(POLL_SECONDS)
             self.wake.clear()
             time.sleep(0.005)  # Queries that wait for a version wake this loop, and must not make it spin.
