@@ -117,7 +117,6 @@ def transfer(place: Place, style: str | None, **arguments: Any) -> None:
 
 @command("shortest net.csv Madrid Vienna", "shortest backbone Madrid Vienna --max-hops 3")
 @together(_pair, _offset, _constraints, _styles)
-@click.option("--max-hops", type=int, help="Use at most this many links.")
 def shortest(place: Place, style: str | None, **arguments: Any) -> None:
     """The path of least cost. A link with no cost of its own costs its lead."""
     _answer("shortest", place, style, arguments)

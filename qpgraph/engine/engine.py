@@ -2,27 +2,31 @@
 
 import copy
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from qpgraph.engine.graph import Graph, Metric, graph_of
+from qpgraph.engine.graph import Graph, Metric, both_ways, graph_of, links_at
 from qpgraph.engine.index.floors import Probes, new_probes
 from qpgraph.engine.index.hierarchy import Hierarchy, find_arcs, height_of
 from qpgraph.engine.index.layout import Layout, extended, lay_out
 from qpgraph.engine.index.pairs import Index, arc_path
 from qpgraph.engine.index.tree_query import TreeQuery, new_tree_query
 from qpgraph.engine.index.weights import FrontsTooLongError, NegativeArcError, Weights
-from qpgraph.engine.metrics import TRUE_COST, Links, copy_weights, metrics_of, no_weights, set_link_weights
+from qpgraph.engine.metrics import TRUE_COST, Rows, copy_weights, metrics_of, no_weights, set_link_weights
 from qpgraph.engine.ordering.choice import Method, OrderError
 from qpgraph.engine.paths import LINK, new_path_buffer
-from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
+from qpgraph.engine.primitives.arrays import Floats, Ints
+from qpgraph.engine.primitives.intrinsics import lane_rows
+from qpgraph.engine.search.labels import Labels, new_labels
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, Search, new_search
 from qpgraph.engine.search.potential import CycleError, potential_of
 
 Kind = Literal["time", "cost"]
+
+_USUAL_LABELS = 30_000
 
 
 class Engine:
@@ -30,14 +34,14 @@ class Engine:
 
     `levels` holds every capacity that a usable link has, ascending, and perhaps some that none has any more.
     `cost` is each link's true cost, where `metrics["cost"]` is nudged. With negative costs and no index,
-    `potential` guides the searches. `refusal` says why `ordering` could not be had.
+    `potential` keeps the searches safe. `refusal` says why `ordering` could not be had.
     """
 
-    def __init__(self, links: Links, transit: Flags, ordering: Method = "auto") -> None:
+    def __init__(self, network: Rows, ordering: Method = "auto") -> None:
         self.ordering = ordering
         self.refusal: str | None = None
-        self.graph = graph_of(links.source, links.target, links.duplex, transit)
-        self._hold(no_weights(len(links.source)))
+        self.graph = _graph_of(network)
+        self._hold(no_weights(len(self.graph.source)))
         self.levels = self.potential = NO_LOWER_BOUNDS
         self.negative_links = self._levels_added = 0
         self.fronts_customized = 0
@@ -45,8 +49,8 @@ class Engine:
         self._weights: dict[Kind, Weights | None] = {}
         self._building = threading.RLock()
         self._workspaces: list[Workspace] = []
-        everything = np.arange(len(links.source), dtype=np.int32)
-        self._set_link_weights(links, everything)
+        everything = np.arange(len(network.source), dtype=np.int32)
+        self._set_link_weights(network, everything)
         self._check_cycles(everything)
 
     def layout(self) -> Layout | None:
@@ -60,7 +64,7 @@ class Engine:
         return self._layout[0]
 
     def index(self, kind: Kind) -> Index | None:
-        """The weighed hierarchy, or None where queries are to search the network itself."""
+        """The customized index, or None where queries are to search the network itself."""
         if kind not in self._weights:
             with self._building:
                 if kind not in self._weights:
@@ -73,19 +77,24 @@ class Engine:
         return self.levels[self.levels.searchsorted(floor) :] if floor else self.levels
 
     def workspace(self) -> "Workspace":
-        """Room for one thread's queries, to be used in a `with` block."""
+        """Scratch arrays for one thread's queries, to be used in a `with` block."""
         try:
             return self._workspaces.pop()
         except IndexError:
             return Workspace(self.graph, len(self.levels), self.layout(), self._workspaces)
 
-    def update(self, links: Links, transit: Flags, changed_links: Ints, changed_nodes: Ints) -> None:
-        """Take over the rows named, which may be new. After a CycleError the engine is of no further use."""
-        old, arcs = self.graph, changed_links[:0]
-        if self._set_link_weights(links, changed_links) or len(changed_nodes):
-            self.graph, self._workspaces = graph_of(links.source, links.target, links.duplex, transit), []
+    def update(self, network: Rows, rows: Ints, nodes: Ints, limited: Sequence[int] = ()) -> None:
+        """Take over the links in `rows`, the `nodes` that are new or change transit, and `limited` nodes.
+
+        After a CycleError the engine is of no further use.
+        """
+        old, arcs = self.graph, rows[:0]
+        if limited:
+            rows = np.unique(np.concatenate([rows, *(links_at(old, node) >> 1 for node in limited)]))
+        if self._set_link_weights(network, rows) or len(nodes):
+            self.graph, self._workspaces = _graph_of(network), []
         if self._layout and self._layout[0]:
-            arcs = self._arcs_affected(self._layout[0], old, changed_links, changed_nodes)
+            arcs = self._arcs_affected(self._layout[0], old, 2 * rows, nodes)
         self.fronts_customized = 0
         for kind, weights in self._weights.items():
             try:
@@ -96,7 +105,7 @@ class Engine:
                 self._weights[kind] = None
             except NegativeArcError as error:
                 raise _cycle_along(error) from None
-        self._check_cycles(changed_links)
+        self._check_cycles(rows)
 
     def copy(self) -> "Engine":
         """An engine that shares nothing which `update` writes to."""
@@ -151,13 +160,13 @@ class Engine:
         time, cost = metrics_of(link_weights)
         self.metrics: dict[Kind, Metric] = {"time": time, "cost": cost}
 
-    def _set_link_weights(self, links: Links, rows: Ints) -> bool:
+    def _set_link_weights(self, network: Rows, rows: Ints) -> bool:
         """Take over the weights of `rows`. Return whether any is new, or has other ends."""
         self._updated = rows
-        if added := len(links.source) - len(self.cost):
+        if added := 2 * len(network.source) - len(self.cost):
             self._hold(np.hstack((self._link_weights, no_weights(added))))
         negative, new_levels, moved = set_link_weights(
-            links, rows, self.graph, self.levels, self._link_weights
+            network, rows, self.graph, self.levels, self._link_weights
         )
         self.negative_links += negative
         if new_levels:
@@ -166,12 +175,12 @@ class Engine:
             if 4 * self._levels_added > len(self.levels):
                 self._levels_added = 0
             else:
-                capacities = np.append(self.levels, capacities[rows])
+                capacities = np.append(self.levels, capacities[both_ways(rows)])
             self.levels, self._workspaces = np.unique(capacities[capacities > 0]), []
         return moved
 
     def _arcs_affected(self, layout: Layout, old: Graph, links: Ints, nodes: Ints) -> Ints:
-        """The arcs to weigh again. Extend the hierarchy if it lacks one, or drop it if it has decayed."""
+        """The arcs to customize again. Extend the hierarchy if it lacks one, or drop it if it has decayed."""
         graph = self.graph
         sources, targets = graph.source.take(links), graph.target.take(links)
         if graph is not old:
@@ -197,12 +206,12 @@ class Engine:
         for kind in kinds:
             self.index(kind)
 
-    def _check_cycles(self, links: Ints) -> None:
-        """Weighing the costs finds any negative cycle but a self-loop."""
+    def _check_cycles(self, rows: Ints) -> None:
+        """Customizing the index by cost finds any negative cycle but a self-loop."""
         self.potential = NO_LOWER_BOUNDS
         if not self.negative_links:
             return
-        graph, metric = self.graph, self.metrics["cost"]
+        graph, metric, links = self.graph, self.metrics["cost"], 2 * rows
         loops = links[(graph.source[links] == graph.target[links]) & (metric.lead[links] < 0)]
         if len(loops):
             raise CycleError([int(loops[0])])
@@ -223,14 +232,28 @@ class Workspace:
 
     @cached_property
     def search(self) -> Search:
-        """Room to search without the index."""
+        """Scratch arrays to search without the index."""
         return new_search(self._graph)
+
+    @cached_property
+    def labels(self) -> Labels:
+        """Scratch arrays for a search under constraints. One that needs more brings its own."""
+        return new_labels(_USUAL_LABELS)
+
+    @cached_property
+    def leads_left(self) -> Floats:
+        """A row of lower bounds for each node."""
+        return lane_rows(len(self._graph.transit))
 
     def __enter__(self) -> "Workspace":
         return self
 
     def __exit__(self, *_: object) -> None:
         self._idle.append(self)
+
+
+def _graph_of(network: Rows) -> Graph:
+    return graph_of(network.source, network.target, network.duplex, network.transit)
 
 
 def _arcs_through(hierarchy: Hierarchy, node: int) -> Ints:

@@ -1,4 +1,8 @@
-"""A network as the kernels see it: its shape in a `Graph`, and its weights in a `Metric`."""
+"""A network as the kernels see it: its shape in a `Graph`, and its weights in a `Metric`.
+
+The engine's links are directed, because a node's limits can narrow one direction of a duplex link and not the
+other. The network's link in row `r` is link `2 * r` here, and its way back is link `2 * r + 1`.
+"""
 
 from typing import NamedTuple
 
@@ -15,7 +19,8 @@ class Graph(NamedTuple):
 
     For `direction` FORWARD, the links that leave `v` are `link[direction, slot]` for each `slot` from
     `first[direction, v]` up to `first[direction, v + 1]`, and they lead to `neighbour[direction, slot]`.
-    For BACKWARD, the same lists the links that enter `v`. A duplex link does both at both of its ends.
+    For BACKWARD, the same lists the links that enter `v`. The way back of a one-way link is not listed.
+    `duplex` alone goes by row.
     """
 
     first: Ints
@@ -44,21 +49,29 @@ class Metric(NamedTuple):
 
 
 def graph_of(source: Ints, target: Ints, duplex: Flags, transit: Flags) -> Graph:
-    """List each node's links in the order given. The arrays are copied."""
+    """The graph of these rows, with each node's links in their order. The arrays are copied."""
     proper = source != target
     slots = np.count_nonzero(proper) + np.count_nonzero(proper & duplex)
     link, neighbour = np.empty((2, 2, slots), np.int32)
     first = np.zeros((2, len(transit) + 1), np.int32)
-    graph = Graph(first, link, neighbour, source.copy(), target.copy(), duplex.copy(), transit.copy())
+    tails, heads = np.column_stack((source, target)).ravel(), np.column_stack((target, source)).ravel()
+    graph = Graph(first, link, neighbour, tails, heads, duplex.copy(), transit.copy())
     _list_links(graph)
     return graph
 
 
-def links_at(graph: Graph, node: int) -> Ints:
-    """The links that join `node` to another node."""
-    ways = (FORWARD, BACKWARD)
+def both_ways(rows: Ints) -> Ints:
+    """The links of these rows, and their ways back."""
+    return np.concatenate((2 * rows, 2 * rows + 1))
+
+
+def links_at(graph: Graph, node: int, *directions: int) -> Ints:
+    """The links that leave `node` (FORWARD), or enter it (BACKWARD), or by default both."""
     return np.concatenate(
-        [graph.link[way, graph.first[way, node] : graph.first[way, node + 1]] for way in ways]
+        [
+            graph.link[direction, graph.first[direction, node] : graph.first[direction, node + 1]]
+            for direction in directions or (FORWARD, BACKWARD)
+        ]
     )
 
 
@@ -76,15 +89,16 @@ def _list_links(graph: Graph) -> None:
         first = graph.first[direction]
         tails, heads = (graph.source, graph.target) if direction == FORWARD else (graph.target, graph.source)
         for link in range(len(tails)):
-            if tails[link] != heads[link]:
-                first[tails[link]] += 1
-                first[heads[link]] += graph.duplex[link]
+            first[tails[link]] += _is_listed(graph, link)
         for node in range(1, len(first)):
             first[node] += first[node - 1]
         for link in range(len(tails) - 1, -1, -1):
-            tail, head = tails[link], heads[link]
-            for _ in range(0 if tail == head else 1 + graph.duplex[link]):
-                first[tail] -= 1
-                graph.link[direction, first[tail]] = link
-                graph.neighbour[direction, first[tail]] = head
-                tail, head = head, tail
+            if _is_listed(graph, link):
+                first[tails[link]] -= 1
+                graph.link[direction, first[tails[link]]] = link
+                graph.neighbour[direction, first[tails[link]]] = heads[link]
+
+
+@inlined
+def _is_listed(graph: Graph, link: int) -> bool:
+    return bool(graph.source[link] != graph.target[link] and (link & 1 == 0 or graph.duplex[link >> 1]))

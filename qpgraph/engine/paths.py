@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.graph import Metric
+from qpgraph.engine.graph import Graph, Metric
 from qpgraph.engine.primitives.arrays import NONE, Ints
 from qpgraph.engine.primitives.jit import inlined
 
@@ -20,12 +20,12 @@ class Route(NamedTuple):
 
 
 Measures = tuple[int, float, float, int]
-"""A trail's hops, then the last three fields of its `Route`. With no path, hops is NONE."""
+"""The hops of a path in a buffer, then the last three fields of its `Route`. With no path, hops is NONE."""
 
 NO_PATH: Measures = (NONE, np.inf, 0.0, NONE)
 
 PathBuffer = Ints
-"""Room for a path of `hops` links: `buffer[NODE, :hops + 1]` and `buffer[LINK, :hops]`.
+"""Holds a path of `hops` links: `buffer[NODE, :hops + 1]` and `buffer[LINK, :hops]`.
 
 Node `v` is on it only if `buffer[NODE, buffer[PLACE, v]]` is `v`, so it never needs clearing.
 """
@@ -34,7 +34,7 @@ NODE, LINK, PLACE = 0, 1, 2
 
 
 def new_path_buffer(node_count: int) -> PathBuffer:
-    """Room for any simple path."""
+    """A buffer for any simple path."""
     return np.zeros((3, node_count), np.int32)
 
 
@@ -45,6 +45,19 @@ def route_of(buffer: PathBuffer, measures: Measures) -> Route | None:
         return None
     path = buffer[:PLACE, : hops + 1].copy()
     return Route(path[NODE], path[LINK, :hops], lead, capacity, bottleneck)
+
+
+def route_along(graph: Graph, metric: Metric, links: Ints) -> Route:
+    """The path by `links`, of which there is at least one."""
+    narrowest = int(links[metric.capacity[links].argmin()])
+    lead, capacity = float(metric.lead[links].cumsum()[-1]), float(metric.capacity[narrowest])
+    nodes = np.append(graph.source[links[0]], graph.target[links])
+    return Route(nodes, links, lead, capacity, NONE if capacity == np.inf else narrowest)
+
+
+def staying_at(node: int) -> Route:
+    """The path from a node to itself."""
+    return Route(np.array([node], np.int32), np.empty(0, np.int32), 0.0, np.inf, NONE)
 
 
 @inlined

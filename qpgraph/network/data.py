@@ -1,12 +1,13 @@
 """A whole network as columns: what readers and the store produce, and what a `Network` is built from."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.fields import END, LINK_FIELDS, NODE_FIELDS, Field, LinkRow, NodeRow
 from qpgraph.network.units import Units
 from qpgraph.network.values import LONGEST_ID, TAG_SEPARATOR
@@ -98,13 +99,20 @@ class LinkColumns(Columns):
     fields = LINK_FIELDS
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class NetworkData:
     """Nodes and links in their order. Its maker has checked that ids are unique and values in range."""
 
     nodes: NodeColumns
     links: LinkColumns
     units: Units | None = None
+    bookings: Sequence[BookingRow] = ()
+
+    def __setstate__(self, state: list[Any] | dict[str, Any]) -> None:
+        # Pickles of stored format 1 hold a list of the first three fields.
+        vars(self).update(
+            state if isinstance(state, dict) else zip(("nodes", "links", "units"), state, strict=True)
+        )
 
     @classmethod
     def from_rows(

@@ -1,5 +1,6 @@
 """The errors that a user can cause. Each message names the cause and the way to mend it."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -47,3 +48,18 @@ class LimitError(QpgraphError):
 
 class LoadWarning(UserWarning):
     """A network was loaded, but probably not as it was meant. The message says what to do."""
+
+
+class NoCapacityError(QpgraphError):
+    """No slot ends by the deadline. `soonest_end` is when the first would, and infinite with no path."""
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        field: str | None = None,
+        soonest_end: float = math.inf,
+        soonest_end_at: str | None = None,
+    ) -> None:
+        super().__init__(message, field=field)
+        self.soonest_end, self.soonest_end_at = soonest_end, soonest_end_at

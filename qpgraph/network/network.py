@@ -7,6 +7,7 @@ from typing import Any, Self, Unpack, get_args
 import pandas as pd
 
 from qpgraph.engine.ordering.choice import Method
+from qpgraph.network.calendar.methods import CalendarMethods
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import LoadReport, ReadOptions, from_frames
@@ -14,19 +15,28 @@ from qpgraph.network.intake.networkx_graphs import from_networkx, to_networkx
 from qpgraph.network.load_options import LoadOptions
 from qpgraph.network.planning.answers import PlanQuestions
 from qpgraph.network.queries.all_pairs import TableQuestions
+from qpgraph.network.queries.failures import FailureQuestions
 from qpgraph.network.queries.quickest import TimeQuestions
 from qpgraph.network.queries.shortest import CostQuestions
 from qpgraph.network.queries.structure import structure
 from qpgraph.network.queries.trees import TreeQuestions
 from qpgraph.network.results import Applied, Structure
-from qpgraph.network.state.changes import Change, edit_of
-from qpgraph.network.state.edit import Edit
-from qpgraph.network.state.versions import Spare, View, data_of, first_view, next_view
+from qpgraph.network.state.changes import Change, propose_changes
+from qpgraph.network.state.changes import applied as applied
+from qpgraph.network.state.versions import View, data_of, first_view
 from qpgraph.network.units import Units
 from qpgraph.network.values import shown
 
 
-class Network(TimeQuestions, CostQuestions, TreeQuestions, TableQuestions, PlanQuestions):
+class Network(
+    TimeQuestions,
+    CostQuestions,
+    TreeQuestions,
+    TableQuestions,
+    PlanQuestions,
+    FailureQuestions,
+    CalendarMethods,
+):
     """Nodes, and links that have a lead and a capacity. Get one from `qpgraph.read` or `Network.from_pandas`.
 
     Any number of threads may query and change it. Each answer is exact for the version that it names, and
@@ -132,7 +142,7 @@ class Network(TimeQuestions, CostQuestions, TreeQuestions, TableQuestions, PlanQ
 
     def _start(self, view: View) -> None:
         self._view = view
-        self._spare: Spare | None = None
+        self._spare = None
         self._writing = threading.Lock()
 
     def __repr__(self) -> str:
@@ -140,7 +150,7 @@ class Network(TimeQuestions, CostQuestions, TreeQuestions, TableQuestions, PlanQ
 
     def __reduce__(self) -> tuple[object, ...]:
         view = self._view
-        return Network._restored, (view.tables.data(), view.version, view.engine.ordering)
+        return Network._restored, (view.data(), view.version, view.engine.ordering)
 
     @property
     def version(self) -> int:
@@ -166,13 +176,15 @@ class Network(TimeQuestions, CostQuestions, TreeQuestions, TableQuestions, PlanQ
 
     @property
     def nodes(self) -> pd.DataFrame:
-        """A copy of the nodes: id, name, x, y and transit."""
-        return data_of(self).node_frame()
+        """A copy of the nodes: id, name, x, y, transit, tags, capacity_in and capacity_out."""
+        view = self._view
+        return view.tables.data().node_frame()
 
     @property
     def links(self) -> pd.DataFrame:
         """A copy of the links. An unlimited capacity is infinite, and a cost that follows the lead is NaN."""
-        return data_of(self).link_frame()
+        view = self._view
+        return view.tables.data().link_frame()
 
     def structure(self) -> Structure:
         """How the network is indexed. Asking builds the index, which otherwise waits for the first query.
@@ -196,11 +208,13 @@ class Network(TimeQuestions, CostQuestions, TreeQuestions, TableQuestions, PlanQ
         ----------
         changes : dicts, each with an `op`
             set, add and remove are for links, and set_node, add_node and remove_node for nodes. New ends of
-            an added link become nodes.
+            an added link become nodes. hold takes capacity off a link for a time, and cancel removes a
+            booking or a hold.
 
         Returns
         -------
         Applied
+            `displaced` lists the bookings that no longer fit.
 
         Examples
         --------
@@ -208,10 +222,7 @@ class Network(TimeQuestions, CostQuestions, TreeQuestions, TableQuestions, PlanQ
         >>> net.apply([{"op": "add", "source": "Madrid", "target": "Toledo", "lead": "1 ms"}]).added_nodes
         ['Toledo']
         """
-        with self._writing:
-            edit = edit_of(self._view.tables, changes)
-            self._view, self._spare = self._try(edit, self.version + 1)
-            return applied(edit, self.version)
+        return self._commit(lambda view: propose_changes(view, changes))
 
     def copy(self) -> "Network":
         """The present version, which later changes to either network leave alone. It is made at once.
@@ -231,15 +242,3 @@ class Network(TimeQuestions, CostQuestions, TreeQuestions, TableQuestions, PlanQ
         vars(twin).update(vars(self))
         twin._start(self._view)
         return twin
-
-    def _try(self, edit: Edit, version: int) -> tuple[View, Spare | None]:
-        # The spare is used up whether or not the edit succeeds.
-        spare, self._spare = self._spare, None
-        return next_view(self._view, spare, edit, version)
-
-
-def applied(edit: Edit, version: int) -> Applied:
-    """The receipt for `edit`."""
-    links = [change.id for change in edit.links if change.before is None]
-    nodes = [change.id for change in edit.nodes if change.before is None]
-    return Applied(version=version, added_links=links, added_nodes=nodes)

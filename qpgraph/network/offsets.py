@@ -2,8 +2,12 @@
 
 import math
 import os
+from itertools import pairwise
 
+from qpgraph.engine.paths import Route
 from qpgraph.engine.primitives.arrays import Ints
+from qpgraph.engine.queries.by_cost import cheapest_by_offset
+from qpgraph.engine.restrictions import Restrictions
 from qpgraph.engine.tables.roots import Envelope, RecentRoots, TooManyPathsError
 from qpgraph.network.errors import LimitError
 from qpgraph.network.results import OffsetInterval, Offsets
@@ -14,25 +18,37 @@ BUDGET_VARIABLE = "QPGRAPH_MAX_OFFSET_BYTES"
 _DEFAULT_BUDGET = 512 * 2**20
 
 
-def offsets(view: View, source: int, target: int, avoid: Ints | None) -> Offsets:
+def offsets(view: View, source: int, target: int, restrictions: Restrictions) -> Offsets:
     """A pair's intervals of the offset, with their paths."""
-    found, tables = envelope(view, source, target, None, avoid), view.tables
-    if found is None:
-        return Offsets(version=view.version, reachable=False, intervals=[])
-    ends = [*found.start.tolist(), math.inf]
-    routes = [found.route(view.engine, place) for place in range(len(found.start))]
+    routes, starts = list[Route](), list[float]()
+    if not suits_tables(restrictions):
+        routes, starts = cheapest_by_offset(view.engine, source, target, restrictions)
+    elif found := envelope(view, source, target, *table_terms(view, restrictions)):
+        routes, starts = (
+            [found.route(view.engine, at) for at in range(len(found.start))],
+            found.start.tolist(),
+        )
     intervals = [
         OffsetInterval(
-            offset_from=ends[place],
-            offset_to=ends[place + 1],
-            cost=route.lead,
-            hops=len(route.links),
-            nodes=tables.node_id.take(route.nodes).tolist(),
-            links=tables.link_id.take(route.links).tolist(),
+            offset_from=start, offset_to=stop, cost=route.lead, hops=len(links), nodes=nodes, links=links
         )
-        for place, route in enumerate(routes)
+        for (start, stop), route in zip(pairwise([*starts, math.inf]), routes, strict=True)
+        for nodes, links in [view.tables.ids_along(route)]
     ]
-    return Offsets(version=view.version, reachable=True, intervals=intervals)
+    return Offsets(
+        version=view.version, reachable=bool(routes), intervals=intervals, optimal=restrictions.proved
+    )
+
+
+def suits_tables(restrictions: Restrictions) -> bool:
+    """Whether the paths of bounded length can meet these. They know hops, but not leads or waypoints."""
+    return restrictions.max_lead == math.inf and not restrictions.via
+
+
+def table_terms(view: View, restrictions: Restrictions) -> tuple[int | None, Ints | None]:
+    """The most hops and the closed links, as `envelope` takes them."""
+    hops = None if restrictions.max_hops == math.inf else int(restrictions.max_hops)
+    return hops, restrictions.closed(view.engine.metrics["time"])
 
 
 def envelope(

@@ -1,6 +1,7 @@
 """The answers to queries. Their fields are those of the HTTP answers, where infinity becomes null."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 from qpgraph.engine.primitives.arrays import Floats
 
@@ -18,11 +19,15 @@ class Path:
 
 @dataclass(slots=True, kw_only=True)
 class Quickest(Path):
-    """The quickest path for a size. With no path, `time` and `lead` are infinite and `capacity` is 0."""
+    """The quickest path for a size. With no path, `time` and `lead` are infinite and `capacity` is 0.
+
+    Here and in the other answers, `optimal` is false only if a bounded search stopped at its limit.
+    """
 
     version: int
     reachable: bool
     time: float
+    optimal: bool = True
 
 
 @dataclass(slots=True, kw_only=True)
@@ -41,6 +46,35 @@ class Profile:
     reachable: bool
     intervals: list[Interval]
     useful: list[Path]
+    optimal: bool = True
+
+
+FailureKind = Literal["link", "node", "risk"]
+
+
+@dataclass(slots=True, kw_only=True)
+class Failure:
+    """The quickest path without one link, node or shared-risk group. With none, `time` is infinite."""
+
+    kind: FailureKind
+    id: str
+    reachable: bool
+    time: float
+    nodes: list[str]
+    links: list[str]
+
+
+@dataclass(slots=True, kw_only=True)
+class Failures:
+    """The quickest path with nothing failed, and what each failure along it leaves, worst first."""
+
+    version: int
+    reachable: bool
+    time: float
+    nodes: list[str]
+    links: list[str]
+    optimal: bool
+    entries: list[Failure]
 
 
 @dataclass(slots=True, kw_only=True)
@@ -63,6 +97,7 @@ class Shortest:
     hops: int
     nodes: list[str]
     links: list[str]
+    optimal: bool = True
 
 
 @dataclass(slots=True, kw_only=True)
@@ -84,6 +119,7 @@ class Offsets:
     version: int
     reachable: bool
     intervals: list[OffsetInterval]
+    optimal: bool = True
 
 
 @dataclass(slots=True, kw_only=True)
@@ -98,11 +134,13 @@ class CostMatrix:
 
 @dataclass(slots=True, kw_only=True)
 class Applied:
-    """What a batch did: the version that it made, and the ids that it brought into being."""
+    """What a batch did: the version that it made, the ids that it added, and the bookings that gave way."""
 
     version: int
     added_links: list[str]
     added_nodes: list[str]
+    added_holds: list[str] = field(default_factory=list)
+    displaced: list[str] = field(default_factory=list)
 
 
 @dataclass(slots=True)

@@ -20,9 +20,12 @@ def unknown(kind: str, key: str, field: str, known: Iterable[str]) -> UnknownIdE
                 text for text in alike if text.startswith(wanted[:length]) or text.endswith(wanted[-length:])
             ]
     near = [candidates[text] for text in difflib.get_close_matches(wanted, alike[:_MOST_COMPARED], 3)]
-    remedy = (
-        f"Did you mean {' or '.join(map(shown, near))}?" if near else f"List the {kind}s to see their ids."
+    where = (
+        "List the links and nodes to see their tags."
+        if kind == "tag"
+        else f"List the {kind}s to see their ids."
     )
+    remedy = f"Did you mean {' or '.join(map(shown, near))}?" if near else where
     return UnknownIdError(
         f"{field}: there is no {kind} {shown(key)}. {remedy}", field=field, suggestions=near
     )

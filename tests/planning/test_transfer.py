@@ -141,7 +141,7 @@ def test_threads_get_the_same_plans_and_nothing_is_printed(capfd):
 def test_the_last_check_refuses_overloads_and_wrong_sums(discrete, amounts, sound):
     net = network_of(("s", "a", 0, 1), ("s", "a", 3, 1), ("a", "t", 0, 1))
     task = Task(net._view.engine, 0, 2, 5.0, discrete)
-    routes = [task.route_along(np.array([link, 2], np.int32)) for link in (0, 1)]
+    routes = [task.route_along(np.array([link, 4], np.int32)) for link in (0, 2)]
     parts = [Part(route, 1.0, amount, amount) for route, amount in zip(routes, amounts, strict=True)]
     assert is_sound(task, parts) == sound
 

@@ -19,7 +19,6 @@ class PairQuery(Read, Constrained, Pair):
 
 class ShortestQuery(PairQuery):
     offset: Offset = 0
-    max_hops: int | None = Field(None, ge=0, description="count only paths of at most so many links.")
 
 
 class TreeQuery(Read):

@@ -9,19 +9,19 @@ import numpy as np
 from qpgraph.engine.graph import BACKWARD, FORWARD, Metric, other_end
 from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.clock import Clock
-from qpgraph.engine.planning.distances import tree_of
 from qpgraph.engine.planning.task import Task
 from qpgraph.engine.planning.ticks import Hold, hold_until, room_of
 from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
-from qpgraph.engine.primitives.rounding import NOISE
+from qpgraph.engine.primitives.rounding import NOISE, at_most
+from qpgraph.engine.search.distances import tree_of
 
 _MOST_PATHS, _MOST_STEPS = 2000, 200_000
 _MOST_BANDS, _DETOURS_TRIED = 24, 8
 
 
 def every_route(task: Task, end: float, clock: Clock) -> list[Route] | None:
-    """Each simple path that could deliver something by `end`, or None if there are too many."""
-    graph, (leads, capacities), left = task.graph, task.metric, task.leads_left
+    """Each allowed path that could deliver something by `end`, or None if there are too many."""
+    graph, (leads, capacities), left, rules = task.graph, task.metric, task.leads_left, task.restrictions
 
     @cache
     def steps_from(node: int) -> list[tuple[int, int, float, float, bool]]:
@@ -30,29 +30,40 @@ def every_route(task: Task, end: float, clock: Clock) -> list[Route] | None:
             graph.link[FORWARD, slots].tolist(), graph.neighbour[FORWARD, slots].tolist(), strict=True
         )
         return [
-            (link, beyond, float(leads[link]), float(left[beyond]), bool(capacities[link] < math.inf))
+            (
+                link,
+                beyond,
+                float(leads[link]),
+                float(left[beyond]),
+                task.discrete and capacities[link] < math.inf,
+            )
             for link, beyond in steps
             if capacities[link] > 0 and (graph.transit[beyond] or beyond == task.target)
         ]
 
     found: list[list[int]] = []
     link_to = {task.source: 0}  # The nodes of the present path, in order.
-    stack = [(iter(steps_from(task.source)), 0.0, False)]
+    stack = [(iter(steps_from(task.source)), 0.0, False, 0)]
     for _ in range(_MOST_STEPS):
         if not stack:
-            return [task.route_along(np.array(links, np.int32)) for links in found]
+            return list(filter(rules.admit, (task.route_along(np.array(links, np.int32)) for links in found)))
         if len(found) > _MOST_PATHS or not clock.left:
             break
-        steps, lead, needs_a_tick = stack[-1]
+        steps, lead, needs_a_tick, hops = stack[-1]
         for link, beyond, own_lead, lead_left, limited in steps:
             earliest = lead + own_lead + lead_left + (needs_a_tick or limited)
             if beyond in link_to or earliest > end * (1 + 2 * NOISE):
+                continue
+            onward_hops = hops + (link < rules.counted)
+            if onward_hops > rules.max_hops or not at_most(lead + own_lead + lead_left, rules.max_lead):
                 continue
             if beyond == task.target:
                 found.append([*link_to.values(), link][1:])
             else:
                 link_to[beyond] = link
-                stack.append((iter(steps_from(beyond)), lead + own_lead, needs_a_tick or limited))
+                stack.append(
+                    (iter(steps_from(beyond)), lead + own_lead, needs_a_tick or limited, onward_hops)
+                )
                 break
         else:
             stack.pop()
@@ -116,10 +127,8 @@ def _routes_through(task: Task, metric: Metric, narrow: Flags) -> Iterator[Route
     after, link_after = tree_of(graph, metric, task.target, BACKWARD)
     before[~graph.transit], after[~graph.transit] = np.inf, np.inf
     before[[task.source, task.target]], after[[task.target, task.source]] = (0.0, np.inf), (0.0, np.inf)
-    onward, back = np.flatnonzero(narrow), np.flatnonzero(narrow & graph.duplex)
-    links = np.append(onward, back)
-    tails = np.append(graph.source[onward], graph.target[back])
-    heads = graph.source[links] + graph.target[links] - tails
+    links = np.flatnonzero(narrow)
+    tails, heads = graph.source[links], graph.target[links]
     weights = before[tails] + metric.lead[links] + after[heads]
     ends = graph.source + graph.target
     turns_back = (ends[link_before[tails]] == ends[links]) & (tails != task.source)
@@ -136,5 +145,5 @@ def _routes_through(task: Task, metric: Metric, narrow: Flags) -> Iterator[Route
             first = list(links_from(tails[at], link_before, task.source))[::-1]
             path = [*first, links[at], *links_from(heads[at], link_after, task.target)]
             route = task.route_along(np.array(path, np.int32))
-            if len(np.unique(route.nodes)) == len(route.nodes):
+            if len(np.unique(route.nodes)) == len(route.nodes) and task.restrictions.admit(route):
                 yield route

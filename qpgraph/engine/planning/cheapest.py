@@ -1,15 +1,19 @@
 """The cheapest steady rates that meet a deadline: a linear program over paths, which are found as needed."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from highspy import HighsModelStatus
 
 from qpgraph.engine.graph import Metric
 from qpgraph.engine.paths import Route
+from qpgraph.engine.planning.candidates import every_route
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.highs import add_row, new_program, set_costs, solve
-from qpgraph.engine.planning.pricing import cheapest_paths, likely_paths
+from qpgraph.engine.planning.pricing import cheapest_among, cheapest_paths, likely_paths
 from qpgraph.engine.planning.task import COST_TOLERANCE, Part, Task, time_of
 from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.engine.primitives.rounding import NOISE, at_most
@@ -26,8 +30,11 @@ _DUST = 1e-11
 _FINEST, _ONE = 1e-10, 1e3
 
 
+_Pricing = Callable[[Metric, Floats, float, float, int], tuple[list[Route], float]]
+
+
 class _Program:
-    """A column is the share of the size on one path. Row 0 adds up the shares, and the others an arc's load.
+    """A column is the share of the size on one path. Row 0 adds up the shares, and the others a link's load.
 
     Shares and loads are at most 1, whatever the network's units.
     """
@@ -49,17 +56,19 @@ class _Program:
         add_row(self._highs, [], [], _ONE, _ONE)
 
     def add(self, route: Route, window: float) -> bool:
-        """Add a path that may send for `window`, unless it is there already."""
+        """Add a path that may send for `window`, unless it is there already or not allowed."""
         capacities = self._task.metric.capacity[route.links]
         loads = np.append(1.0, self._task.size / (window * capacities[capacities < np.inf]))
         if route.links.tobytes() in self._columns or not np.isfinite(loads).all():
             return False
-        arcs = self._task.arcs(route)[capacities < np.inf].tolist()
-        for arc in arcs:
-            if arc not in self._rows:
-                self._rows[arc] = len(self._rows) + 1
+        if not self._task.restrictions.admit(route):
+            return False
+        links = route.links[capacities < np.inf].tolist()
+        for link in links:
+            if link not in self._rows:
+                self._rows[link] = len(self._rows) + 1
                 add_row(self._highs, [], [], -math.inf, _ONE)
-        rows = np.array([0, *(self._rows[arc] for arc in arcs)], np.int32)
+        rows = np.array([0, *(self._rows[link] for link in links)], np.int32)
         self._highs.addCol(0.0, 0.0, math.inf, len(rows), rows, loads)
         self._columns[route.links.tobytes()] = rows[1:], loads[1:]
         self._prices.append(self._task.price(route))
@@ -67,7 +76,7 @@ class _Program:
         return True
 
     def solve(self, scale: float, clock: Clock) -> tuple[Floats, float, Floats, float] | None:
-        """The shares, the charge of the paths in use, each arc's toll, and the tolls on all capacity.
+        """The shares, the charge of the paths in use, each link's toll, and the tolls on all capacity.
 
         `scale` is a typical price. The charge and the last sum are per unit of data. Whatever HiGHS
         ends with will do, since the plan and the bound are both worked out afresh.
@@ -79,15 +88,15 @@ class _Program:
         solution = self._highs.getSolution()
         if not (solution.value_valid and solution.dual_valid and max(solution.col_value, default=0) > 0):
             return None
-        duals, arcs = np.array(solution.row_dual) * scale, np.array(list(self._rows), int)
-        dues, toll = self._dues(duals), np.zeros(2 * len(self._task.metric.lead))
-        toll[arcs] = dues * self._task.size / self._task.metric.capacity[arcs // 2]
+        duals, links = np.array(solution.row_dual) * scale, np.array(list(self._rows), int)
+        dues, toll = self._dues(duals), np.zeros(len(self._task.metric.lead))
+        toll[links] = dues * self._task.size / self._task.metric.capacity[links]
         shares = self._trimmed(np.array(solution.col_value) / _ONE)
         in_range = shares.any() and np.isfinite(duals[0] + toll.sum())
         return (shares, float(duals[0]), toll, float(dues.sum())) if in_range else None
 
     def _dues(self, duals: Floats) -> Floats:
-        """What all of each arc's capacity is worth. HiGHS rounds that to nothing on a very thin link."""
+        """What all of each link's capacity is worth. HiGHS rounds that to nothing on a very thin link."""
         dues = np.maximum(-duals, 0.0)
         for price, (rows, loads) in zip(self._prices, self._columns.values(), strict=True):
             if loads.max(initial=0.0) > 1:
@@ -96,7 +105,7 @@ class _Program:
         return dues[1:]
 
     def _trimmed(self, shares: Floats) -> Floats:
-        """The shares, less what overloads an arc: noise to the whole size, but not to a thin link."""
+        """The shares, less what overloads a link: noise to the whole size, but not to a thin link."""
         used, columns = np.flatnonzero(shares > 0), list(self._columns.values())
         total, trimmed = np.zeros(len(self._rows) + 1), np.zeros(len(shares))
         for at in used:
@@ -118,7 +127,16 @@ def cheapest_flow(
     program, end = _Program(task), max(deadline, time_of(parts) * (1 + NOISE / 4))
     for part in parts:
         program.add(part.route, max(end - part.route.lead, part.duration))
-    unlimited, least_unlimited = _cheapest_unlimited(task, deadline, clock)
+    # The search for cheap paths knows no restrictions on whole paths, so where the allowed ones are few, they
+    # are priced one by one.
+    steady = replace(task, discrete=False)
+    listed = None if task.restrictions.are_per_link else every_route(steady, end, Clock(clock.left / 4))
+    pricing = (
+        partial(cheapest_paths, task, clock=clock)
+        if listed is None
+        else partial(cheapest_among, task, listed)
+    )
+    unlimited, least_unlimited = _cheapest_unlimited(task, deadline, pricing)
     for route in unlimited:
         program.add(route, 0.0)
     while clock.left and not task.is_cheapest(parts, bound):
@@ -132,18 +150,18 @@ def cheapest_flow(
         below = charge - task.turnover(parts) / task.size * COST_TOLERANCE / 4
         if sum(program.add(route, end - route.lead) for route in likely_paths(task, parts, toll, end, below)):
             continue
-        routes, least = cheapest_paths(task, task.metric, toll, end, below, _PATHS_PER_ROUND, clock)
+        routes, least = pricing(task.metric, toll, end, below, _PATHS_PER_ROUND)
         bound = max(bound, task.size * (min(least, least_unlimited) - dues))
         if not sum(program.add(route, end - route.lead) for route in routes) and not improved:
             break
     return parts, bound
 
 
-def _cheapest_unlimited(task: Task, deadline: float, clock: Clock) -> tuple[list[Route], float]:
+def _cheapest_unlimited(task: Task, deadline: float, pricing: _Pricing) -> tuple[list[Route], float]:
     """The cheapest unlimited path and its price. It is sought apart, since it needs no time to send in."""
     unlimited = Metric(task.metric.lead, np.where(task.metric.capacity == np.inf, np.inf, 0.0))
-    no_tolls, end = np.zeros(2 * len(unlimited.lead)), math.nextafter(deadline * (1 + 2 * NOISE), math.inf)
-    return cheapest_paths(task, unlimited, no_tolls, end, math.inf, 1, clock)
+    no_tolls, end = np.zeros(len(unlimited.lead)), math.nextafter(deadline * (1 + 2 * NOISE), math.inf)
+    return pricing(unlimited, no_tolls, end, math.inf, 1)
 
 
 def _paced(task: Task, routes: list[Route], shares: Floats, dust: float) -> list[Part]:
@@ -162,17 +180,17 @@ def _paced(task: Task, routes: list[Route], shares: Floats, dust: float) -> list
 def _least_durations(task: Task, routes: list[Route], amounts: Floats) -> Floats:
     """The durations with which the amounts end together, as soon as the links allow.
 
-    An arc's load is convex in the finishing time, so Newton's steps approach it from below.
+    A link's load is convex in the finishing time, so Newton's steps approach it from below.
     """
     leads, capacities = np.array([(route.lead, route.capacity) for route in routes]).T
-    arcs, arc = np.unique_inverse(np.concatenate([task.arcs(route) for route in routes]))
+    links, link = np.unique_inverse(np.concatenate([route.links for route in routes]))
     part = np.arange(len(routes)).repeat([len(route.links) for route in routes])
-    head_start, capacity = leads.max() - leads, task.metric.capacity[arcs // 2]
+    head_start, capacity = leads.max() - leads, task.metric.capacity[links]
     durations: Floats = head_start + (amounts / capacities - head_start).max()
     for _ in range(_NEWTON_STEPS):
         rates = amounts / durations
-        excess = np.bincount(arc, rates[part]) - capacity
+        excess = np.bincount(link, rates[part]) - capacity
         if (excess <= NOISE / 10 * capacity).all():
             break
-        durations = durations + (excess / np.bincount(arc, (rates / durations)[part])).max()
+        durations = durations + (excess / np.bincount(link, (rates / durations)[part])).max()
     return durations

@@ -27,10 +27,10 @@ def quickest_flow(task: Task, clock: Clock) -> tuple[list[Part], float]:
         rate, total_lead, bound = rate + added, total_lead + added * lead, lead
         time = (task.size + total_lead) / rate
     streams = [(task.route_along(links), rate) for links, rate in flow.paths()]
-    return _finishing_together(task.size, streams), bound
+    return finishing_together(task.size, streams), bound
 
 
-def _finishing_together(size: float, streams: list[tuple[Route, float]]) -> list[Part]:
+def finishing_together(size: float, streams: list[tuple[Route, float]]) -> list[Part]:
     """Share out `size` among routes with rates. Counting from the longest lead keeps the digits."""
     streams = sorted(streams, key=lambda stream: stream[0].lead)
     while streams:

@@ -15,14 +15,13 @@ _SPARE, _USED = FORWARD, 1 - FORWARD
 
 
 class _Residual(NamedTuple):
-    """`room[_SPARE, arc]` is the rate that can be added to an arc, and `room[_USED, arc]` what it carries.
+    """`capacity[_SPARE, link]` is the rate that a link can still take, and `capacity[_USED, link]` its flow.
 
-    A search may follow an arc that has the first, and go against one that has the second.
-    `lower_bounds` never exceeds the lead left to the target by such steps, and no step lowers it by more than
-    its own lead.
+    A search may follow a link that has the first, and go against one that has the second. `lower_bounds`
+    never exceeds the lead left to the target by such steps, and no step lowers it by more than its own lead.
     """
 
-    room: Floats
+    capacity: Floats
     lower_bounds: Floats
     lead: Floats
     via: Ints
@@ -38,11 +37,13 @@ class Flow:
 
     def __init__(self, graph: Graph, metric: Metric, lower_bounds: Floats, source: int, target: int) -> None:
         self._graph, self._metric, self._ends = graph, metric, (source, target)
-        room = np.zeros((2, 2 * len(metric.capacity)))
-        room[_SPARE] = metric.capacity.repeat(2)
+        capacity = np.zeros((2, len(metric.capacity)))
+        capacity[_SPARE] = metric.capacity
         via, settled = np.empty((2, len(lower_bounds)), np.int32)
         heap = new_heap(2 * graph.link.shape[1] + 1)
-        self._residual = _Residual(room, lower_bounds.copy(), np.empty(len(lower_bounds)), via, settled, heap)
+        self._residual = _Residual(
+            capacity, lower_bounds.copy(), np.empty(len(lower_bounds)), via, settled, heap
+        )
 
     def augment(self, bound: float, most: float) -> tuple[float, float]:
         """Add a rate of up to `most` by the shortest way, if its lead is below `bound`. Return both.
@@ -54,7 +55,7 @@ class Flow:
 
     def paths(self) -> list[tuple[Ints, float]]:
         """The links and the rate of simple paths that add up to the flow. No link is used both ways."""
-        both_ways = self._residual.room[_USED].reshape(-1, 2)
+        both_ways = self._residual.capacity[_USED].reshape(-1, 2)
         used = (both_ways - np.minimum(both_ways[:, 0], both_ways[:, 1])[:, np.newaxis]).ravel()
         buffer = new_path_buffer(len(self._graph.transit))
         paths: list[tuple[Ints, float]] = []
@@ -63,13 +64,6 @@ class Flow:
             if hops == NONE:
                 return paths
             paths.append((buffer[LINK, :hops].copy(), rate))
-
-
-@inlined
-def arc_of(graph: Graph, link: int, tail: int) -> int:
-    """An arc is one direction of a link, with a capacity of its own. This one leaves `tail`."""
-    arc: int = 2 * link + (graph.source[link] != tail)
-    return arc
 
 
 @inlined
@@ -82,13 +76,13 @@ def _less(rate: float, taken: float) -> float:
 def _search(
     graph: Graph, metric: Metric, residual: _Residual, source: int, target: int, bound: float
 ) -> float:
-    """The least lead to `target` if below `bound`, else infinity. `via` has the steps, as 2 * arc + side."""
-    room, lower_bounds, leads, via, settled, heap = residual
+    """The least lead to `target` if below `bound`, else infinity. `via` has the steps, as 2 * link + side."""
+    capacity, lower_bounds, leads, via, settled, heap = residual
     for node in range(len(leads)):
         leads[node] = np.inf
     leads[source], count = 0.0, 0
     size = push(heap, 0, lower_bounds[source], source)
-    # A settled node's lead is -inf, and its guide holds minus its true lead until the search is over.
+    # A settled node's lead is -inf, and its lower bound holds minus its true lead until the search is over.
     while size > 0 and heap.key[0] < bound:
         node, here = heap.item[0], leads[heap.item[0]]
         size = pop(heap, size)
@@ -102,13 +96,12 @@ def _search(
                 lead = here + metric.lead[link] if side == _SPARE else here - metric.lead[link]
                 if lead >= leads[beyond]:
                     continue
-                arc = arc_of(graph, link, node if side == _SPARE else beyond)
-                if room[side, arc] == 0:
+                if capacity[side, link] == 0:
                     continue
                 if beyond == target and lead < bound:
-                    leads[target], via[target], bound = lead, 2 * arc + side, lead
+                    leads[target], via[target], bound = lead, 2 * link + side, lead
                 elif beyond != target and graph.transit[beyond]:
-                    leads[beyond], via[beyond] = lead, 2 * arc + side
+                    leads[beyond], via[beyond] = lead, 2 * link + side
                     size = push(heap, size, lead + lower_bounds[beyond], beyond)
     for at in range(count):
         lower_bounds[settled[at]] += leads[target]
@@ -122,13 +115,13 @@ def _send(graph: Graph, residual: _Residual, source: int, target: int, rate: flo
     for measured in range(2):
         node = target
         while node != source:
-            arc, side = residual.via[node] >> 1, residual.via[node] & 1
+            link, side = residual.via[node] >> 1, residual.via[node] & 1
             if measured:
-                residual.room[side, arc] = _less(residual.room[side, arc], rate)
-                residual.room[1 - side, arc] += rate
+                residual.capacity[side, link] = _less(residual.capacity[side, link], rate)
+                residual.capacity[1 - side, link] += rate
             else:
-                rate = min(rate, residual.room[side, arc])
-            node = other_end(graph, arc >> 1, node)
+                rate = min(rate, residual.capacity[side, link])
+            node = other_end(graph, link, node)
     return rate
 
 
@@ -136,31 +129,31 @@ def _send(graph: Graph, residual: _Residual, source: int, target: int, rate: flo
 def _take_path(graph: Graph, used: Floats, buffer: PathBuffer, source: int, target: int) -> tuple[int, float]:
     """Move one path from the rates `used` to `buffer`, and return its hops, or NONE, and its rate.
 
-    The walk follows the fullest arcs. A cycle that it closes is taken out, as is noise that leads nowhere.
+    The path follows the fullest links. A cycle that it closes is taken out, as is noise that leads nowhere.
     """
     hops = begin(buffer, source)
     while True:
         node, fullest, rate = buffer[NODE, hops], NONE, 0.0
         for slot in range(graph.first[FORWARD, node], graph.first[FORWARD, node + 1]):
-            arc = arc_of(graph, graph.link[FORWARD, slot], node)
-            if used[arc] > rate:
-                fullest, rate = arc, used[arc]
+            link = graph.link[FORWARD, slot]
+            if used[link] > rate:
+                fullest, rate = link, used[link]
         if fullest == NONE:
             if hops == 0:
                 return NONE, 0.0
             hops -= 1
-            used[arc_of(graph, buffer[LINK, hops], buffer[NODE, hops])] = 0.0
+            used[buffer[LINK, hops]] = 0.0
             continue
-        link, last = fullest >> 1, hops
+        link, last = fullest, hops
         beyond = other_end(graph, link, node)
         buffer[LINK, last] = link
         hops = extend(buffer, last, link, beyond)
         if hops <= last or beyond == target:
             start = 0 if beyond == target else hops
             for hop in range(start, last):
-                rate = min(rate, used[arc_of(graph, buffer[LINK, hop], buffer[NODE, hop])])
+                rate = min(rate, used[buffer[LINK, hop]])
             for hop in range(start, last + 1):
-                arc = arc_of(graph, buffer[LINK, hop], buffer[NODE, hop])
-                used[arc] = _less(used[arc], rate)
+                link = buffer[LINK, hop]
+                used[link] = _less(used[link], rate)
             if beyond == target:
                 return hops, rate

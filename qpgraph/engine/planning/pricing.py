@@ -1,6 +1,6 @@
 """Finds the paths that could make a plan with a deadline cheaper.
 
-Each arc has a toll per unit of rate. A path that sends until the deadline needs a rate of
+Each link has a toll per unit of rate. A path that sends until the deadline needs a rate of
 1 / (deadline - lead) per unit of data, so its charge per unit is price + toll / (deadline - lead).
 """
 
@@ -11,13 +11,12 @@ import numpy as np
 from qpgraph.engine.graph import BACKWARD, FORWARD, Graph, Metric
 from qpgraph.engine.paths import LINK, Route, begin, extend, new_path_buffer
 from qpgraph.engine.planning.clock import Clock
-from qpgraph.engine.planning.distances import distances
-from qpgraph.engine.planning.flow import arc_of
 from qpgraph.engine.planning.task import Part, Task
 from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
 from qpgraph.engine.primitives.heap import Heap, new_heap, pop, push
 from qpgraph.engine.primitives.jit import hot_kernel, inlined
 from qpgraph.engine.primitives.rounding import NOISE
+from qpgraph.engine.search.distances import distances
 from qpgraph.engine.search.pair import least_lead_path, new_search
 
 _MOST_LABELS, _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 4_000_000, 1_000_000
@@ -27,7 +26,7 @@ _WORTH_OF_LEAD = (1, 0.5, 2, 1, 0.25, 4, 1, 0.75, 1.5, 1, 0.1, 10)
 
 
 class _Weights(NamedTuple):
-    """Per link, or per arc for `toll`; and the least of each sum from each node to the target."""
+    """Each link's weights, and the least of each sum from each node to the target."""
 
     metric: Metric
     price: Floats
@@ -59,8 +58,7 @@ def cheapest_paths(
 ) -> tuple[list[Route], float]:
     """Up to `most` paths of lead below `deadline` and of charge under `below`, and a bound on all charges."""
     graph = task.graph
-    link_toll = np.where(graph.duplex, np.minimum(toll[::2], toll[1::2]), toll[::2])
-    toll_left = distances(graph, Metric(link_toll, metric.capacity), task.target, BACKWARD)
+    toll_left = distances(graph, Metric(toll, metric.capacity), task.target, BACKWARD)
     weights = _Weights(metric, task.prices.lead, toll, task.leads_left, task.prices_left, toll_left)
     lead, price, paid = (np.empty(_MOST_LABELS) for _ in range(3))
     node, link, parent, older = (np.empty(_MOST_LABELS, np.int32) for _ in range(4))
@@ -68,17 +66,30 @@ def cheapest_paths(
     labels = _Labels(lead, price, paid, node, link, parent, older, newest, new_heap(_MOST_LABELS))
     lead[0], price[0], paid[0], node[0] = 0.0, 0.0, 0.0, task.source
     count, size = 1, push(labels.heap, 0, float(task.prices_left[task.source]), 0)
-    room = _MOST_LABELS - int(np.diff(graph.first[FORWARD]).max())
+    most_labels = _MOST_LABELS - int(np.diff(graph.first[FORWARD]).max())
     routes: list[Route] = []
     least = below
-    while size and len(routes) < most and count < room and clock.left:
+    while size and len(routes) < most and count < most_labels and clock.left:
         count, size, label, charge = _grow(
-            graph, weights, labels, count, size, room, task.target, deadline, below
+            graph, weights, labels, count, size, most_labels, task.target, deadline, below
         )
         if label != NONE:
             routes.append(_route_of(task, labels, label))
             least = min(least, charge)
     return routes, min(least, float(labels.heap.key[0])) if size else least
+
+
+def cheapest_among(
+    task: Task, routes: list[Route], metric: Metric, toll: Floats, deadline: float, below: float, most: int
+) -> tuple[list[Route], float]:
+    """`cheapest_paths`, where `routes` are all the paths that there are."""
+    charged = [
+        (charge, route)
+        for route in routes
+        if metric.capacity[route.links].all() and (charge := _charge(task, route, toll, deadline)) < below
+    ]
+    charged.sort(key=lambda pair: pair[0])
+    return [route for _, route in charged[:most]], charged[0][0] if charged else below
 
 
 def likely_paths(task: Task, parts: list[Part], toll: Floats, deadline: float, below: float) -> list[Route]:
@@ -87,27 +98,28 @@ def likely_paths(task: Task, parts: list[Part], toll: Floats, deadline: float, b
     Near the path of a part, the charge is almost a sum of price, toll and lead. What lead is worth there is
     known if the path pays tolls, and is otherwise guessed.
     """
-    graph, routes = task.graph, []
-    link_toll, search, buffer = toll[::2] + toll[1::2], new_search(graph), new_path_buffer(len(graph.transit))
+    graph, routes = task.graph, list[Route]()
+    search, buffer = new_search(graph), new_path_buffer(len(graph.transit))
     near = [part.route for part in parts if 0 < part.route.lead < deadline]
     for at, guess in enumerate(_WORTH_OF_LEAD if near else ()):
         route = near[at * len(near) // len(_WORTH_OF_LEAD)]
         window = deadline - route.lead
-        worth = guess * (toll[task.arcs(route)].sum() / window**2 or abs(task.price(route)) / route.lead)
-        metric = Metric(
-            task.prices.lead + worth * task.metric.lead + link_toll / window, task.metric.capacity
-        )
+        worth = guess * (toll[route.links].sum() / window**2 or abs(task.price(route)) / route.lead)
+        metric = Metric(task.prices.lead + worth * task.metric.lead + toll / window, task.metric.capacity)
+        if not task.restrictions.are_per_link:
+            routes += filter(None, task.lightest(metric.lead)[:1])
+            continue
         hops, *_ = least_lead_path(
             graph, metric, search, buffer, task.prices_left, task.source, task.target, 0.0, np.inf
         )
         if hops != NONE:
             routes.append(task.route_along(buffer[LINK, :hops].copy()))
-    return [
-        route
-        for route in routes
-        if (window := deadline - route.lead) > NOISE * deadline
-        and task.price(route) + toll[task.arcs(route)].sum() / window < below
-    ]
+    return [route for route in routes if _charge(task, route, toll, deadline) < below]
+
+
+def _charge(task: Task, route: Route, toll: Floats, deadline: float) -> float:
+    window = deadline - route.lead
+    return task.price(route) + toll[route.links].sum() / window if window > NOISE * deadline else np.inf
 
 
 def _route_of(task: Task, labels: _Labels, label: int) -> Route:
@@ -129,7 +141,7 @@ def _grow(
     labels: _Labels,
     count: int,
     size: int,
-    room: int,
+    most_labels: int,
     target: int,
     deadline: float,
     below: float,
@@ -139,7 +151,7 @@ def _grow(
     A label's key is the least charge that it can end with, which never falls along a path.
     """
     steps = 0
-    while size > 0 and count < room and steps < _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK:
+    while size > 0 and count < most_labels and steps < _STEPS_BETWEEN_LOOKS_AT_THE_CLOCK:
         label, charge = labels.heap.item[0], labels.heap.key[0]
         size, node = pop(labels.heap, size), labels.node[label]
         beaten, rivals = _is_beaten(labels, label)
@@ -155,7 +167,7 @@ def _grow(
                 continue
             lead = labels.lead[label] + weights.metric.lead[link]
             price = labels.price[label] + weights.price[link]
-            toll = labels.toll[label] + weights.toll[arc_of(graph, link, node)]
+            toll = labels.toll[label] + weights.toll[link]
             window = deadline - lead - weights.lead_left[beyond]
             key = price + weights.price_left[beyond] + (toll + weights.toll_left[beyond]) / window
             if window > NOISE * deadline and key < below:

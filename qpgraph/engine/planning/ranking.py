@@ -4,10 +4,11 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from qpgraph.engine.graph import FORWARD, Graph, Metric
+from qpgraph.engine.graph import FORWARD, Graph, Metric, links_at
 from qpgraph.engine.paths import LINK, Route, new_path_buffer
 from qpgraph.engine.planning.task import Task
 from qpgraph.engine.primitives.arrays import Floats, Ints
@@ -22,7 +23,7 @@ _GLANCE = 0.05
 
 
 class _Bands:
-    """Ranges of capacity, each with a guide over the links that reach it. They are halved as needed."""
+    """Ranges of capacity, each with lower bounds over the links that reach it. They are halved as needed."""
 
     def __init__(self, task: Task) -> None:
         self._task = task
@@ -34,7 +35,7 @@ class _Bands:
         return float(sending_time(self._task.size, capacity, self._task.discrete))
 
     def split(self, band: int) -> bool:
-        """Halve a band, if that can tighten its bounds and there is room."""
+        """Halve a band, if that can tighten its bounds and memory allows."""
         levels = self.levels[band]
         if len(self.levels) >= self._most or self.sending(levels[0]) == self.sending(levels[-1]):
             return False
@@ -99,8 +100,8 @@ class _Deviations:
     def search(self, family: _Family, hop: int, bound: float) -> Route | None:
         """The quickest path that leaves after `hop` hops, if one is found.
 
-        The first try is guided, and gives up a little past `bound`. The second runs from both ends, which
-        soon notices when the target is cut off.
+        The first try is an A* search, and gives up a little past `bound`. The second runs from both ends,
+        which soon notices when the target is cut off.
         """
         first_try = family.known[hop] == -np.inf
         limit = bound + self._glance if first_try else math.inf
@@ -124,10 +125,10 @@ class _Deviations:
         """The r* search, for a time below `limit`."""
         best, floor, top = None, math.nextafter(levels[0], 0), min(levels[-1], family.capacity[hop])
         fixed = family.lead[hop] + self.bands.sending(top)
-        room = self._graph, self._metric, self._search, self._buffer, lower_bounds
+        network = self._graph, self._metric, self._search, self._buffer, lower_bounds
         while floor < top:
             hops, _, floor, _ = least_lead_path(
-                *room, int(family.route.nodes[hop]), self._task.target, floor, limit - fixed
+                *network, int(family.route.nodes[hop]), self._task.target, floor, limit - fixed
             )
             if hops <= 0:
                 break
@@ -143,6 +144,9 @@ def ranked(task: Task) -> Iterator[Route]:
         return
     yield task.single
     if task.source == task.target:
+        return
+    if not task.restrictions.are_per_link:
+        yield from _ranked_by_lawler(task, task.single)
         return
     deviations, tickets = _Deviations(task, _GLANCE * task.single.lead), itertools.count()
     # Each path not yet given is in exactly one entry: as the route of a new family, or as a member of one.
@@ -162,6 +166,27 @@ def ranked(task: Task) -> Iterator[Route]:
         if (bound := family.next_hop()[0]) < math.inf:
             # A path in hand goes before a bound that ties with it.
             heapq.heappush(queue, (bound * (1 + NOISE) + math.ulp(0), False, next(tickets), family))
+
+
+def _ranked_by_lawler(task: Task, first: Route) -> Iterator[Route]:
+    """The paths after the `first`, under restrictions on whole paths. Each deviation takes a search."""
+    queue, tickets = list[tuple[float, int, Route, int, list[int]]](), itertools.count()
+    route, start, banned = first, 0, list[int]()
+    while True:
+        off_the_path = [
+            np.setdiff1d(links_at(task.graph, node, FORWARD), route.links) for node in route.nodes
+        ]
+        for hop in range(start, len(route.links)):
+            closed = [*(banned if hop == start else ()), int(route.links[hop])]
+            restrictions = task.restrictions.without(*off_the_path[:hop], np.array(closed, np.int32))
+            if found := replace(task, restrictions=restrictions).single:
+                heapq.heappush(queue, (task.time_by(found), next(tickets), found, hop, closed))
+            if not restrictions.proved and queue:
+                break
+        if not queue:
+            return
+        _, _, route, start, banned = heapq.heappop(queue)
+        yield route
 
 
 @hot_kernel

@@ -11,13 +11,14 @@ import numpy as np
 from qpgraph.engine.engine import Engine
 from qpgraph.engine.graph import BACKWARD, Graph, Metric
 from qpgraph.engine.index.fronts import DOWN
-from qpgraph.engine.paths import Route
-from qpgraph.engine.planning.distances import distances
-from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.paths import Route, route_along
+from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.engine.primitives.rounding import sending_time
 from qpgraph.engine.queries import by_time
+from qpgraph.engine.queries.constrained import ConstrainedSearch
 from qpgraph.engine.queries.lower_bounds import leads_of_all, lower_bounds_to
 from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
+from qpgraph.engine.search.distances import distances
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 
 TIME_TOLERANCE, COST_TOLERANCE = 1e-11, 1e-9
@@ -71,7 +72,7 @@ class Task:
 
     @cached_property
     def prices(self) -> Metric:
-        """The same links, weighed by nudged cost."""
+        """The same links, with their nudged costs for leads."""
         return Metric(self.engine.metrics["cost"].lead, self.metric.capacity)
 
     @cached_property
@@ -101,6 +102,14 @@ class Task:
         leads = leads_of_all(self.engine, "time", self.target, DOWN, floor) if self.avoid is None else None
         return distances(self.graph, self.metric, self.target, BACKWARD, floor) if leads is None else leads
 
+    def lightest(self, weights: Floats) -> tuple[Route | None, bool]:
+        """The path of least weight that the restrictions admit, and whether that is proved."""
+        usable = self.restrictions._replace(floor=max(self.restrictions.floor, math.ulp(0)), effort=None)
+        with self.engine.workspace() as workspace:
+            search = ConstrainedSearch(self.engine, workspace, [self.source], self.target, usable, weights)
+            best = search.best()
+        return best.route if best else None, search.effort.proved
+
     def time_by(self, route: Route) -> float:
         """When all has arrived, if `route` alone is used."""
         return time_of([self.whole(route)])
@@ -126,21 +135,9 @@ class Task:
         """Whether `bound` proves it."""
         return self.cost_of(parts) <= bound + COST_TOLERANCE * self.turnover(parts)
 
-    def arcs(self, route: Route) -> Ints:
-        """The arcs along `route`: see `arc_of`."""
-        arcs: Ints = 2 * route.links + (self.graph.source[route.links] != route.nodes[:-1])
-        return arcs
-
     def route_along(self, links: Ints) -> Route:
         """The path from the source by `links`, of which there is at least one."""
-        nodes = [self.source]
-        for both_ends in (self.graph.source[links] + self.graph.target[links]).tolist():
-            nodes.append(both_ends - nodes[-1])
-        narrowest = int(links[self.metric.capacity[links].argmin()])
-        lead, capacity = float(self.metric.lead[links].cumsum()[-1]), float(self.metric.capacity[narrowest])
-        return Route(
-            np.array(nodes, np.int32), links, lead, capacity, NONE if capacity == math.inf else narrowest
-        )
+        return route_along(self.graph, self.metric, links)
 
 
 def time_of(parts: Iterable[Part]) -> float:

@@ -1,6 +1,7 @@
 """Plans a transfer in either model, with or without a deadline, and lets no faulty plan out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from qpgraph.engine.planning.cheapest import cheapest_flow
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.continuous import quickest_flow
 from qpgraph.engine.planning.discrete import Cheapest, Soonest, pursue
+from qpgraph.engine.planning.path_flow import quickest_path_flow
 from qpgraph.engine.planning.replay import is_sound
 from qpgraph.engine.planning.task import Part, Plan, Task, is_quickest, time_of
 from qpgraph.engine.planning.volumes import cost_bound
@@ -18,12 +20,20 @@ from qpgraph.engine.primitives.rounding import at_most
 def plan(task: Task, deadline: float | None, seconds: float) -> Plan:
     """The cheapest plan that meets `deadline`. With no deadline, or none that meets it, the quickest."""
     if task.single is None:
-        return Plan([], math.inf, True)
+        return Plan([], math.inf, task.restrictions.proved)
     due, parts = -math.inf if deadline is None else deadline, [task.whole(task.single)]
     if task.size == 0 or task.source == task.target:
         return Plan(parts, time_of(parts), True, 0.0 if at_most(time_of(parts), due) else None)
     clock = Clock(seconds)
     flow, time_bound = quickest_flow(task, Clock(seconds / 3) if task.discrete else clock)
+    admitted = [part.route for part in flow if task.restrictions.admit(part.route)]
+    if not task.restrictions.are_per_link and not (flow and len(admitted) == len(flow)):
+        share = Clock(clock.left / 3) if task.discrete or deadline is not None else clock
+        flow, steady_bound = quickest_path_flow(
+            replace(task, discrete=False), [task.single, *admitted], share
+        )
+        # Under such restrictions, paths that take turns on a link can beat all steady rates.
+        time_bound = time_bound if task.discrete else max(time_bound, steady_bound)
     found = flow
     if task.discrete:
         goal = Soonest(task, parts, time_bound, due, clock)

@@ -8,12 +8,15 @@ from qpgraph.engine.engine import Engine
 from qpgraph.engine.graph import Metric
 from qpgraph.engine.index import pairs
 from qpgraph.engine.index.fronts import UP
-from qpgraph.engine.paths import Route, route_of
+from qpgraph.engine.paths import Route, route_of, staying_at
 from qpgraph.engine.primitives.arrays import Floats, Ints
+from qpgraph.engine.primitives.envelope import lower_envelope
 from qpgraph.engine.primitives.jit import direct
 from qpgraph.engine.primitives.threads import run_in_chunks
+from qpgraph.engine.queries.constrained import ConstrainedSearch
 from qpgraph.engine.queries.lower_bounds import leads_of_all, lower_bounds_to
 from qpgraph.engine.queries.matrices import MatrixPlan
+from qpgraph.engine.restrictions import Restrictions
 from qpgraph.engine.search.pair import least_lead_path
 from qpgraph.engine.search.tree import Tree, cost_tree
 
@@ -52,6 +55,39 @@ def cheapest(
     if route and (negative or offset):
         return route._replace(lead=math.fsum(engine.cost[route.links]) + offset * len(route.links))
     return route
+
+
+def cheapest_within(
+    engine: Engine, source: int, target: int, offset: float, restrictions: Restrictions
+) -> Route | None:
+    """`cheapest`, under any restrictions."""
+    if source == target:
+        return staying_at(source) if restrictions.admit(staying_at(source)) else None
+    with engine.workspace() as workspace:
+        costs = engine.metrics["cost"].lead + offset
+        best = ConstrainedSearch(engine, workspace, [source], target, restrictions, costs).best()
+    if best is None:
+        return None
+    links = best.route.links
+    return best.route._replace(lead=math.fsum(engine.cost[links]) + offset * len(links))
+
+
+def cheapest_by_offset(
+    engine: Engine, source: int, target: int, restrictions: Restrictions
+) -> tuple[list[Route], list[float]]:
+    """Under any restrictions, the paths that are cheapest for some offset, and where each begins to be."""
+    routes: list[Route] = []
+    while restrictions.max_hops >= 0 and (
+        route := cheapest_within(engine, source, target, 0.0, restrictions)
+    ):
+        routes.append(route)
+        restrictions = restrictions._replace(max_hops=len(route.links) - 1)
+    costs, hops = (
+        np.array([(route.lead, len(route.links)) for route in routes], float).reshape(-1, 2).T.copy()
+    )
+    kept, starts = np.empty(len(routes), np.int32), np.empty(len(routes))
+    count = lower_envelope(costs, hops, np.ones(len(routes)), kept, starts)
+    return [routes[at] for at in kept[:count]], starts[:count].tolist()
 
 
 def least_costs(engine: Engine, sources: Ints, targets: Ints, threads: int | None) -> Floats:

@@ -1,6 +1,7 @@
 """Quickest paths: picks the index or a search for each kind of question, and runs it."""
 
 import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -8,13 +9,13 @@ from qpgraph.engine.engine import Engine, Workspace
 from qpgraph.engine.graph import Metric
 from qpgraph.engine.index import pairs
 from qpgraph.engine.index.pairs import Index
-from qpgraph.engine.paths import Route, route_of
+from qpgraph.engine.paths import Route, route_of, staying_at
 from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
 from qpgraph.engine.primitives.intrinsics import LANES
 from qpgraph.engine.primitives.jit import direct
 from qpgraph.engine.primitives.rounding import at_most, sending_time
 from qpgraph.engine.primitives.threads import run_in_chunks
-from qpgraph.engine.queries.lower_bounds import lower_bounds_to
+from qpgraph.engine.queries.constrained import ConstrainedSearch
 from qpgraph.engine.queries.matrices import MatrixPlan
 from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, least_lead_path, quickest_search
@@ -37,79 +38,106 @@ def quickest(
     discrete: bool,
     restrictions: Restrictions = UNRESTRICTED,
 ) -> Route | None:
-    """The quickest path."""
-    floor, avoid = restrictions
+    """The quickest path. A search runs only if the path that the index gives breaks a restriction."""
     if source == target:
-        return _staying_at(source)
-    index, levels = engine.index("time"), engine.levels_from(floor)
+        return staying_at(source) if restrictions.admit(staying_at(source)) else None
+    index, levels = engine.index("time"), engine.levels_from(restrictions.floor)
     if len(levels) == 0:
         return None
     with engine.workspace() as workspace:
+        query, buffer = workspace.query, workspace.buffer
         if index is not None:
             found = _quickest_path(
-                index,
-                workspace.query,
-                workspace.probes,
-                workspace.buffer,
-                levels,
-                source,
-                target,
-                size,
-                discrete,
+                index, query, workspace.probes, buffer, levels, source, target, size, discrete
             )
-            route = route_of(workspace.buffer, found)
-            if avoid is None or route is None or not np.isin(route.links, avoid).any():
+            route = route_of(buffer, found)
+            if restrictions is UNRESTRICTED or route is None or _is_allowed(engine, route, restrictions):
                 return route
-        metric, lower_bounds = _metric_without(engine, avoid), lower_bounds_to(engine, "time", target, floor)
-        found = quickest_search(
-            engine.graph,
-            metric,
-            workspace.search,
-            workspace.buffer,
-            lower_bounds,
-            levels,
-            source,
-            target,
-            size,
-            discrete,
-        )
-        return route_of(workspace.buffer, found)
+        return _search(engine, workspace, source, target, size, discrete, restrictions)
+
+
+def _search(
+    engine: Engine,
+    workspace: Workspace,
+    source: int,
+    target: int,
+    size: float,
+    discrete: bool,
+    restrictions: Restrictions,
+) -> Route | None:
+    """A* finds most detours at once. A long one, or the lack of any, is better left to the r* search."""
+    if not restrictions.are_per_link:
+        best = ConstrainedSearch(engine, workspace, [source], target, restrictions).best(size, discrete)
+        return best.route if best else None
+    if engine.index("time") is not None:
+        search = ConstrainedSearch(engine, workspace, [source], target, restrictions._replace(effort=None))
+        best = search.best(size, discrete, most_labels=0)
+        if search.effort.proved:
+            return best.route if best else None
+    network = engine.graph, _metric_without(engine, restrictions.avoid), workspace.search, workspace.buffer
+    levels = engine.levels_from(restrictions.floor)
+    return route_of(
+        workspace.buffer, quickest_search(*network, NO_LOWER_BOUNDS, levels, source, target, size, discrete)
+    )
+
+
+def quickest_from(
+    engine: Engine,
+    sources: Sequence[int],
+    target: int,
+    size: float,
+    discrete: bool,
+    restrictions: Restrictions,
+) -> Route | None:
+    """The quickest path from any of `sources`. Of equal ones, that of least lead, and then the widest."""
+    best, least = None, math.inf
+    routes = (quickest(engine, source, target, size, discrete, restrictions) for source in sources)
+    if len(sources) == 1:
+        return next(routes)
+    for route in sorted(filter(None, routes), key=lambda route: (route.lead, -route.capacity)):
+        time = route.lead + sending_time(size, route.capacity, discrete)
+        if not at_most(least, time):
+            best, least = route, time
+    return best
 
 
 def useful(
     engine: Engine, source: int, target: int, restrictions: Restrictions = UNRESTRICTED
 ) -> list[Route]:
-    """The paths that no other beats on both lead and capacity, ascending in both."""
-    floor, avoid = restrictions
+    """The Pareto front: the paths that no other beats on both lead and capacity, ascending in both."""
     if source == target:
-        return [_staying_at(source)]
-    index, levels = engine.index("time"), engine.levels_from(floor)
+        return [staying_at(source)] if restrictions.admit(staying_at(source)) else []
+    index, levels = engine.index("time"), engine.levels_from(restrictions.floor)
     if len(levels) == 0:
         return []
     with engine.workspace() as workspace:
-        if index is not None and avoid is None:
-            return _useful_by_index(index, workspace, levels, source, target)
-        metric, lower_bounds = _metric_without(engine, avoid), lower_bounds_to(engine, "time", target, floor)
-        routes: list[Route] = []
-        floor = math.nextafter(levels[0], 0)
-        while True:
-            found = least_lead_path(
-                engine.graph,
-                metric,
-                workspace.search,
-                workspace.buffer,
-                lower_bounds,
-                source,
-                target,
-                floor,
-                math.inf,
-            )
-            if (route := route_of(workspace.buffer, found)) is None:
+        if index is not None:
+            routes = _useful_by_index(index, workspace, levels, source, target)
+            if all(_is_allowed(engine, route, restrictions) for route in routes):
                 return routes
-            if routes and at_most(route.lead, routes[-1].lead):
-                routes.pop()
+        metric = _metric_without(engine, restrictions.avoid)
+
+        def least_lead_above(floor: float) -> Route | None:
+            if index is None and restrictions.are_per_link:
+                network = engine.graph, metric, workspace.search, workspace.buffer, NO_LOWER_BOUNDS
+                return route_of(workspace.buffer, least_lead_path(*network, source, target, floor, math.inf))
+            wider = restrictions._replace(floor=math.nextafter(floor, math.inf))
+            return _search(engine, workspace, source, target, 0.0, False, wider)
+
+        routes, floor = [], math.nextafter(levels[0], 0)
+        while floor < levels[-1] and (route := least_lead_above(floor)):
             routes.append(route)
             floor = route.capacity
+        return pareto_front(routes)
+
+
+def pareto_front(routes: Iterable[Route]) -> list[Route]:
+    """Those of `routes` that are useful, ascending."""
+    front: list[Route] = []
+    for route in sorted(routes, key=lambda route: (-route.capacity, route.lead)):
+        if not front or not at_most(front[-1].lead, route.lead):
+            front.append(route)
+    return front[::-1]
 
 
 def quickest_times(
@@ -205,5 +233,7 @@ def _metric_without(engine: Engine, avoid: Ints | None) -> Metric:
     return engine.metrics["time"] if avoid is None else engine.metrics["time"].without(avoid)
 
 
-def _staying_at(node: int) -> Route:
-    return Route(np.array([node], np.int32), np.empty(0, np.int32), 0.0, math.inf, NONE)
+def _is_allowed(engine: Engine, route: Route, restrictions: Restrictions) -> bool:
+    if restrictions.avoid is not None and restrictions.mask(len(engine.cost))[route.links].any():
+        return False
+    return restrictions.admit(route)

@@ -16,7 +16,7 @@ from qpgraph.engine.primitives.jit import hot_kernel, inlined
 from qpgraph.engine.tables.insertion import by_insertion
 from qpgraph.engine.tables.pool import Table, TableTooLargeError
 
-_MOST_NODES, _MOST_PATHS, _MOST_LINKS = 300, 1_000_000, 200
+_MOST_NODES, _MOST_PATHS, _MOST_LINKS = 300, 1_000_000, 400
 
 # Far more than any noise: a pair that is let through for nothing is only worked out again.
 _MARGIN = 1 + 1e-9
@@ -55,10 +55,9 @@ def pairs_touched(old: PairPaths, new: PairPaths) -> Flags | None:
         return None
     touched = np.zeros(new.table.start.shape, bool)
     for link in links:
-        ends = int(graph.source[link]), int(graph.target[link])
-        for tail, head in (ends, ends[::-1]) if graph.duplex[link] else (ends,):
-            for _, metric, table in (old, new):
-                _flag_pairs(table, tail, head, metric.lead[link], metric.capacity[link], touched)
+        tail, head = int(graph.source[link]), int(graph.target[link])
+        for _, metric, table in (old, new):
+            _flag_pairs(table, tail, head, metric.lead[link], metric.capacity[link], touched)
     return touched
 
 

@@ -33,7 +33,7 @@ class Listing(NamedTuple):
     """Pair `i` has the paths from `first_path[i]`, and path `p` the hops from `first_hop[p]`, up to the next.
 
     A path has a `lead` or cost, and is the best from the size or offset `start`, which is NaN if it never is.
-    A hop goes by `link` to `node`. A pair of one node twice is given no path.
+    A hop goes by the link in row `link` to `node`. A pair of one node twice has no path.
     """
 
     first_path: Longs
@@ -115,8 +115,8 @@ def _add_path(listing: Listing, path: int, buffer: PathBuffer, measures: Measure
     if first + hops >= len(listing.link):
         return False
     for hop in range(hops):
-        listing.link[first + hop], listing.node[first + hop] = buffer[LINK, hop], buffer[NODE, hop + 1]
-    listing.lead[path], listing.capacity[path], listing.bottleneck[path] = lead, capacity, bottleneck
+        listing.link[first + hop], listing.node[first + hop] = buffer[LINK, hop] >> 1, buffer[NODE, hop + 1]
+    listing.lead[path], listing.capacity[path], listing.bottleneck[path] = lead, capacity, bottleneck >> 1
     listing.first_hop[path + 1] = first + hops
     return True
 

@@ -51,7 +51,7 @@ class Alternative(Path):
 
 @dataclass(slots=True, kw_only=True)
 class Alternatives:
-    """Paths, quickest first. `optimal` is false only for a disjoint pair that is not proved the best."""
+    """Paths, quickest first. `optimal` is false only if a bounded search stopped at its limit."""
 
     version: int
     reachable: bool

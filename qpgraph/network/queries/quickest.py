@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,11 +21,11 @@ from qpgraph.network.queries.arguments import (
     floor_of,
     is_discrete,
     nodes_of,
-    pair_of,
     restrictions_of,
     row_count,
     size_of,
     sizes_of,
+    sources_of,
     threads_of,
 )
 from qpgraph.network.results import Interval, Matrix, Path, Profile, Quickest
@@ -47,7 +48,7 @@ class TimeQuestions(Versioned):
 
     def quickest(
         self,
-        source: Id,
+        source: Ids,
         target: Id,
         size: Amount,
         *,
@@ -58,7 +59,8 @@ class TimeQuestions(Versioned):
 
         Parameters
         ----------
-        source, target : id or name
+        source : an id or a name, or a list of them if the data lies at each
+        target : an id or a name
         size : number or text such as "5 TB"
         model : "continuous", or "discrete" to round the sending time up to whole ticks
         **constraints : see `Constraints`
@@ -76,9 +78,14 @@ class TimeQuestions(Versioned):
         (50027, 'Madrid-Lisbon')
         """
         view = self._view
-        ends, amount, discrete = pair_of(view, source, target), size_of(view, size), is_discrete(model)
-        route = by_time.quickest(view.engine, *ends, amount, discrete, restrictions_of(view, constraints))
-        return quickest_of(view, route, amount, discrete)
+        sources, end = sources_of(view, source), view.tables.find_node(target, "target")
+        amount, discrete, restrictions = (
+            size_of(view, size),
+            is_discrete(model),
+            restrictions_of(view, constraints, end),
+        )
+        route = by_time.quickest_from(view.engine, sources, end, amount, discrete, restrictions)
+        return quickest_of(view, route, amount, discrete, restrictions.proved)
 
     def quickest_many(
         self,
@@ -178,12 +185,12 @@ class TimeQuestions(Versioned):
             times=times[np.ix_(rows, columns)],
         )
 
-    def profile(self, source: Id, target: Id, **constraints: Unpack[Constraints]) -> Profile:
+    def profile(self, source: Ids, target: Id, **constraints: Unpack[Constraints]) -> Profile:
         """A pair's quickest path for every size.
 
         Parameters
         ----------
-        source, target : id or name
+        source, target : as in `quickest`
         **constraints : see `Constraints`
 
         Returns
@@ -198,10 +205,11 @@ class TimeQuestions(Versioned):
         [10.0, 100.0, 400.0, 800.0]
         """
         view = self._view
-        routes = by_time.useful(
-            view.engine, *pair_of(view, source, target), restrictions_of(view, constraints)
-        )
-        return profile_of(view.version, [path_fields(view, route) for route in routes])
+        sources, end = sources_of(view, source), view.tables.find_node(target, "target")
+        restrictions = restrictions_of(view, constraints, end)
+        fronts = [by_time.useful(view.engine, start, end, restrictions) for start in sources]
+        routes = fronts[0] if len(fronts) == 1 else by_time.pareto_front(chain(*fronts))
+        return profile_of(view.version, [path_fields(view, route) for route in routes], restrictions.proved)
 
 
 def path_fields(view: View, route: Route | None) -> dict[str, Any]:
@@ -212,19 +220,27 @@ def path_fields(view: View, route: Route | None) -> dict[str, Any]:
     return {
         "lead": route.lead,
         "capacity": route.capacity,
-        "bottleneck": None if route.bottleneck == NONE else view.tables.link_id[route.bottleneck],
+        "bottleneck": None if route.bottleneck == NONE else view.tables.link_id[route.bottleneck >> 1],
         "nodes": nodes,
         "links": links,
     }
 
 
-def quickest_of(view: View, route: Route | None, size: float, discrete: bool) -> Quickest:
+def quickest_of(
+    view: View, route: Route | None, size: float, discrete: bool, optimal: bool = True
+) -> Quickest:
     """The answer that sends `size` by `route`, or that there is none."""
     time = route.lead + float(sending_time(size, route.capacity, discrete)) if route else math.inf
-    return Quickest(version=view.version, reachable=route is not None, time=time, **path_fields(view, route))
+    return Quickest(
+        version=view.version,
+        reachable=route is not None,
+        time=time,
+        optimal=optimal,
+        **path_fields(view, route),
+    )
 
 
-def profile_of(version: int, paths: list[dict[str, Any]]) -> Profile:
+def profile_of(version: int, paths: list[dict[str, Any]], optimal: bool = True) -> Profile:
     """The profile of a pair whose useful paths, ascending, have these fields."""
     leads, capacities = (np.array([path[field] for path in paths], float) for field in ("lead", "capacity"))
     kept, starts = np.empty(len(paths), np.int32), np.empty(len(paths))
@@ -232,5 +248,9 @@ def profile_of(version: int, paths: list[dict[str, Any]]) -> Profile:
     ends = [*starts[:count].tolist(), math.inf]
     intervals = [Interval(size_from=ends[at], size_to=ends[at + 1], **paths[kept[at]]) for at in range(count)]
     return Profile(
-        version=version, reachable=bool(paths), intervals=intervals, useful=[Path(**path) for path in paths]
+        version=version,
+        reachable=bool(paths),
+        intervals=intervals,
+        useful=[Path(**path) for path in paths],
+        optimal=optimal,
     )

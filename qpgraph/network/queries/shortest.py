@@ -7,21 +7,22 @@ import numpy as np
 import pandas as pd
 
 from qpgraph.engine.paths import Route
-from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.engine.queries import by_cost
-from qpgraph.network.constraints import Constraints, Ids
+from qpgraph.engine.restrictions import Restrictions
+from qpgraph.network.constraints import Constraints, ConstraintsButHops, Ids
 from qpgraph.network.errors import LimitError
-from qpgraph.network.offsets import envelope, offsets
+from qpgraph.network.offsets import envelope, offsets, suits_tables, table_terms
 from qpgraph.network.queries.arguments import (
     nodes_of,
     pair_of,
     restrictions_of,
     row_count,
+    sources_of,
     threads_of,
 )
 from qpgraph.network.results import CostMatrix, Offsets, Shortest
 from qpgraph.network.state.versions import Versioned, View
-from qpgraph.network.values import Id, to_amount, to_count
+from qpgraph.network.values import Id, to_amount
 
 SMALL_NETWORK = 150
 """Up to this many nodes a root's table costs next to nothing. It then serves offset 0 too, so that ties
@@ -36,17 +37,17 @@ class CostQuestions(Versioned):
 
     def shortest(
         self,
-        source: Id,
+        source: Ids,
         target: Id,
         offset: float = 0,
         max_hops: int | None = None,
-        **constraints: Unpack[Constraints],
+        **constraints: Unpack[ConstraintsButHops],
     ) -> Shortest:
         """The path of least cost.
 
         Parameters
         ----------
-        source, target : id or name
+        source, target : as in `quickest`
         offset : a constant, 0 or more, that is added to the cost of every link
         max_hops : count only paths of at most so many links
         **constraints : see `Constraints`
@@ -62,15 +63,24 @@ class CostQuestions(Versioned):
         (4, 4)
         """
         view = self._view
-        ends, restrictions = pair_of(view, source, target), restrictions_of(view, constraints)
-        hops = None if max_hops is None else to_count(max_hops, "max_hops")
-        avoid = restrictions.closed(view.engine.metrics["time"])
-        route = _cheapest(view, *ends, to_amount(offset, "offset"), hops, avoid)
-        if route is None:
-            return Shortest(version=view.version, reachable=False, cost=math.inf, hops=0, nodes=[], links=[])
-        nodes, links = view.tables.ids_along(route)
+        sources, end = sources_of(view, source), view.tables.find_node(target, "target")
+        given: Constraints = (
+            {} if max_hops is None and not constraints else {**constraints, "max_hops": max_hops}
+        )
+        restrictions, raised = restrictions_of(view, given, end), to_amount(offset, "offset")
+        best = None
+        for start in sources:
+            route = _cheapest(view, start, end, raised, restrictions)
+            best = route if route and not (best and best.lead <= route.lead) else best
+        nodes, links = view.tables.ids_along(best) if best else ([], [])
         return Shortest(
-            version=view.version, reachable=True, cost=route.lead, hops=len(links), nodes=nodes, links=links
+            version=view.version,
+            reachable=best is not None,
+            cost=best.lead if best else math.inf,
+            hops=len(links),
+            nodes=nodes,
+            links=links,
+            optimal=restrictions.proved,
         )
 
     def offsets(self, source: Id, target: Id, **constraints: Unpack[Constraints]) -> Offsets:
@@ -92,8 +102,8 @@ class CostQuestions(Versioned):
         [4]
         """
         view = self._view
-        ends, restrictions = pair_of(view, source, target), restrictions_of(view, constraints)
-        return offsets(view, *ends, restrictions.closed(view.engine.metrics["time"]))
+        start, end = pair_of(view, source, target)
+        return offsets(view, start, end, restrictions_of(view, constraints, end))
 
     def shortest_many(self, sources: Ids, targets: Ids, *, threads: int | None = None) -> pd.DataFrame:
         """The least cost of many pairs, on all cores.
@@ -160,10 +170,13 @@ class CostQuestions(Versioned):
 
 
 def _cheapest(
-    view: View, source: int, target: int, offset: float, max_hops: int | None, avoid: Ints | None
+    view: View, source: int, target: int, offset: float, restrictions: Restrictions
 ) -> Route | None:
     """The path from a table where that pays or is needed, and else from the index or a search."""
     engine, tables = view.engine, view.tables
+    if not suits_tables(restrictions):
+        return by_cost.cheapest_within(engine, source, target, offset, restrictions)
+    max_hops, avoid = table_terms(view, restrictions)
     pays = tables.link_count <= _LARGE_NETWORK if offset else tables.node_count <= SMALL_NETWORK
     if max_hops is None and (avoid is not None or not pays):
         return by_cost.cheapest(engine, source, target, offset, avoid)

@@ -92,6 +92,6 @@ def _reached(view: View, found: searches.Tree) -> tuple[Longs, list[list[Any]]]:
     tables, graph, beyond = view.tables, view.engine.graph, found.link[nodes] != NONE
     links = found.link[nodes[beyond]]
     parent, link = np.full((2, len(nodes)), None, object)
-    parent[beyond] = tables.node_id[graph.source[links] + graph.target[links] - nodes[beyond]]
-    link[beyond] = tables.link_id[links]
+    parent[beyond] = tables.node_id[graph.source[links]]
+    link[beyond] = tables.link_id[links >> 1]
     return nodes, [column.tolist() for column in (tables.node_id[nodes], parent, link, found.hops[nodes])]

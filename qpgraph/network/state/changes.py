@@ -5,13 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from qpgraph.network.calendar.calendar import Calendar
+from qpgraph.network.calendar.displacement import with_displaced
+from qpgraph.network.calendar.moments import now, to_moment
+from qpgraph.network.calendar.rows import BookingRow, new_id
 from qpgraph.network.data import free_link_id
 from qpgraph.network.errors import InputError
-from qpgraph.network.fields import LINK_FIELDS, LINK_VALUES, NODE_FIELDS, NODE_VALUES, LinkRow, NodeRow, Row
-from qpgraph.network.state.edit import Edit, RowChange
+from qpgraph.network.fields import LINK_FIELDS, LINK_VALUES, NODE_FIELDS, NODE_VALUES, LinkRow, NodeRow
+from qpgraph.network.results import Applied
+from qpgraph.network.state.edit import Changed, Edit, RowChange
 from qpgraph.network.state.tables import Tables
+from qpgraph.network.state.versions import View
 from qpgraph.network.suggestions import only_one_named, unknown
-from qpgraph.network.values import shown, to_flag, to_id
+from qpgraph.network.values import shown, to_capacity, to_flag, to_id
 
 Change = Mapping[str, Any]
 
@@ -23,21 +29,49 @@ OPS = {
     "set_node": (("node",), NODE_VALUES),
     "add_node": (("id",), NODE_VALUES),
     "remove_node": (("node",), ("detach",)),
+    "hold": (("link", "end"), ("id", "start", "rate")),
+    "cancel": (("booking",), ()),
 }
 
 
-def edit_of(tables: Tables, changes: Iterable[Change]) -> Edit:
-    """What `changes` would do to `tables`, which are only read."""
+def propose_changes(view: View, changes: Iterable[Change]) -> tuple[Edit, Applied]:
+    """What a batch would do to this version, and its answer once that is committed."""
+    edit = edit_of(view.tables, changes, view.calendar)
+    return edit, applied(edit, view.version + 1)
+
+
+def applied(edit: Edit, version: int) -> Applied:
+    """The answer to `edit`."""
+    bookings = [row for _, _, row in edit.bookings if row]
+    return Applied(
+        version=version,
+        added_links=[change.id for change in edit.links if change.before is None],
+        added_nodes=[change.id for change in edit.nodes if change.before is None],
+        added_holds=[row.id for row in bookings if row.kind == "hold"],
+        displaced=[row.id for row in bookings if row.state == "displaced"],
+    )
+
+
+def known_booking(calendar: Calendar, value: object, field: str) -> str:
+    """The id of a booking or a hold that is in the calendar."""
+    if calendar.get(booking := to_id(value, field)) is None:
+        raise unknown("booking", booking, field, (row.id for row in calendar))
+    return booking
+
+
+def edit_of(tables: Tables, changes: Iterable[Change], calendar: Calendar = Calendar()) -> Edit:  # noqa: B008
+    """What `changes` would do to `tables` and `calendar`, which are only read."""
     if type(changes) is not list and (
         isinstance(changes, str | bytes | Mapping) or not isinstance(changes, Iterable)
     ):
         example = '[{"op": "set", "link": "k7", "lead": 3}]'
         raise InputError(f"changes must be a list such as {example}.", field="changes")
-    batch = _Batch(tables)
+    batch = _Batch(tables, calendar)
     for number, change in enumerate(changes):
         at = f"changes[{number}]"
         getattr(batch, _checked_op(change, at))(change, at)
-    return Edit(_differences(batch.nodes, tables.node_row), _differences(batch.links, batch.link_before))
+    nodes, links = _differences(batch.nodes, tables.node_row), _differences(batch.links, batch.link_before)
+    return with_displaced(Edit(nodes, links, _differences(batch.bookings, calendar.get)), tables, calendar)
 
 
 def _checked_op(change: object, at: str) -> str:
@@ -64,16 +98,17 @@ def _checked_op(change: object, at: str) -> str:
 
 
 def _differences(
-    rows: dict[str, Row | None], before: Callable[[str], Row | None]
-) -> tuple[RowChange[Row], ...]:
+    rows: dict[str, Changed | None], before: Callable[[str], Changed | None]
+) -> tuple[RowChange[Changed], ...]:
     return tuple([RowChange(key, old, row) for key, row in rows.items() if (old := before(key)) != row])
 
 
 class _Batch:
     """The rows that the changes so far have touched, laid over the tables. A removed row is None."""
 
-    def __init__(self, tables: Tables) -> None:
-        self.tables = tables
+    def __init__(self, tables: Tables, calendar: Calendar) -> None:
+        self.tables, self.calendar, self.last_made = tables, calendar, calendar.last_made
+        self.bookings: dict[str, BookingRow | None] = {}
         self.nodes: dict[str, NodeRow | None] = {}
         self.links: dict[str, LinkRow | None] = {}
         self.named: dict[str, list[str]] = {}
@@ -124,6 +159,33 @@ class _Batch:
             )
         self.links.update(dict.fromkeys(links))
         self.nodes[node] = None
+
+    def hold(self, change: Change, at: str) -> None:
+        link, units = self._known_link(change["link"], f"{at}.link"), self.tables.units
+        hold = new_id("hold") if change.get("id") is None else to_id(change["id"], f"{at}.id")
+        if (known := self.bookings.get(hold, self.calendar.get(hold))) and known.kind != "hold":
+            raise InputError(f"{at}.id: {shown(hold)} is a booking. Use another id.", field=f"{at}.id")
+        start = (
+            now(units) if change.get("start") is None else to_moment(change["start"], f"{at}.start", units)
+        )
+        if (end := to_moment(change["end"], f"{at}.end", units)) <= start:
+            begins = shown(change["start"]) if change.get("start") is not None else "now"
+            raise InputError(
+                f"{at}.end, {shown(change['end'])}, must be after the start, {begins}.", field=f"{at}.end"
+            )
+        if (rate := to_capacity(change.get("rate"), f"{at}.rate", units)) == 0:
+            raise InputError(f"{at}.rate must be above 0, or null for all of the link.", field=f"{at}.rate")
+        self.last_made += 1
+        ends = link.source, link.target
+        self.bookings[hold] = BookingRow(
+            hold, "hold", "booked", *ends, None, start, end, rate, 0.0, ends, (link.id,), self.last_made
+        )
+
+    def cancel(self, change: Change, at: str) -> None:
+        booking = to_id(change["booking"], f"{at}.booking")
+        if not self.bookings.get(booking):
+            known_booking(Calendar() if booking in self.bookings else self.calendar, booking, f"{at}.booking")
+        self.bookings[booking] = None
 
     def _link_fields(self, change: Change, at: str, end: Callable[[object, str], NodeRow]) -> dict[str, Any]:
         fields = {}

@@ -1,16 +1,19 @@
 """The net effect of a batch of changes on the rows of a network."""
 
-from typing import Generic, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
-from qpgraph.network.fields import LinkRow, NodeRow, Row
+from qpgraph.network.calendar.rows import BookingRow
+from qpgraph.network.fields import LinkRow, NodeRow
+
+Changed = TypeVar("Changed", NodeRow, LinkRow, BookingRow)
 
 
-class RowChange(NamedTuple, Generic[Row]):
+class RowChange(NamedTuple, Generic[Changed]):
     """One row `before` and `after` a batch. An added row has no `before`, a removed one no `after`."""
 
     id: str
-    before: Row | None
-    after: Row | None
+    before: Changed | None
+    after: Changed | None
 
 
 class Edit(NamedTuple):
@@ -21,3 +24,4 @@ class Edit(NamedTuple):
 
     nodes: tuple[RowChange[NodeRow], ...] = ()
     links: tuple[RowChange[LinkRow], ...] = ()
+    bookings: tuple[RowChange[BookingRow], ...] = ()

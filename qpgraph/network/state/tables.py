@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from qpgraph.engine.metrics import Links
+from qpgraph.engine.metrics import Rows
 from qpgraph.engine.paths import Route
 from qpgraph.engine.primitives.arrays import Ints, Longs
 from qpgraph.network.data import Column, Columns, LinkColumns, NetworkData, NodeColumns
@@ -35,16 +36,19 @@ class Tables:
         self.node_id: NDArray[np.object_] = self.nodes.id
         self.node_count, self.link_count = len(data.nodes.id), len(data.links.id)
 
-    @cached_property
+    @property
     def link_id(self) -> NDArray[np.object_]:
         """Each link's id. A reader may have left them to be spelt out when first needed."""
-        ids = vars(self.links)["id"] = _array(self.links.id)
+        ids: NDArray[np.object_] = self.links.id
+        if type(ids) is not np.ndarray:
+            ids = vars(self.links)["id"] = _array(ids)
         return ids
 
     @cached_property
-    def engine_links(self) -> Links:
+    def engine_rows(self) -> Rows:
         """The columns that the engine reads."""
-        return Links._make(getattr(self.links, name) for name in Links._fields)
+        columns = vars(self.nodes) | vars(self.links)
+        return Rows._make(columns[name] for name in Rows._fields)
 
     @cached_property
     def node_at(self) -> dict[str, int]:
@@ -64,6 +68,21 @@ class Tables:
             if name:
                 named.setdefault(name, []).append(node)
         return named
+
+    @cached_property
+    def tagged(self) -> dict[str, tuple[Ints, Ints]]:
+        """The positions of the links, and of the nodes, that have each tag."""
+        found = defaultdict[str, tuple[list[int], list[int]]](lambda: ([], []))
+        for side, (ids, tags) in enumerate(
+            ((self.link_id, self.links.tags), (self.node_id, self.nodes.tags))
+        ):
+            for at in np.flatnonzero(tags).tolist():
+                for tag in tags[at] if ids[at] != _REMOVED else ():
+                    found[tag][side].append(at)
+        return {
+            tag: (np.array(links, np.int32), np.array(nodes, np.int32))
+            for tag, (links, nodes) in found.items()
+        }
 
     def find_node(self, value: object, field: str) -> int:
         """The position of the node with this id or, failing that, of the only one with this name."""
@@ -85,7 +104,7 @@ class Tables:
 
     def ids_along(self, route: Route) -> tuple[list[str], list[str]]:
         """The nodes and the links of a path."""
-        return self.node_id.take(route.nodes).tolist(), self.link_id.take(route.links).tolist()
+        return self.node_id.take(route.nodes).tolist(), self.link_id.take(route.links >> 1).tolist()
 
     def node_row(self, node: str) -> NodeRow | None:
         """The node with exactly this id, if there is one."""
@@ -147,16 +166,23 @@ class Tables:
         twin._hold(_arrays(self.nodes), _arrays(self.links))
         return twin
 
-    def write(self, edit: Edit) -> tuple[Ints, Ints]:
-        """Carry out `edit`. Return where its links are, and the nodes that are new or change transit."""
+    def write(self, edit: Edit) -> tuple[Ints, Ints, list[int]]:
+        """Carry out `edit`, and return the positions that `Engine.update` takes."""
         node_at, link_at, columns = self.node_at, self.link_at, (self.nodes, self.links)
         longer = _with_added(self.nodes, node_at, edit.nodes), _with_added(self.links, link_at, edit.links)
         if longer != columns:
             self._hold(*longer)
         if edit.nodes:
             vars(self).pop("nodes_named", None)
+        if "tagged" in vars(self) and (_retags(edit.nodes) or _retags(edit.links)):
+            del self.tagged
         nodes = [
             node_at[node] for node, old, new in edit.nodes if new and not (old and old.transit == new.transit)
+        ]
+        limited = [
+            node_at[node]
+            for node, old, new in edit.nodes
+            if old and new and (old.capacity_in, old.capacity_out) != (new.capacity_in, new.capacity_out)
         ]
         links = [link_at[change.id] for change in edit.links]
         for at, change in zip(links, edit.links, strict=True):
@@ -165,7 +191,7 @@ class Tables:
         for node in edit.nodes:
             self._write_row(self.nodes, node_at, node)
         self.node_count, self.link_count = len(node_at), len(link_at)
-        return np.array(links, np.int32), np.array(nodes, np.int32)
+        return np.array(links, np.int32), np.array(nodes, np.int32), limited
 
     def _write_row(self, columns: Columns, positions: dict[str, int], change: RowChange[Row]) -> bool:
         """Write the fields that differ. Return whether the row is still there."""
@@ -185,8 +211,8 @@ class Tables:
         return True
 
     def _hold(self, nodes: NodeColumns, links: LinkColumns) -> None:
-        self.nodes, self.links, self.node_id, self.link_id = nodes, links, nodes.id, links.id
-        vars(self).pop("engine_links", None)
+        self.nodes, self.links, self.node_id = nodes, links, nodes.id
+        vars(self).pop("engine_rows", None)
 
 
 def _array(column: Column) -> NDArray[Any]:
@@ -213,6 +239,10 @@ def _with_added(
     return type(columns)(
         *(np.append(column, np.zeros(len(added), column.dtype)) for column in vars(columns).values())
     )
+
+
+def _retags(changes: Sequence[RowChange[Row]]) -> bool:
+    return any((old.tags if old else ()) != (new.tags if new else ()) for _, old, new in changes)
 
 
 def _kept(ids: NDArray[np.object_], count: int) -> Longs:

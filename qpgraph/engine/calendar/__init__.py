@@ -1,0 +1,1 @@
+"""What is held of each link and node over time, and the windows that are left."""
