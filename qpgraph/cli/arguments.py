@@ -19,12 +19,14 @@ from qpgraph.network.load_options import OPTION_HELP
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
 
-READING = (*OPTION_HELP, "nodes", "ordering")
+READING = (*OPTION_HELP, "nodes", "capacities", "ordering")
 
 _READING_HELP = OPTION_HELP | {
     "nodes": "A second file, of nodes.",
+    "capacities": "A matrix of capacities, to go with one of leads.",
     "ordering": "How to order the index: auto, outerplanar, hammocks, dissection or none.",
 }
+_REPEATABLE = ("columns", "values")
 _METAVARS = {
     "columns": "FIELD=HEADER,...",
     "default_lead": "TIME",
@@ -33,6 +35,9 @@ _METAVARS = {
     "decimal": "MARK",
     "delimiter": "MARK",
     "nodes": "FILE",
+    "capacities": "FILE",
+    "values": "MEANING=CELL,...",
+    "default_speed": "SPEED",
 }
 
 url = click.option("--url", metavar="URL", help=f"The service. [default: QPGRAPH_URL, or {DEFAULT_URL}]")
@@ -99,16 +104,18 @@ def reading(names: Iterable[str] = READING, format_flag: str = "--format") -> De
     def flag(name: str) -> Decorator:
         spelling = format_flag if name == "format" else "--" + name.replace("_", "-")
         settings: dict[str, Any] = {"cls": _ReadingOption, "help": _READING_HELP[name]}
-        if name == "duplex":
-            return click.option("--duplex/--no-duplex", "read_duplex", default=None, **settings)
+        if name in ("duplex", "round_trip"):
+            return click.option(f"{spelling}/--no-{spelling[2:]}", f"read_{name}", default=None, **settings)
         metavar = _METAVARS.get(name, "UNIT" if name.endswith("unit") else "NAME")
-        return click.option(spelling, f"read_{name}", metavar=metavar, multiple=name == "columns", **settings)
+        return click.option(
+            spelling, f"read_{name}", metavar=metavar, multiple=name in _REPEATABLE, **settings
+        )
 
     def gather(function: Command) -> Command:
         @wraps(function)
         def gathered(**arguments: Any) -> None:
             values = {name: arguments.pop(f"read_{name}") for name in names}
-            values["columns"] = ",".join(values.get("columns", ())) or None
+            values |= {name: ",".join(values.get(name, ())) or None for name in _REPEATABLE}
             function(reading=given(values), **arguments)
 
         return gathered

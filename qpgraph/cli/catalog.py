@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import click
 from qpgraph.cli.arguments import as_csv, as_json, command, given, if_match, reading, together, url
 from qpgraph.cli.client import Answer, Client, Files, path_of
 from qpgraph.cli.networks import SUMMARY, fields_of, summary_row
-from qpgraph.cli.output import Display, emit, progress, remark
+from qpgraph.cli.output import Display, emit, progress, remark, warn
 from qpgraph.cli.places import units_of
 
 _name = click.argument("name")
@@ -18,6 +19,8 @@ _IMPORT_OPTIONS = (
     "default_lead",
     "default_capacity",
     "duplex",
+    "round_trip",
+    "values",
     "units",
     "lead_unit",
     "capacity_unit",
@@ -39,7 +42,7 @@ def load(
 
     A network of that name is replaced, as one new version.
     """
-    from qpgraph.formats.reader import content_of, node_file_beside
+    from qpgraph.formats.reader import content_of, node_file_beside, units_beside
 
     if file == "-" and not name:
         raise click.UsageError("Standard input has no name, so give NAME.")
@@ -47,12 +50,17 @@ def load(
     if nodes := reading.pop("nodes", None) or node_file_beside(Path(file)):
         files["nodes"] = content_of(nodes, "nodes")
         remark(f"Taking nodes from {nodes}.")
+    if capacities := reading.pop("capacities", None):
+        if nodes:
+            raise click.UsageError("An upload takes --nodes or --capacities. Put all three in one workbook.")
+        files["nodes"] = content_of(capacities, "capacities")  # The second part may be either.
+    reading = units_beside(Path(file)) | reading
     path = path_of(name or Path(file).name.partition(".")[0])
     with progress(f"Loading {file} into Neo4j"):
         receipt = Client(url).call(
             "PUT", path, query=reading | {"filename": Path(file).name}, body=files, if_match=if_match
         )
-    emit(receipt, style, lambda: _loaded(receipt))
+    _emit_loaded(receipt, style)
 
 
 @command(
@@ -87,7 +95,7 @@ def import_graph(
     body = fields | graph | {"ordering": reading.pop("ordering", "auto"), "options": reading}
     with progress("Importing"):
         receipt = Client(url).call("POST", f"{path_of(name)}/import", body=body, if_match=if_match)
-    emit(receipt, style, lambda: _loaded(receipt))
+    _emit_loaded(receipt, style)
 
 
 @command("list", "list --url https://paths.example.org --json", name="list")
@@ -181,10 +189,11 @@ def _lines_of(changes: list[Answer]) -> list[str]:
     return ["  " + " ".join(map(word, change, change.values())) for change in changes]
 
 
-def _loaded(receipt: Answer) -> Display:
+def _emit_loaded(receipt: Answer, style: str | None) -> None:
     from qpgraph.network.intake import LoadReport
 
     report = LoadReport(**receipt["report"] | {"units": units_of(receipt)})
-    return Display(
-        [], [], [*str(report).split("\n"), f"Loaded as {receipt['name']}, version {receipt['version']}."]
-    )
+    lines = str(replace(report, warnings=[])).split("\n")
+    lines.append(f"Loaded as {receipt['name']}, version {receipt['version']}.")
+    emit(receipt, style, lambda: Display([], [], lines))
+    warn(report.warnings, report.remedies)

@@ -1,5 +1,6 @@
 """Prints answers as tables, JSON or CSV, and progress and messages beside them."""
 
+import shlex
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -90,6 +91,17 @@ def remark(message: str) -> None:
     """Say what is good to know, unless asked to be quiet."""
     if not click.get_current_context().meta.get(QUIET):
         say(message, dim=True)
+
+
+def warn(warnings: Sequence[str], remedies: Sequence[dict[str, str]]) -> None:
+    """Say what is probably wrong with a load, even if asked to be quiet, and which flags put it right."""
+    for warning, remedy in zip(warnings, remedies, strict=True):
+        flags = " ".join(_flag(name.replace("_", "-"), value) for name, value in remedy.items())
+        say(f"Warning: {warning}" + (f"\nOn the command line: {flags}" if flags else ""))
+
+
+def _flag(name: str, value: str) -> str:
+    return {"true": f"--{name}", "false": f"--no-{name}"}.get(value, f"--{name} {shlex.quote(value)}")
 
 
 @contextmanager

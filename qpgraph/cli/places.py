@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -11,7 +12,7 @@ import click
 import orjson
 
 from qpgraph.cli.client import Answer, Client, path_of
-from qpgraph.cli.output import progress, remark
+from qpgraph.cli.output import progress, remark, warn
 from qpgraph.network.units import Units
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from qpgraph.network.network import Network
 
 _FILE_NAME = re.compile(
-    r"[/\\]|\.(csv|tsv|txt|xlsx|json|graphml|gml|tntp|graph|gr|gz|bz2|xz|zip)$", re.IGNORECASE
+    r"[/\\]|\.(csv|tsv|txt|xlsx|parquet|json|jsonl|graphml|gml|tntp|graph|gr|gz|bz2|xz|zip)$", re.IGNORECASE
 )
 _IDS_PER_REQUEST = 20
 _ANSWERING = "Indexing and answering (the first run also compiles, which takes a minute)"
@@ -75,10 +76,12 @@ class FilePlace:
 
     def __init__(self, path: str, reading: Mapping[str, Any]) -> None:
         self.path, self._reading = path, dict(reading)
-        self._nodes, self._ordering = self._reading.pop("nodes", None), self._reading.pop("ordering", "auto")
+        self._ordering = self._reading.pop("ordering", "auto")
+        self._others = {name: self._reading.pop(name) for name in ("nodes", "capacities") if name in reading}
         with progress(f"Reading {path}"):
             self.data, self.report = self._read()
-        remark(str(self.report))
+        remark(str(replace(self.report, warnings=[])))
+        warn(self.report.warnings, self.report.remedies)
 
     def _read(self) -> "tuple[NetworkData, LoadReport]":
         from qpgraph.formats.reader import content_of, read_bytes, read_path
@@ -86,9 +89,9 @@ class FilePlace:
 
         options = ReadOptions.of(self._reading)
         if self.path != "-":
-            return read_path(self.path, options, nodes=self._nodes)
-        nodes = content_of(self._nodes, "nodes") if self._nodes else None
-        return read_bytes(sys.stdin.buffer.read(), options, nodes=nodes, limit=None)
+            return read_path(self.path, options, **self._others)
+        others: dict[str, Any] = {name: content_of(path, name) for name, path in self._others.items()}
+        return read_bytes(sys.stdin.buffer.read(), options, limit=None, **others)
 
     @cached_property
     def network(self) -> "Network":

@@ -1,4 +1,4 @@
-"""JSON: our own, which is strict, and NetworkX's node-link form."""
+"""JSON: our own, which is strict, NetworkX's node-link form, and APOC's exports."""
 
 import json
 import math
@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from qpgraph.formats.graphs.apoc import apoc_draft
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.intake import ReadOptions
-from qpgraph.network.intake.graphs import Graph, Record, node_key
+from qpgraph.network.intake.graphs import Graph, Record, node_key, warn_of_unsaid_direction
 from qpgraph.network.intake.options import to_units
 from qpgraph.network.intake.report import Problems
 from qpgraph.network.intake.table import Draft, Table
@@ -22,12 +23,17 @@ DEEPEST = 64
 
 _TOP_FIELDS = ("links", "nodes", "units", "name", "version")
 _NODE_LINK_SIGNS = {"directed", "multigraph", "graph", "edges"}
+_LISTS = ("links", "edges", "nodes")
+_DECODER = json.JSONDecoder()
+_FILLED = re.compile(r"\S")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
 
 def read_json(content: bytes, options: ReadOptions) -> Draft:
     """Our `{"links": [...], "nodes": [...], "units": ...}`, a bare list of links, or node-link data."""
-    document = _parse(content)
+    document, format = _parse(content)
+    if draft := apoc_draft(document, format):
+        return draft
     if isinstance(document, list):
         document = {"links": document}
     if not isinstance(document, dict):
@@ -50,13 +56,16 @@ def read_json(content: bytes, options: ReadOptions) -> Draft:
         if link.get(capacity) is None and (limited or absent is None):
             link[capacity] = math.inf if capacity in link else absent
     draft = Draft(
-        "json",
+        format,
         Table.of_records(links, _place("links")),
         Table.of_records([{"id": None} | node for node in nodes], _place("nodes")),
         units=to_units(document.get("units")),
     )
     draft.links.known = {field: field for field in LinkRow._fields}
     draft.mark_tags_exact()
+    # Nodes that are nothing but ids have no use in our form, and are the mark of NetworkX's.
+    if nodes and document.keys() == {"nodes", "links"} and all(node.keys() == {"id"} for node in nodes):
+        warn_of_unsaid_direction(draft, options)
     return draft
 
 
@@ -84,20 +93,36 @@ def _read_node_link(document: Record, options: ReadOptions) -> Draft:
     draft = graph.draft(_place("nodes"), _place(key), options)
     draft.units = draft.units or to_units(document.get("units"))
     draft.all_nodes_listed = bool(graph.nodes)
+    if "directed" not in document:
+        warn_of_unsaid_direction(draft, options)
     return draft
 
 
-def _parse(content: bytes) -> Any:
+def _parse(content: bytes) -> tuple[Any, str]:
+    """The document, or the list of one to a line, and the name of that format."""
     if nesting_of(content) > DEEPEST:
         raise InputError(f"The JSON is nested over {DEEPEST} levels deep, which no network is.")
+    text, start = content.decode(), 0
     try:
-        return json.loads(content.decode())
+        documents = []
+        while start < len(text):
+            document, end = _DECODER.raw_decode(text, _after_spaces(text, start))
+            start = _after_spaces(text, end)
+            documents.append(document)
+            if start < len(text) and not (isinstance(document, dict) and document.keys().isdisjoint(_LISTS)):
+                raise json.JSONDecodeError("Extra data", text, start)
+        return (documents[0], "json") if len(documents) == 1 else (documents, "jsonl")
     except json.JSONDecodeError as error:
         raise InputError(
             f"The file is not valid JSON: line {error.lineno}, column {error.colno}: {error.msg}."
         ) from None
     except ValueError:
         raise InputError("The JSON holds an integer with thousands of digits; shorten it.") from None
+
+
+def _after_spaces(text: str, start: int) -> int:
+    filled = _FILLED.search(text, start)
+    return filled.start() if filled else len(text)
 
 
 def nesting_of(content: bytes) -> int:

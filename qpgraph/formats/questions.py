@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.formats.archives import ZIP_MARK, unpack
-from qpgraph.formats.delimited import read_table
+from qpgraph.formats.tables.delimited import read_table
 from qpgraph.formats.text import to_utf8
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
@@ -20,7 +20,9 @@ from qpgraph.network.intake.table import Table
 from qpgraph.network.units import require_unit
 
 _ENDS = ("source", "target")
-_ONLY_ENDS = ReadOptions(columns=dict.fromkeys(field for field in LINK_COLUMNS if field not in _ENDS))
+_ONLY_ENDS = ReadOptions(
+    columns=dict.fromkeys(field for field in LINK_COLUMNS if field not in _ENDS), dialect="none"
+)
 _ADVICE_ON_OPTIONS = re.compile(r"(?<=\.) [^.]*`.*")
 _ADVICE = (
     "Questions are read from CSV with the columns source, target and size. Plain numbers and UTF-8 always do."

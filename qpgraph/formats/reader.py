@@ -1,27 +1,30 @@
 """Recognises a file's format and reads it. Only `read_path` touches the disk."""
 
+import csv
 import os
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
-from qpgraph.formats.archives import ZIP_MARK, unpack
-from qpgraph.formats.delimited import read_csv, read_node_csv
-from qpgraph.formats.dimacs import read_dimacs
+from qpgraph.formats.archives import unpack
 from qpgraph.formats.documents import read_json
-from qpgraph.formats.gml import read_gml
-from qpgraph.formats.graphml import read_graphml
-from qpgraph.formats.repetita import read_repetita
+from qpgraph.formats.graphs.gml import read_gml
+from qpgraph.formats.graphs.graphml import read_graphml
+from qpgraph.formats.listings.dimacs import read_dimacs
+from qpgraph.formats.listings.repetita import read_repetita
+from qpgraph.formats.listings.tntp import read_tntp
+from qpgraph.formats.tables.files import TABLE_FORMATS, TableFile, add_nodes, binary_format, read_tables
+from qpgraph.formats.tables.parquet import check_parquet_size
 from qpgraph.formats.text import to_utf8
-from qpgraph.formats.tntp import read_tntp
-from qpgraph.formats.workbook import read_node_xlsx, read_xlsx
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import LoadReport, ReadOptions, build
 from qpgraph.network.intake.report import issue_warnings
 from qpgraph.network.intake.table import Draft
 from qpgraph.network.load_options import LoadOptions
+from qpgraph.network.units import find_unit
 from qpgraph.network.values import shown
 
 if TYPE_CHECKING:
@@ -33,8 +36,6 @@ FilePath = str | os.PathLike[str]
 UPLOAD_LIMIT = 1 << 30
 
 _READERS: dict[str, Callable[[bytes, ReadOptions], Draft]] = {
-    "csv": read_csv,
-    "xlsx": read_xlsx,
     "json": read_json,
     "node-link": read_json,
     "graphml": read_graphml,
@@ -43,7 +44,17 @@ _READERS: dict[str, Callable[[bytes, ReadOptions], Draft]] = {
     "repetita": read_repetita,
     "dimacs": read_dimacs,
 }
-_ALIASES = {"tsv": "csv", "xlsm": "xlsx", "excel": "xlsx", "gr": "dimacs", "graph": "repetita"}
+_FORMATS = (*TABLE_FORMATS, *_READERS)
+_ALIASES = {
+    "jsonl": "json",
+    "ndjson": "json",
+    "pq": "parquet",
+    "tsv": "csv",
+    "xlsm": "xlsx",
+    "excel": "xlsx",
+    "gr": "dimacs",
+    "graph": "repetita",
+}
 _PACKED = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
 _OPENINGS = {
     "json": rb'\s*+(?:\{\s*+["}]|\[\s*+[\[{\]])',
@@ -55,7 +66,6 @@ _OPENINGS = {
 }
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old Excel workbook, or one with a password. Save it as a plain xlsx",
-    b"PAR1": "Parquet. Read it with pandas, and pass the frame to Network.from_pandas",
     b"?SNDlib": "in SNDlib's native format, which has no delays. Save its links and nodes as CSV",
 }
 
@@ -64,22 +74,24 @@ def read(
     path: FilePath,
     *,
     nodes: FilePath | None = None,
+    capacities: FilePath | None = None,
     ordering: "Method" = "auto",
     **options: Unpack[LoadOptions],
 ) -> "Network":
-    """Read a network from a file: CSV, xlsx, JSON, GraphML, GML, TNTP, REPETITA or DIMACS, compressed or not.
+    """Read a network from a file: CSV, xlsx, Parquet, JSON, GraphML, GML, TNTP, REPETITA or DIMACS.
 
     Parameters
     ----------
-    path : the file of links
+    path : the file of links, or a matrix of leads. It may be compressed
     nodes : a second file, of nodes
+    capacities : a matrix of capacities, to go with one of leads
     ordering : how to order the nodes for the index; "none" builds no index
     **options : see `LoadOptions`. Where the file leaves something open, the error names the one to give
 
     Returns
     -------
     Network
-        Its `report` says what was understood.
+        Its `report` says what was understood. Each of its `warnings` is also issued as a `LoadWarning`.
 
     Examples
     --------
@@ -88,27 +100,31 @@ def read(
     """
     from qpgraph.network.network import Network  # Converting or uploading a file needs no engine.
 
-    data, report = read_path(path, ReadOptions.of(options), nodes=nodes)
+    data, report = read_path(path, ReadOptions.of(options), nodes=nodes, capacities=capacities)
     issue_warnings(report, stacklevel=2)
     return Network._loaded(data, report, ordering)
 
 
 def read_path(
-    path: FilePath, options: ReadOptions, *, nodes: FilePath | None = None
+    path: FilePath, options: ReadOptions, *, nodes: FilePath | None = None, capacities: FilePath | None = None
 ) -> tuple[NetworkData, LoadReport]:
-    """The network in a file. The node file of TNTP and DIMACS is found beside it by name."""
+    """The network in a file. The nodes of TNTP and DIMACS, and the units of GMNS, are found beside it."""
     content = content_of(path, "path")
     beside = None if nodes is not None else node_file_beside(Path(path))
     node_file = beside or nodes
+    units = {name: unit for name, unit in units_beside(Path(path)).items() if not getattr(options, name)}
     data, report = read_bytes(
         content,
-        options,
+        replace(options, **units),
         filename=Path(path).name,
         nodes=None if node_file is None else content_of(node_file, "nodes"),
+        capacities=None if capacities is None else content_of(capacities, "capacities"),
         limit=None,
     )
     if beside:
         report.notes.append(f"Read nodes from {beside.name}.")
+    if units and "length" in report.columns:
+        report.notes.append(f"Took the units {' and '.join(units.values())} from config.csv.")
     return data, report
 
 
@@ -118,6 +134,7 @@ def read_bytes(
     *,
     filename: str | None = None,
     nodes: bytes | None = None,
+    capacities: bytes | None = None,
     limit: int | None = UPLOAD_LIMIT,
 ) -> tuple[NetworkData, LoadReport]:
     """The network in a file's bytes. `filename` hints at the format; `limit` bounds the unpacked size."""
@@ -126,59 +143,62 @@ def read_bytes(
     if not content or content.isspace():
         raise InputError("The file is empty.")
     name = _format(content, filename, options)
-    if content.startswith(ZIP_MARK) and name != "xlsx":
+    if (binary := binary_format(content)) and name != binary:
         raise InputError(
-            f"The file is a workbook, not {name}. Leave out the `format` option.", field="format"
+            f"The file is {'a workbook' if binary == 'xlsx' else 'Parquet'}, not {name}. "
+            "Leave out the `format` option.",
+            field="format",
         )
-    if nodes is None:
-        draft = _READERS[name](content, options)
+    second, third = (
+        None if other is None else _opened(other, options, limit, notes) for other in (nodes, capacities)
+    )
+    if name in TABLE_FORMATS:
+        stem = PurePath(_PACKED.sub("", filename or "")).stem
+        draft = read_tables(TableFile(name, content, stem), second, third, options)
+    elif third is not None:
+        raise InputError(
+            f"A matrix of capacities goes only with one of leads, not with {name}.", field="capacities"
+        )
+    elif second is not None and name in ("tntp", "dimacs") and not binary_format(second):
+        draft = (read_tntp if name == "tntp" else read_dimacs)(content, options, second)
     else:
-        draft = _read_with_nodes(name, content, _opened(nodes, options, limit, notes), options)
+        draft = _READERS[name](content, options)
+        if second is not None:
+            add_nodes(draft, TableFile.of(second), options)
     draft.notes[:0] = notes
     return build(draft, options)
 
 
-def _read_with_nodes(name: str, content: bytes, nodes: bytes, options: ReadOptions) -> Draft:
-    is_workbook = nodes.startswith(ZIP_MARK)
-    if name in ("tntp", "dimacs") and not is_workbook:
-        return (read_tntp if name == "tntp" else read_dimacs)(content, options, nodes)
-    draft = _READERS[name](content, options)
-    if draft.nodes:
-        raise InputError(
-            f"This {name} file lists its own nodes, so leave out the second file.", field="nodes"
-        )
-    draft.nodes = (read_node_xlsx if is_workbook else read_node_csv)(nodes, options)
-    return draft
-
-
 def _opened(content: bytes, options: ReadOptions, limit: int | None, notes: list[str]) -> bytes:
-    """A workbook as it is, and anything else as UTF-8."""
+    """A workbook or Parquet as it is, and anything else as UTF-8."""
     content = unpack(content, limit)
     for mark, advice in _NOT_READ.items():
         if content.startswith(mark):
             raise InputError(f"The file is {advice}.", field="format")
-    return content if content.startswith(ZIP_MARK) else to_utf8(content, options.encoding, notes)
+    if binary_format(content) == "parquet":
+        check_parquet_size(content, limit)
+    return content if binary_format(content) else to_utf8(content, options.encoding, notes)
 
 
 def _format(content: bytes, filename: str | None, options: ReadOptions) -> str:
     """The format that the user names, or else the content shows, or else the name suggests."""
     if options.format:
         name = _ALIASES.get(options.format.lower(), options.format.lower())
-        if name not in _READERS:
+        if name not in _FORMATS:
             raise InputError(
-                f"There is no format {shown(options.format)}. The formats are {', '.join(_READERS)}.",
+                f"There is no format {shown(options.format)}. The formats are {', '.join(_FORMATS)}.",
                 field="format",
             )
         return name
-    if content.startswith(ZIP_MARK):
-        return "xlsx"
+    if binary := binary_format(content):
+        return binary
     head = content[: 1 << 16]
     for name, opening in _OPENINGS.items():
         if re.match(opening, head):
             return name
     suffix = PurePath(_PACKED.sub("", filename or "")).suffix[1:].lower()
     name = _ALIASES.get(suffix, suffix)
-    return name if name in _READERS and name != "xlsx" else "csv"
+    return name if name in _READERS else "csv"
 
 
 def content_of(path: FilePath, field: str) -> bytes:
@@ -190,6 +210,21 @@ def content_of(path: FilePath, field: str) -> bytes:
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot read {os.fspath(path)!r}: {reason}.", field=field) from None
+
+
+def units_beside(path: Path) -> dict[str, Any]:
+    """The options that the `config.csv` beside the `link.csv` of GMNS stands for, if it is there."""
+    if not _PACKED.sub("", path.name).lower().endswith(("link.csv", "links.csv")):
+        return {}
+    try:
+        text = to_utf8(path.expanduser().with_name("config.csv").read_bytes(), None, []).decode()
+        config = next(csv.DictReader(text.splitlines()), {})
+    except (OSError, InputError, csv.Error):
+        return {}
+    length, speed = (config.get(key) or "" for key in ("long_length", "speed"))
+    if find_unit(length, "length") and find_unit(speed, "speed"):
+        return {"length_unit": length, "speed_unit": speed}
+    return {}
 
 
 def node_file_beside(path: Path) -> Path | None:

@@ -99,9 +99,15 @@ class NodeRow(NamedTuple):
         float | None,
         Field(NUMBER, "a coordinate, or the latitude.", spellings("y", after="coord coordinate")),
     ] = None
-    transit: Annotated[bool, Field(FLAG, "whether paths may pass through.", spellings("transit", "is"))] = (
-        True
-    )
+    transit: Annotated[
+        bool,
+        Field(
+            FLAG,
+            "whether paths may pass through.",
+            spellings("transit", "is"),
+            doubtful=spellings("centroid", "is"),
+        ),
+    ] = True
     tags: Annotated[tuple[str, ...], _TAGS] = ()
     capacity_in: Annotated[
         float | None,
@@ -137,7 +143,7 @@ class LinkRow(NamedTuple):
             END,
             "the node where it starts.",
             spellings("source src from origin orig tail start init", "node", _AFTER_AN_END)
-            | spellings("u anode nodea node1 aend sitea"),
+            | spellings("u anode nodea node1 aend sitea near nearend"),
         ),
     ]
     target: Annotated[
@@ -146,7 +152,7 @@ class LinkRow(NamedTuple):
             END,
             "the node where it ends.",
             spellings("target tgt dst dest destination to head end term", "node", _AFTER_AN_END)
-            | spellings("v bnode nodeb node2 nodez bend zend siteb sitez"),
+            | spellings("v bnode nodeb node2 nodez bend zend siteb sitez far farend"),
         ),
     ]
     lead: Annotated[

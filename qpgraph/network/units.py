@@ -11,18 +11,23 @@ from typing import Literal, NamedTuple
 
 from qpgraph.network.errors import InputError
 
-Quantity = Literal["time", "data", "rate"]
+Quantity = Literal["time", "data", "rate", "length", "speed"]
 
 UNLIMITED = frozenset({"inf", "+inf", "infinity", "infinite", "unlimited", "∞"})
 EXAMPLES: dict[Quantity, str] = {
     "time": "us, ms, s, min or h",
     "data": "bit, Gbit, B, GB or GiB",
     "rate": "Mbit/s, Gbps, MB/s or veh/h",
+    "length": "m, km, ft or mi",
+    "speed": "km/h, mph or m/s",
 }
 
 
 class Unit(NamedTuple):
-    """A unit as a multiple of its `base`: the second, the bit, or one counted thing. A rate is per second."""
+    """A unit as a multiple of its `base`: the second, the bit, the metre, or one counted thing.
+
+    A rate or a speed is per second.
+    """
 
     name: str
     size: Fraction
@@ -50,6 +55,16 @@ _TIMES = _spellings(
     },
     "s",
 )
+_LENGTHS = _spellings(
+    {
+        "m": (1, "metre meter"),
+        "km": (1000, "kilometre kilometer"),
+        "ft": (Fraction("0.3048"), "foot feet"),
+        "mi": (Fraction("1609.344"), "mile"),
+    },
+    "m",
+)
+_SPEED_SHORTHAND = {"kph": "km/h", "kmh": "km/h", "kmph": "km/h", "mph": "mi/h", "mps": "m/s"}
 _COUNTED = _spellings({"veh": (1, "vehicle"), "person": (1, "people pax"), "packet": (1, "pkt")})
 _PREFIXES = {"": ("", 1)} | {
     spelling: (name, radix**power)
@@ -111,7 +126,10 @@ def parse_quantity(text: str, quantity: Quantity, units: Units | None, field: st
             field=field,
         )
     times, over = conversion(unit, units.unit(quantity), field)
-    return number * times / over
+    if number.is_integer() or not 1e-100 < abs(number) < 1e100:
+        return number * times / over
+    # Scaling the decimal that was written makes 19.9 ms exactly 0.0199 s, which scaling its float does not.
+    return float(Fraction(repr(number)) * Fraction(times) / Fraction(over))
 
 
 def split_quantity(text: str, quantity: Quantity, field: str) -> tuple[float, Unit | None]:
@@ -167,6 +185,10 @@ def find_unit(name: str, quantity: Quantity) -> Unit | None:
     name = name.strip()
     if quantity == "time":
         return _TIMES.get(name.casefold())
+    if quantity == "length":
+        return _LENGTHS.get(name.casefold())
+    if quantity == "speed":
+        return _speed_unit(name.casefold())
     return _data_unit(name) if quantity == "data" else _rate_unit(name)
 
 
@@ -180,6 +202,14 @@ def _data_unit(name: str) -> Unit | None:
     if match[2] == "B" or match[2].lower().startswith("byte"):
         return Unit(f"{prefix}B", Fraction(8 * size), "bit")
     return Unit(f"{prefix}bit", Fraction(size), "bit")
+
+
+def _speed_unit(name: str) -> Unit | None:
+    parts = re.split(r"\s*/\s*|[ _]per[ _]", _SPEED_SHORTHAND.get(name, name))
+    length, time = _LENGTHS.get(parts[0]), _TIMES.get(parts[-1])
+    if len(parts) != 2 or not length or not time:
+        return None
+    return Unit(f"{length.name}/{time.name}", length.size / time.size, "m/s")
 
 
 def _rate_unit(name: str) -> Unit | None:

@@ -28,6 +28,16 @@ def qp(environment):
     return partial(run, **environment)
 
 
+def test_warnings_reach_standard_error_with_flags_that_end_them(qp):
+    Path("rtt.csv").write_text("RTT (ms),a,b\na,0,20\nb,20,0\n")
+    Path("bw.csv").write_text("Gbps,a,b\na,0,1\nb,2,0\n")
+    for line in ("info -q rtt.csv", "load rtt.csv warned --json", "load rtt.csv warned"):
+        assert "On the command line: --round-trip" in qp(f"{line} --capacities bw.csv").stderr
+        assert "Warning" not in qp(f"{line} --capacities bw.csv --round-trip").output
+    assert json.loads(qp("quickest warned b a 2Gbit --json").stdout)["time"] == 1.01
+    qp("delete warned")
+
+
 @pytest.fixture
 def ask(environment):
     return partial(answer, **environment)

@@ -31,3 +31,14 @@ def refusal(content, **options):
     with pytest.raises(QpgraphError) as caught:
         load(content, **options)
     return caught.value
+
+
+def ways(data):
+    """Each open direction as `A>B lead capacity`, by the nodes' names, and without an unlimited capacity."""
+    name = {node.id: node.name or node.id for node in data.node_rows()}
+    found = []
+    for link in data.link_rows():
+        values = " ".join(f"{value:g}" for value in (link.lead, link.capacity) if value is not None)
+        ends = [(link.source, link.target), (link.target, link.source)][: link.up * (1 + link.duplex)]
+        found += [f"{name[start]}>{name[end]} {values}" for start, end in ends]
+    return ", ".join(sorted(found))

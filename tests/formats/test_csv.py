@@ -6,7 +6,7 @@ import unicodedata
 
 import pytest
 
-from qpgraph.formats import delimited
+from qpgraph.formats.tables import delimited
 from qpgraph.network.data import free_link_id
 from qpgraph.network.fields import NodeRow
 from tests.formats.loading import links, load, refusal, rows
@@ -303,7 +303,8 @@ def test_flags_and_direction():
     data, report = load(text)
     assert ([*data.links.duplex], [*data.links.up], report.direction) == ([1, 0, 0], [1, 0, 1], "mixed")
     assert load(text, duplex=True)[1].direction == "duplex"
-    assert "up=" in refusal(text + "d,e,1,no,planned\n").message
+    assert "up=" in refusal(text + "d,e,1,no,amber\n").message
+    assert not load(text + "d,e,1,no,planned\n")[0].links.up[3]
 
 
 def test_gephis_type_gives_the_direction():

@@ -9,7 +9,7 @@ import pytest
 import qpgraph
 from qpgraph import InputError, LimitError
 from qpgraph.formats import read_bytes
-from qpgraph.network.fields import NodeRow
+from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.intake import ReadOptions
 from tests.formats.loading import links, load, refusal
 
@@ -129,9 +129,9 @@ def test_repetita():
         NodeRow("0", "New York", 1, 2, True),
         NodeRow("1", "New York", 3, 4, True),
     ]
-    assert [link[:6] for link in data.link_rows()] == [
-        ("0-1", "0", "1", 29, 700, 13),
-        ("1-0", "1", "0", 30, 800, 14),
+    assert list(data.link_rows()) == [
+        LinkRow("0-1", "0", "1", 29, 700, 13),
+        LinkRow("1-0", "1", "0", 30, 800, 14),
     ]
     assert "'2' is not among" in str(refusal(REPETITA.replace("e 1 0", "e 2 0")))
 

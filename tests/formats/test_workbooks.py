@@ -89,3 +89,22 @@ def test_entities_are_refused():
 def test_a_workbook_that_is_a_bomb_is_refused():
     content = edited(workbook(Links=LINKS), b"<sheetData>", b"<sheetData>" + b" " * (40 << 20))
     assert "when unpacked" in str(refusal(content))
+
+
+def test_a_formula_saved_as_zero_is_refused_until_it_is_calculated():
+    content = workbook(Links=[LINKS[0], ["a", "b", "=D2/200", 10]])
+    content = edited(edited(content, b"<v />", b"<v>0</v>"), b"<v></v>", b"<v>0</v>")
+    assert all(words in str(refusal(content)) for words in ("C2", "Open the file", "save it"))
+    assert links(edited(content, b'fullCalcOnLoad="1"', b"")) == [("a", "b", 0, 10)]
+
+
+def test_a_sheet_of_demands_is_not_taken_for_the_links():
+    content = workbook(
+        Fibre=[["left", "right", "capacity"], ["a", "b", 10]], Load=[["from", "to", "traffic"], ["a", "c", 5]]
+    )
+    message = str(refusal(content, default_lead=1))
+    assert "`sheet` option: Fibre" in message
+    assert "source=left,target=right" in message
+    assert links(content, default_lead=1, sheet="Fibre", columns="source=left,target=right") == [
+        ("a", "b", 1, 10)
+    ]

@@ -52,6 +52,17 @@ def test_a_bad_file_is_explained_and_an_option_mends_it(visit, page, errors):
     expect_figure(page, "5")
 
 
+def test_a_warning_is_shown_and_heeded_in_one_click(visit, page, service):
+    visit()
+    drop(page, {"town_net.tntp": "<NUMBER OF LINKS> 1\n<END OF METADATA>\n1 2 600 1 5 ;\n"})
+    expect(page.locator(".load-warning")).to_contain_text("usually minutes")
+    page.get_by_role("button", name="Load again with lead_unit: min").click()
+    expect(page.locator("#upload-outcome .facts")).to_contain_text("min, veh")
+    expect(page.locator(".load-warning")).to_have_count(0)
+    (loaded,) = service.http.get("/v1/networks/town/links").json()["links"]
+    assert (loaded["lead"], loaded["capacity"]) == (5, 10)
+
+
 def test_a_network_is_replaced_only_on_request(visit, page, service):
     visit()
     before = service.http.get("/v1/networks/example").json()["version"]

@@ -1,6 +1,6 @@
 """Turns tables, as people keep them, into a checked network and a report of what was understood."""
 
-from qpgraph.network.intake.build import build
+from qpgraph.network.intake.builder import build
 from qpgraph.network.intake.frames import from_frames
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import LoadReport

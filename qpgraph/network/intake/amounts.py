@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -10,22 +11,29 @@ from qpgraph.engine.primitives.arrays import Flags, Floats
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.headers import Match
 from qpgraph.network.intake.numbers import Numbers
+from qpgraph.network.intake.options import UNIT_OPTIONS
 from qpgraph.network.intake.report import Problems, counted
 from qpgraph.network.units import Quantity, Unit, Units, conversion, find_unit, require_unit, split_quantity
 from qpgraph.network.values import LARGEST, SMALLEST_CAPACITY, Amount, to_amount, to_capacity
 
+_MOST_PLACES = 9
 _EXAMPLE = {"lead": "ms", "capacity": "Gbps"}
 
 
 @dataclass(slots=True)
 class Measure:
-    """A column of times or rates as given: their `unit` if bare, and the `default` for blanks."""
+    """A column of times or rates as given: their `unit` if bare, and the `default` for blanks.
+
+    The `usual_unit` serves for bare numbers once the network has units. `remedy` is the advice for blanks.
+    """
 
     field: str
     quantity: Quantity
     numbers: Numbers
     unit: Unit | None
     default: Amount | None
+    usual_unit: Unit | None = None
+    remedy: str = ""
 
     def stated_units(self) -> list[Unit]:
         """Every unit that the column, a cell or the default is in."""
@@ -52,6 +60,11 @@ def settle_units(measures: Sequence[tuple[Measure, Problems]], declared: Units |
 
     Bare numbers beside ones with units could be in any unit, so they are refused.
     """
+    if declared or any(measure.stated_units() for measure, _ in measures):
+        for measure, _ in measures:
+            usual = measure.usual_unit
+            if usual and (not declared or usual.base == declared.unit(measure.quantity).base):
+                measure.unit = measure.unit or usual
     stated = [(measure.quantity, unit) for measure, _ in measures for unit in measure.stated_units()]
     if declared or not stated:
         return declared
@@ -63,17 +76,34 @@ def settle_units(measures: Sequence[tuple[Measure, Problems]], declared: Units |
 
 def in_units(measure: Measure, units: Units | None, problems: Problems) -> Floats:
     """The column in the network's units, with its range checked."""
-    given = values = measure.numbers.values
-    if units:
-        values = values.copy()
-        in_column_unit = {measure.unit: np.flatnonzero(measure.bare())} if measure.unit else {}
-        for unit, rows in (*in_column_unit.items(), *measure.numbers.units.items()):
-            times, over = conversion(unit, units.unit(measure.quantity), measure.field)
-            with np.errstate(over="ignore", under="ignore"):
-                values[rows] = given[rows] * times / over
+    given = measure.numbers.values
+    values = converted(measure, units.unit(measure.quantity)) if units else given
     _check_range(measure, given, values, problems)
     values += 0.0  # No negative zero.
     return values
+
+
+def converted(measure: Measure, wanted: Unit) -> Floats:
+    """The column in the `wanted` unit. Bare numbers stay as they are if the column has no unit."""
+    given = measure.numbers.values
+    with np.errstate(all="ignore"):
+        values = _scaled(given, *conversion(measure.unit or wanted, wanted, measure.field))
+        for unit, rows in measure.numbers.units.items():
+            values[rows] = _scaled(given[rows], *conversion(unit, wanted, measure.field))
+    return values
+
+
+def _scaled(values: Floats, times: float, over: float, places: int = 3) -> Floats:
+    """Scales the decimals that were written and not their floats, so that 19.9 ms is exactly 0.0199 s."""
+    if times == over or places > _MOST_PLACES:
+        return values * times / over
+    digits = np.rint(values * 10.0**places)
+    ratio = Fraction(times) / Fraction(over) / 10**places
+    scaled = digits * float(ratio.numerator) / float(ratio.denominator)
+    longer = np.flatnonzero((digits / 10.0**places != values) | (np.abs(digits) > 2**53))
+    if len(longer):
+        scaled[longer] = _scaled(values[longer], times, over, places + 3)
+    return scaled
 
 
 def finish(
@@ -92,18 +122,24 @@ def finish(
         notes.append("No capacities are given, so every link is unlimited.")
     else:
         remedy = f"Fill in each missing {field}, or supply one with the `default_{field}` option."
-        problems.add(blank, field, lambda row: f"{link(row)} has no {field}.", remedy)
+        problems.add(blank, field, lambda row: f"{link(row)} has no {field}.", measure.remedy or remedy)
     return values
 
 
 def check_size(
-    field: str, values: Floats, problems: Problems, bound: float = LARGEST, whole: bool = False
+    field: str,
+    values: Floats,
+    problems: Problems,
+    bound: float = LARGEST,
+    remedy: str = "",
+    whole: bool = False,
 ) -> None:
     """Numbers with no unit are finite, and of either sign unless they are `whole`."""
     problems.add(
         np.flatnonzero(np.abs(values) > bound),
         field,
         lambda row: f"{field} is out of range: {values[row]:g} must lie between -{bound:g} and {bound:g}.",
+        remedy,
     )
     if whole:
         odd = np.flatnonzero((values < 0) | (values > np.floor(values)) | (values >= 2**31))
@@ -121,7 +157,7 @@ def column_unit(
     try:
         return require_unit(match.unit, quantity, f"The column {match.header!r}")
     except InputError as error:
-        if field not in _EXAMPLE:
+        if f"{field}_unit" not in UNIT_OPTIONS.values():
             raise InputError(f"{error} To leave it out, set the `columns` option: {field}=") from None
         if chosen:
             return None

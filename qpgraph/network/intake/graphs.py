@@ -9,6 +9,7 @@ from typing import Any
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.headers import candidates
 from qpgraph.network.intake.options import ReadOptions, to_units
+from qpgraph.network.intake.report import listed
 from qpgraph.network.intake.table import Draft, Table, cells
 from qpgraph.network.units import split_quantity
 
@@ -20,6 +21,12 @@ _ZOO_LABEL = re.compile(
     r"[^\d<>]*?\b((?:OC|STS|STM|DS|T|E)[- ]?\d+c?"
     r"|\d+(?:\.\d+)? ?(?:[KMGT]b(?:ps|it/s|/s)|Gb?E|G))\b[^\d<>+]*",
     re.IGNORECASE,
+)
+_SEVERAL = re.compile(
+    r"[*\u00d7]|(?<![a-z])(?:n ?x|x|multiple|several|dual|double|twin|two|three|four)(?![a-z])", re.IGNORECASE
+)
+_BOUNDED = re.compile(
+    r"[\u2264\u2265~]|\b(?:up ?to|under|over|below|above|less|more|least|sub|fractional)\b", re.IGNORECASE
 )
 
 
@@ -40,8 +47,7 @@ class Graph:
         nodes = Table.of_records([_with_position(node) for node in self.nodes], node_place)
         links = Table.of_records(self.edges, edge_place)
         nodes.decimal = links.decimal = "."
-        # A graph lists each direction that exists, so `oneway` and its like add nothing.
-        links.known = {"source": "source", "target": "target", "duplex": "duplex"}
+        links.known = {"source": "source", "target": "target"}
         nodes.known = {"node_id": "id"}
         keys = [edge.get("key") for edge in self.edges]
         if not candidates(links.headers, "id") and all(
@@ -53,10 +59,12 @@ class Graph:
             }  # A multigraph's keys are ids unless they merely count.
         if "highway" in links.headers:  # Streets: their leads do not follow from the speed of light.
             nodes.known = {**nodes.known, "longitude": None, "latitude": None}
+            if self.directed:  # Each direction that exists is an edge, so `oneway` adds nothing.
+                links.known = {**links.known, "duplex": "duplex"}
         if "capacity" not in options.columns and not candidates(links.headers, "capacity"):
             _add_zoo_capacities(links, self.edges)
         units = [self.attributes.get(name) for name in ("time_unit", "data_unit")]
-        return Draft(
+        draft = Draft(
             self.format,
             links,
             nodes,
@@ -64,6 +72,19 @@ class Graph:
             duplex=not self.directed,
             all_nodes_listed=True,
             unique_ids=False,
+        )
+        if _ZOO_CAPACITY in links.headers:
+            _warn_of_zoo_labels(draft, self.edges)
+        return draft
+
+
+def warn_of_unsaid_direction(draft: Draft, options: ReadOptions) -> None:
+    """For a graph that does not say whether it is directed, and was taken to be."""
+    if options.duplex is None and len(draft.links) and not candidates(draft.links.headers, "duplex"):
+        draft.warn(
+            "The graph does not say whether it is directed, so its links are one-way, though NetworkX "
+            "would read them as undirected. If they run both ways, set the `duplex` option: true",
+            duplex="true",
         )
 
 
@@ -92,8 +113,19 @@ def _add_zoo_capacities(links: Table, edges: Sequence[Mapping[str, Any]]) -> Non
 
 
 def _labelled_rate(label: object) -> float | None:
-    if isinstance(label, str) and len(label) < 200 and (match := _ZOO_LABEL.fullmatch(label)):
+    if not isinstance(label, str) or len(label) >= 200 or _SEVERAL.search(label) or _BOUNDED.search(label):
+        return None
+    if match := _ZOO_LABEL.fullmatch(label):
         with suppress(InputError):
-            number, unit = split_quantity(match[1], "rate", "LinkLabel")
+            # The Zoo's maps write GB/s for Gbit/s, as its own LinkSpeedRaw shows.
+            number, unit = split_quantity(re.sub("(?i)b(?:ps|/s)", "bit/s", match[1]), "rate", "LinkLabel")
             return number * float(unit.size) if unit else None
     return None
+
+
+def _warn_of_zoo_labels(draft: Draft, edges: Sequence[Mapping[str, Any]]) -> None:
+    labels = [label for edge in edges if isinstance(label := edge.get("LinkLabel"), str)]
+    if several := [label for label in dict.fromkeys(labels) if _SEVERAL.search(label)]:
+        draft.warn(
+            f"The labels {listed(several)} speak of several lines, so those capacities are not certain."
+        )

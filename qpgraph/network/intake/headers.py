@@ -4,20 +4,36 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import spellings
-from qpgraph.network.intake.options import DECLARED, LINK_COLUMNS, NODE_COLUMNS
+from qpgraph.network.intake.options import DECLARED, LINK_COLUMNS, NODE_COLUMNS, REVERSIBLE
 from qpgraph.network.intake.report import listed
 from qpgraph.network.units import Quantity, find_unit
 
-_NEGATED = {name: field.opposites for name, field in DECLARED.items()}
+_NEGATED = {name: field.opposites for name, field in DECLARED.items()} | {
+    "transit": DECLARED["transit"].doubtful
+}
 # Headers as `plain` writes them.
 _NAMES = {name: field.headers | field.opposites for name, field in DECLARED.items()} | {
     "longitude": spellings("longitude lon lng long"),
     "latitude": spellings("latitude lat"),
     "size": spellings("size amount volume"),
+    "length": spellings("length len distance dist", "link edge route road segment cable span fibre fiber")
+    | spellings("km kilometres kilometers miles metres meters fibre fiber"),
+    "speed": spellings("speed", "free freeflow ff max avg average travel posted")
+    | spellings("speedlimit velocity kph kmh mph"),
+    "multiplier": spellings(
+        "lanes members links circuits channels wavelengths waves lambdas trunks cables fibres fibers "
+        "fibrepairs fiberpairs strands ports parallel parallellinks",
+        "n no nb nr num number numberof noof lag bundle",
+    )
+    | spellings("lane member link circuit channel wavelength trunk cable port parallel", after="count")
+    - spellings("lane member link circuit channel wavelength trunk cable port")
+    | spellings("count quantity qty multiplicity bundlesize lagsize")
+    | spellings("multiplier factor", "capacity bandwidth"),
 }
 # Words that suggest a field without settling it. Such a column must be claimed or disclaimed.
 _HINTS = {
@@ -28,8 +44,35 @@ _HINTS = {
 _VELOCITY = re.compile(r"km/?h|kph|mph|m/s|limit", re.IGNORECASE)
 _QUANTITY: dict[str, Quantity] = {
     "size": "data",
+    "length": "length",
+    "speed": "speed",
     **{name: field.kind.quantity for name, field in DECLARED.items() if field.kind.quantity},
 }
+QUANTITIES = _QUANTITY | {f"reverse_{name}": _QUANTITY[name] for name in REVERSIBLE if name in _QUANTITY}
+"""The quantity of each column that may have a unit."""
+
+PER_PART = re.compile(
+    r"(?i:(?:[ _-]?per[ _-]?|/)(?:lane|ln|link|member|channel|wavelength|circuit|port)(?![a-z]))"
+    r"|(?i:^(?:lane|member|channel)[ _-]?(?=cap|bandwidth|bw))"
+)
+"""What marks a capacity as that of one lane or member."""
+ROUND_TRIP = re.compile(r"(?<![a-z])(?:rtt|ping)|round.?trip", re.IGNORECASE)
+
+
+def _marks(words: str, ends: str) -> re.Pattern[str]:
+    """Any of `words`, or of the pairs of `ends` as in `ab`, `A to B` and `a->b`, as a word of a header."""
+    pairs = (
+        rf"{first}(?:[ _]?(?:to|2|->|>|→|-)[ _]?|_)?{second}" for first, second in map(list, ends.split())
+    )
+    word = "|".join([*words.split(), *pairs])
+    return re.compile(rf"(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))(?i:{word})(?![a-z]|(?<=[A-Z])[A-Z](?![a-z]))")
+
+
+_FORWARD = _marks("forwards? fwd ft", "ab az")
+_BACK = _marks("reversed? rev backwards? back bwd return opposite tf", "ba za")
+_RUN_TOGETHER = re.compile(r"(?i:(ab|ba|reverse|rev|r)(cost|time|cap|capacity|latency|delay|speed))")
+# Neo4j's files give a type after a property's name.
+_TYPE = re.compile(r":(?:int|long|float|double|boolean|byte|short|char|string)(?:\[\])?$", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*)[)\]]", re.DOTALL)
 _LONGEST_HEADER = 200
 
@@ -48,9 +91,55 @@ def plain(header: str) -> str:
     return re.sub(r"[\W_]+", "", header.casefold())
 
 
+@lru_cache(maxsize=4096)
+def _name(header: str) -> str:
+    """`header` without a unit of any quantity."""
+    splits = (_split(header, field) for field in ("lead", "capacity", "length", "speed"))
+    return next((name for name, unit in splits if unit), _TYPE.sub("", header))
+
+
+def plain_name(header: str) -> str:
+    """`header` without its unit, and as `plain` writes it."""
+    return plain(_name(header[:_LONGEST_HEADER]))
+
+
+def words_of(header: str) -> list[str]:
+    """The words of a header in lower case, without its unit."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _name(header[:_LONGEST_HEADER]))
+    return re.findall(r"[^\W_]+", spaced.casefold())
+
+
+def side_of(header: str) -> Literal["forward", "back"] | None:
+    """The direction that a header marks its values as holding for, as `time_ab` and `reverse_cost` do."""
+    return _without_side(header[:_LONGEST_HEADER])[0]
+
+
+def unmarked(header: str) -> str:
+    """`header` without what marks a direction, or a capacity per lane."""
+    return PER_PART.sub("", _without_side(header[:_LONGEST_HEADER])[1])
+
+
+@lru_cache(maxsize=4096)
+def _without_side(header: str) -> tuple[Literal["forward", "back"] | None, str]:
+    if joined := _RUN_TOGETHER.fullmatch(header):
+        return "forward" if joined[1].lower() == "ab" else "back", joined[2]
+    for pattern in (_BACK, _FORWARD):
+        if mark := pattern.search(header):
+            rest = re.sub(r"[(\[]\s*[)\]]", "", f"{header[: mark.start()]} {header[mark.end() :]}")
+            if rest := re.sub(r"[ _-]* [ _-]*", " ", rest).strip(" _-:"):
+                return "back" if pattern is _BACK else "forward", rest
+    return None, header
+
+
 def candidates(headers: Sequence[str], field: str) -> list[int]:
     """The positions of the headers that are usual names of `field`."""
     return [at for at, header in enumerate(headers) if plain(_split(header, field)[0]) in _NAMES[field]]
+
+
+def suggests(header: str, field: str) -> bool:
+    """Whether a header is a usual name of the lead or the capacity, or has a word that hints at it."""
+    is_of_nodes = any(candidates([header], name) for name in NODE_COLUMNS)
+    return bool(candidates([header], field) or (_HINTS[field] & {*words_of(header)} and not is_of_nodes))
 
 
 def doubtful_columns(headers: Sequence[str], field: str) -> list[str]:
@@ -71,7 +160,9 @@ def match_links(
     headers: Sequence[str], known: Mapping[str, str | None], chosen: Mapping[str, str | None]
 ) -> dict[str, Match]:
     """The columns of a table of links, given what the format has `known` and the user has `chosen`."""
-    found = _match(headers, LINK_COLUMNS, known, chosen)
+    # Under any other name than their own, states and directions are told by their cells too.
+    own = {field: next((h for h in headers if plain_name(h) == field), None) for field in ("up", "duplex")}
+    found = _match(headers, LINK_COLUMNS, {**own, **known}, chosen)
     for field in ("source", "target"):
         if field not in found:
             raise _unsettled(field, f"No column holds the {field} of links", headers)
@@ -94,6 +185,13 @@ def match_nodes(
     in_degrees = "longitude" in found and "latitude" in found and not chosen.get("x")
     unused = ("x", "y") if in_degrees else ("longitude", "latitude")
     return {field: match for field, match in found.items() if field not in unused}
+
+
+def match_chosen(
+    headers: Sequence[str], fields: Sequence[str], chosen: Mapping[str, str | None]
+) -> dict[str, Match]:
+    """The columns that the user has chosen for any of `fields`."""
+    return _match(headers, fields, dict.fromkeys(fields), chosen)
 
 
 def match_size(headers: Sequence[str]) -> Match | None:
@@ -136,7 +234,7 @@ def _match(
             )
         if options:
             found[field] = options[0]
-    return {field: _describe(headers, found[field], field) for field in fields if field in found}
+    return {field: describe(headers, found[field], field) for field in fields if field in found}
 
 
 def _own_name_wins(field: str, headers: Sequence[str]) -> bool:
@@ -164,21 +262,25 @@ def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[
         return {}
     (at, certain), *others = doubtful
     if certain and not others:
-        return {field: _describe(headers, at, field)}
+        return {field: describe(headers, at, field)}
     raise InputError(
         f"It is not clear whether {listed([headers[at] for at, _ in doubtful])} holds the {field}. "
         "Settle it with the `columns` option: "
-        f"{field}={headers[at]} if it does, or {field}= if no column does.",
+        f"{field}={headers[at]} if it does, or {field}= if no column does."
+        + bool(ROUND_TRIP.search(headers[at]))
+        * " To halve round trips, also set the `round_trip` option: true",
         field="columns",
     )
 
 
-def _describe(headers: Sequence[str], at: int, field: str) -> Match:
-    name, unit = _split(headers[at], field)
+def describe(headers: Sequence[str], at: int, field: str) -> Match:
+    """The column at `at` as the holder of `field`."""
+    field = field.removeprefix("reverse_")
+    name, unit = _split(unmarked(headers[at]) if field in REVERSIBLE else headers[at], field)
     if (
         not unit
         and field in _QUANTITY
-        and (len(name) > 2 or name == "ms")
+        and (len(name) > 2 or name in ("ms", "km"))
         and find_unit(name, _QUANTITY[field])
     ):
         unit = name
@@ -187,7 +289,7 @@ def _describe(headers: Sequence[str], at: int, field: str) -> Match:
 
 def _split(header: str, field: str) -> tuple[str, str]:
     """A header's name and unit: `Latency (ms)`, `latency_ms`, `LatencyMs`, `latency in ms`, `latency/ms`."""
-    header = unicodedata.normalize("NFKC", header).strip()
+    header = _TYPE.sub("", unicodedata.normalize("NFKC", header).strip())
     if len(header) > _LONGEST_HEADER:
         return header, ""
     if match := _BRACKETED.fullmatch(header):
@@ -205,7 +307,7 @@ def _split(header: str, field: str) -> tuple[str, str]:
 
 def _unsettled(field: str, fault: str, headers: Sequence[str]) -> InputError:
     return InputError(
-        f"{fault}. The columns are {listed(headers, 20)}. "
+        f"{fault}. The columns are {listed([*filter(None, headers)], 20)}. "
         f"Name the right one with the `columns` option: {field}=HEADER",
         field="columns",
     )

@@ -14,21 +14,16 @@ from qpgraph.network.intake.headers import Match, plain
 from qpgraph.network.intake.numbers import BLANKS
 from qpgraph.network.intake.report import Problems
 from qpgraph.network.intake.table import Cells, Coded, Rows, cells, coded, rows_where
-from qpgraph.network.values import LONGEST_ID, shown, to_id, to_tags
+from qpgraph.network.values import LONGEST_ID, TAG_SEPARATOR, shown, to_id, to_tags
 
 _PLAIN = b"\0" + bytes(range(ord("("), ord("~") + 1))  # No space and no apostrophe.
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 _WRITTEN_LIST = re.compile(rf"[\[({{]\s*+(?:{_QUOTED}[\s,]*+)*+[\])}}]")
 _YES = "true t yes y 1 1.0 on x wahr vrai verdadero vero ja oui si sí"
 _NO = "false f no n 0 0.0 off falsch faux falso nein non"
-_FLAG_WORDS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
-# Words that name a state mean the same under any header, `oneway` or `duplex`.
-_STATE_WORDS = {
-    "duplex": dict.fromkeys(("duplex", "both", "twoway", "bidirectional", "undirected", "full"), True)
-    | dict.fromkeys(("simplex", "oneway", "forward", "unidirectional", "directed"), False),
-    "up": dict.fromkeys(("up", "active", "enabled", "open"), True)
-    | dict.fromkeys(("down", "inactive", "disabled", "closed"), False),
-}
+FLAG_WORDS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_WHOLE = re.compile(r"\+?(-?\d+)(?:[.,]0+)?")
+_LONGEST_CODE = 100
 
 
 def read_labels(column: Cells, field: str, padded: bool, problems: Problems) -> Coded:
@@ -68,10 +63,22 @@ def spelt_out(labels: Coded) -> list[str]:
     return texts
 
 
+def code_of(cell: object) -> str:
+    """A cell as codes are compared: in lower case, with `1` for `1.0`, and empty if it is missing."""
+    if cell is None or (isinstance(cell, int) and cell.bit_length() > _LONGEST_CODE):
+        return "" if cell is None else "a vast number"
+    text = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+    code = from_cell(text[:_LONGEST_CODE]).casefold().replace("\u2212", "-")
+    if whole := _WHOLE.fullmatch(code):
+        return whole[1]
+    # As a state or a direction, "none" and "?" say more than a blank does.
+    return "" if code in BLANKS and code not in ("none", "?") else code
+
+
 def read_flags(column: Cells, match: Match, field: str, default: bool, problems: Problems) -> Flags:
     """A column of yes and no, in the usual spellings. A blank is `default`."""
     codes, values = coded(column)
-    flags = [_flag(value, field, match.negated, default) for value in values]
+    flags = [_flag(value, match.negated, default) for value in values]
     problems.add(
         rows_where(Coded(codes, values), [flag is None for flag in flags]),
         field,
@@ -83,14 +90,14 @@ def read_flags(column: Cells, match: Match, field: str, default: bool, problems:
     return np.array(flags, bool)[codes]
 
 
-def read_tags(column: Cells, padded: bool, exact: bool, problems: Problems) -> Coded:
+def read_tags(column: Cells, padded: bool, exact: bool, separator: str, problems: Problems) -> Coded:
     """The tags of each row. Unless the cells are `exact`, they may be `n/a`, or a list written as text."""
     codes, values = coded(column)
     tags: list[tuple[str, ...]] = []
     faults: dict[int, str] = {}
     for at, value in enumerate(values):
         try:
-            tags.append(_tags(value, padded, exact))
+            tags.append(_tags(value, padded, exact, separator))
         except InputError as error:
             faults[at] = error.message
             tags.append(())
@@ -99,7 +106,7 @@ def read_tags(column: Cells, padded: bool, exact: bool, problems: Problems) -> C
     return Coded(codes, tags)
 
 
-def _tags(value: object, padded: bool, exact: bool) -> tuple[str, ...]:
+def _tags(value: object, padded: bool, exact: bool, separator: str) -> tuple[str, ...]:
     if value is None or (isinstance(value, tuple | list) and not value):
         return ()
     if isinstance(value, Real):
@@ -110,6 +117,8 @@ def _tags(value: object, padded: bool, exact: bool) -> tuple[str, ...]:
             value = [quoted[1:-1] for quoted in re.findall(_QUOTED, text)]
         elif padded and not exact and text.casefold() in BLANKS:
             value = None
+        else:
+            value = text.replace(separator, TAG_SEPARATOR)
     return to_tags(value, "tags")
 
 
@@ -150,14 +159,8 @@ def _label(value: object, field: str, padded: bool) -> str | None:
     return None if value is None else to_id(value, field)
 
 
-def _flag(value: object, field: str, negated: bool, default: bool) -> bool | None:
-    if isinstance(value, bool | np.bool_ | int | float):
-        return bool(value) != negated if value in (0, 1) else None
-    if not isinstance(value, str | None):
-        return None
-    word = (value or "").strip().casefold()
-    if not word:
+def _flag(value: object, negated: bool, default: bool) -> bool | None:
+    code = code_of(value)
+    if not code:
         return default
-    if word in _FLAG_WORDS:
-        return _FLAG_WORDS[word] != negated
-    return _STATE_WORDS.get(field, {}).get(plain(word))
+    return FLAG_WORDS[code] != negated if code in FLAG_WORDS else None

@@ -5,7 +5,7 @@ from typing import Any
 
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError, QpgraphError
-from qpgraph.network.intake.build import build
+from qpgraph.network.intake.builder import build
 from qpgraph.network.intake.graphs import Graph, node_key
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import LoadReport, issue_warnings

@@ -10,18 +10,20 @@ from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.network.data import NodeColumns
 from qpgraph.network.intake.amounts import check_size
 from qpgraph.network.intake.field_reader import FieldReader
-from qpgraph.network.intake.headers import Match
+from qpgraph.network.intake.headers import Match, candidates, match_nodes
 from qpgraph.network.intake.labels import blank_rows, read_labels, repeated_rows, spelt_out
-from qpgraph.network.intake.options import other_fields
+from qpgraph.network.intake.meaning.dialects import Dialect, dialect_of
+from qpgraph.network.intake.options import ReadOptions, other_fields
 from qpgraph.network.intake.report import Problems, counted, listed
-from qpgraph.network.intake.table import Cells, Draft, interleaved, rows_where
+from qpgraph.network.intake.table import Coded, Draft, Rows, interleaved, rows_where
 from qpgraph.network.units import Units
-from qpgraph.network.values import shown
+from qpgraph.network.values import LARGEST, shown
 
 EARTH_RADIUS_KM = 6371.0
-FIBRE_KM_PER_SECOND = 200_000.0
 
 OTHER_NODE_FIELDS = other_fields(True, "node_id", "name", "x", "y")
+_DEGREES = {"x": ("longitude", 360.0), "y": ("latitude", 90.0)}
+_NO_DEGREES = "Leads follow only from degrees. For points of a plane, set the `default_lead` option."
 
 
 class Ends(NamedTuple):
@@ -39,8 +41,8 @@ class Ends(NamedTuple):
         name = self.nodes.name[at]
         return shown(self.nodes.id[at]) + (f" ({name[:80]})" if name else "")
 
-    def fibre_seconds(self) -> Floats:
-        """Each link's time along the great circle, at the speed of light in fibre. x and y are degrees."""
+    def great_circles(self) -> Floats:
+        """Each link's length in km along the great circle. x and y are degrees."""
         longitude, latitude = np.radians(self.nodes.x), np.radians(self.nodes.y)
         start, end = self.source, self.target
         haversine = (
@@ -49,16 +51,77 @@ class Ends(NamedTuple):
             * np.cos(latitude[end])
             * np.sin((longitude[end] - longitude[start]) / 2) ** 2
         )
-        seconds: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))) / FIBRE_KM_PER_SECOND
-        return seconds
+        lengths: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+        return lengths
 
 
-def is_geographic(found: dict[str, Match]) -> bool:
-    """Whether a node table gives degrees. Columns named x and y may hold anything."""
-    return "longitude" in found
+def node_reader(draft: Draft, dialect: Dialect, options: ReadOptions) -> FieldReader | None:
+    """A reader of the table of nodes, if there is one."""
+    table = draft.nodes
+    if table is None or not len(table):
+        return None
+    if any(":id" in header.casefold() for header in table.headers) and "type" not in dialect.columns:
+        dialect = dialect_of([], "neo4j-admin")
+    headers = dialect.visible(table.headers, options.columns)
+    found = match_nodes(headers, {**dialect.known(headers), **table.known}, options.columns)
+    return FieldReader(table, found, draft, options, dialect)
 
 
-def read_nodes(reader: FieldReader) -> NodeColumns:
+def is_geographic(listing: FieldReader | None) -> bool:
+    """Whether a table of nodes gives degrees. Columns named x and y may hold anything."""
+    return listing is not None and "longitude" in listing.found
+
+
+def read_ends(links: FieldReader, listing: FieldReader | None) -> Ends:
+    """Find the links' ends among the listed nodes, by id or else by name. Other ends become nodes."""
+    draft, problems = links.draft, links.problems.by_cell(2)
+    both = interleaved(links.column("source"), links.column("target"))
+    ends = read_labels(both, "node", links.table.padded, problems)
+    blank = blank_rows(ends)
+    problems.add(blank[blank % 2 == 0], "source", lambda end: "the link has no source.")
+    problems.add(blank[blank % 2 == 1], "target", lambda end: "the link has no target.")
+    if listing:
+        _find_id_column(listing, ends)
+        needs_degrees = "lead" not in links.found and "length" not in links.found
+        nodes, at = _join(draft, _read_nodes(listing, needs_degrees), ends, problems)
+    elif draft.unlisted_nodes:
+        nodes, at = _join(draft, NodeColumns(list(draft.unlisted_nodes)), ends, problems)
+    else:
+        ids = [value or "" for value in ends.values] if len(blank) else ends.values
+        nodes, at = NodeColumns(ids), ends.codes
+    return Ends(nodes, at[0::2].astype(np.int32), at[1::2].astype(np.int32))
+
+
+def _find_id_column(listing: FieldReader, ends: Coded) -> None:
+    """If no link names a node by its id or name, the ids may be in a column under an unusual header."""
+    table, found, wanted = listing.table, listing.found, {*ends.values} - {None}
+
+    def labels(at: int) -> list[str]:
+        return read_labels(table.columns[at], "id", table.padded, Problems(str)).values
+
+    if not wanted or listing.draft.all_nodes_listed:
+        return
+    if any(
+        wanted.intersection(labels(found[name].position)) for name in ("node_id", "name") if name in found
+    ):
+        return
+    for at in [] if "node_id" in listing.options.columns else listing.free_positions():
+        if (
+            len(ids := labels(at)) == len(table)
+            and all(ids)
+            and 2 * len(wanted.intersection(ids)) > len(wanted)
+        ):
+            if "name" not in found and candidates([found["node_id"].header], "name"):
+                found["name"] = found["node_id"]
+            found["node_id"] = Match(at, table.headers[at])
+            return
+    listing.draft.warn(
+        f"No link names any of the {counted(len(table), 'listed node')}, by {found['node_id'].header!r} or "
+        f"by name."
+    )
+
+
+def _read_nodes(reader: FieldReader, needs_degrees: bool) -> NodeColumns:
     """The ids, names and coordinates of the nodes that a table lists."""
     problems = reader.problems
     ids = read_labels(reader.column("node_id"), "id", reader.table.padded, problems)
@@ -66,53 +129,45 @@ def read_nodes(reader: FieldReader) -> NodeColumns:
     problems.add(blank_rows(ids), "id", lambda row: "the node has no id.")
     problems.add(repeated_rows(ids), "id", lambda row: f"the node {shown(node_ids[row])} is listed twice.")
     columns = reader.columns({"name": "name", "x": "x", "y": "y"})
-    if is_geographic(reader.found):
-        for axis, name, bound in (("x", "longitude", 360), ("y", "latitude", 90)):
-            columns[axis] = reader.numbers[name].values
-            check_size(name, columns[axis], problems, bound)
+    if is_geographic(reader):
+        columns |= {axis: reader.numbers[name].values for axis, (name, _) in _DEGREES.items()}
+        must_fit = needs_degrees and reader.options.default_lead is None
+        fits = not any((np.abs(columns[axis]) > bound).any() for axis, (_, bound) in _DEGREES.items())
+        for axis, (name, bound) in _DEGREES.items():
+            check_size(name, columns[axis], problems, bound if must_fit else LARGEST, _NO_DEGREES * must_fit)
+        if not fits and not must_fit:
+            reader.found |= {axis: reader.found.pop(name) for axis, (name, _) in _DEGREES.items()}
+            message = (
+                "Some coordinates are out of the range of degrees, so all were taken as points of a plane."
+            )
+            reader.draft.warn(message) if needs_degrees else reader.draft.notes.append(message)
     return NodeColumns(node_ids, **columns)
 
 
-def with_other_fields(nodes: NodeColumns, reader: FieldReader, units: Units | None) -> NodeColumns:
-    """`nodes` with the rest of what their table says. Those that it does not list keep the defaults."""
+def fill_other_fields(nodes: NodeColumns, reader: FieldReader, units: Units | None) -> None:
+    """Give `nodes` the rest of what their table says. Those that it does not list keep the defaults."""
     columns = reader.columns(OTHER_NODE_FIELDS, units)
     reader.warn_of_doubtful(OTHER_NODE_FIELDS)
     for field, values in columns.items():
         getattr(nodes, field)[: len(values)] = values
-    return nodes
 
 
-def join_ends(
-    draft: Draft, given: NodeColumns | None, source: Cells, target: Cells, problems: Problems
-) -> Ends:
-    """Find the links' ends among the `given` nodes, by id or else by name. Other ends become nodes."""
-    problems = problems.by_cell(2)
-    ends = read_labels(interleaved(source, target), "node", draft.links.padded, problems)
-    blank = blank_rows(ends)
-    problems.add(blank[blank % 2 == 0], "source", lambda end: "the link has no source.")
-    problems.add(blank[blank % 2 == 1], "target", lambda end: "the link has no target.")
-    if given is None:
-        ids = [value or "" for value in ends.values] if len(blank) else ends.values
-        nodes, at = NodeColumns(ids), ends.codes
-    else:
-        position = _positions(given)
-        found = np.array([position.get(value, -1) for value in ends.values], np.intp)
-        unknown = np.flatnonzero(found < 0)
-        extra = [ends.values[at] or "" for at in unknown]
-        if draft.all_nodes_listed:
-            stray = rows_where(
-                ends, [at < 0 and bool(value) for at, value in zip(found, ends.values, strict=True)]
-            )
-            problems.add(
-                stray,
-                "node",
-                lambda end: f"{shown(ends.values[ends.codes[end]])} is not among the file's nodes.",
-            )
-        elif extra:
-            draft.notes.append(f"Added {counted(len(extra), 'node')} that only links name: {listed(extra)}.")
-        found[unknown] = len(given.id) + np.arange(len(extra))
-        nodes, at = _joined(given, NodeColumns(extra)), found[ends.codes]
-    return Ends(nodes, at[0::2].astype(np.int32), at[1::2].astype(np.int32))
+def _join(draft: Draft, given: NodeColumns, ends: Coded, problems: Problems) -> tuple[NodeColumns, Rows]:
+    position = _positions(given)
+    found = np.array([position.get(value, -1) for value in ends.values], np.intp)
+    unknown = np.flatnonzero(found < 0)
+    extra = [ends.values[at] or "" for at in unknown]
+    if draft.all_nodes_listed:
+        stray = rows_where(
+            ends, [at < 0 and bool(value) for at, value in zip(found, ends.values, strict=True)]
+        )
+        problems.add(
+            stray, "node", lambda end: f"{shown(ends.values[ends.codes[end]])} is not among the file's nodes."
+        )
+    elif extra:
+        draft.notes.append(f"Added {counted(len(extra), 'node')} that only links name: {listed(extra)}.")
+    found[unknown] = len(given.id) + np.arange(len(extra))
+    return _joined(given, NodeColumns(extra)), found[ends.codes]
 
 
 def lookalikes(ids: list[str]) -> list[str]:

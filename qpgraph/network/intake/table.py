@@ -22,6 +22,7 @@ Rows = NDArray[np.intp]
 MOST_COLUMNS = 1000
 
 _CELLS_WORTH_A_KERNEL = 100_000
+_SAMPLED = 200
 _NEVER_IN_UTF8 = 0xFF
 _TO_NUL = bytes.maketrans(bytes([_NEVER_IN_UTF8]), b"\0")
 
@@ -41,6 +42,7 @@ class Table:
     `padded` text may have stray spaces, and the apostrophes of `to_cell`.
     `decimal` is the decimal mark where the format fixes one;
     failing that and any evidence, `1.000` is one unless `foreign` marks, such as semicolons, raise a doubt.
+    `unreadable` says, by header, why a column must be refused if it is needed.
     """
 
     headers: list[str]
@@ -50,6 +52,7 @@ class Table:
     padded: bool = False
     decimal: str | None = None
     foreign: bool = False
+    unreadable: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -82,7 +85,8 @@ class Draft:
 
     `units` are those of its bare numbers, and `duplex` holds for links that do not say. With
     `all_nodes_listed`, a link to any other node is a fault. Without `unique_ids`, link ids that repeat
-    are replaced.
+    are replaced. With `per_hour`, bare capacities are usually per hour and leads minutes.
+    `unlisted_nodes` are nodes even if no link and no table names them.
     """
 
     format: str
@@ -92,6 +96,8 @@ class Draft:
     duplex: bool = False
     all_nodes_listed: bool = False
     unique_ids: bool = True
+    per_hour: bool = False
+    unlisted_nodes: Sequence[str] = ()
     notes: list[str] = field(default_factory=list)
     warnings: dict[str, dict[str, str]] = field(default_factory=dict)
 
@@ -109,9 +115,8 @@ class Draft:
 def check_shape(width: int, rows: Sequence[Sized]) -> None:
     """Refuse a small file that would make a vast table of blanks."""
     if width > MOST_COLUMNS or width * len(rows) > max(10_000_000, 20 * sum(map(len, rows))):
-        raise LimitError(
-            f"The table has {width:,} columns, which is too many. Drop those that are not needed."
-        )
+        limit = f"the limit is {MOST_COLUMNS:,}" if width > MOST_COLUMNS else "most of their cells are empty"
+        raise LimitError(f"The table has {width:,} columns, and {limit}. Drop those that are not needed.")
 
 
 def cells(values: Sequence[object] | Cells) -> Cells:
@@ -130,6 +135,11 @@ def coded(column: Cells) -> Coded:
     if (codes < 0).any():
         return Coded(np.where(codes < 0, len(distinct), codes), [*distinct.tolist(), None])
     return Coded(codes, distinct.tolist())
+
+
+def sample(column: Cells) -> list[Any]:
+    """The distinct values among a few hundred cells, spread over the whole column."""
+    return coded(np.ascontiguousarray(column[:: max(1, len(column) // _SAMPLED)])).values
 
 
 def interleaved(first: Cells, second: Cells) -> Cells:

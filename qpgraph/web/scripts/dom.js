@@ -49,10 +49,13 @@ export function facts(...pairs) {
   return html("dl.facts", rows);
 }
 
+/** The service puts the names of options between backquotes. */
+export function withCode(message) {
+  return message.split(/`(\w+)`/).map((part, at) => (at % 2 ? html("code", part) : part));
+}
+
 /** A Problem's message, with its faults one by one. */
 export function problemNote({ message, problems = [] }) {
-  // The service puts the names of options between backquotes.
-  const words = message.split(/`(\w+)`/).map((part, at) => (at % 2 ? html("code", part) : part));
   const faults = problems.map((fault) => html("li", fault));
-  return html("div.problem", { role: "alert" }, html("p", words), faults.length && html("ul", faults));
+  return html("div.problem", { role: "alert" }, html("p", withCode(message)), faults.length && html("ul", faults));
 }

@@ -1,6 +1,6 @@
 /** Loads a dropped or chosen file as a network, and shows what was understood or what is wrong. */
 
-import { byId, facts, fill, html, problemNote } from "../dom.js";
+import { button, byId, facts, fill, html, problemNote, withCode } from "../dom.js";
 import { refresh } from "../following.js";
 import { listNetworks, upload } from "../service.js";
 import { openNetwork, state } from "../state.js";
@@ -13,7 +13,20 @@ const [dialog, form, outcome, chooser] = ["upload-dialog", "upload-form", "uploa
 const nameField = form.elements.network;
 let files = null;
 
+/** Options for what a table means, each with an example. */
+const MEANING_OPTIONS = {
+  values: "up=Lit,down=Dark",
+  dialect: "GMNS, or none",
+  table: "LINKS",
+  round_trip: "true",
+  default_speed: "50 km/h, or fibre",
+  length_unit: "km",
+  speed_unit: "km/h",
+};
+
 export function startUpload() {
+  const field = ([name, placeholder]) => html("label", name, html("input", { name, placeholder }));
+  form.querySelector(".fields").append(...Object.entries(MEANING_OPTIONS).map(field));
   byId("load").addEventListener("click", chooseFile);
   chooser.addEventListener("change", () => chooser.files.length && take([...chooser.files]));
   nameField.addEventListener("input", showAction);
@@ -41,10 +54,10 @@ export function chooseFile() {
   chooser.click();
 }
 
-/** Of two files, the one with `node` in its name holds the nodes, or else the smaller. */
+/** Of two files, the second is the one named for nodes or for capacities, or else the smaller. */
 function take(given) {
-  const saysNodes = (file) => /node/i.test(file.name);
-  const [file, nodes] = given.toSorted((a, b) => saysNodes(a) - saysNodes(b) || b.size - a.size);
+  const isSecond = (file) => /node|bandwidth|capacit|throughput/i.test(file.name);
+  const [file, nodes] = given.toSorted((a, b) => isSecond(a) - isSecond(b) || b.size - a.size);
   files = { file, nodes };
   form.reset();
   byId("upload-options").open = false;
@@ -100,12 +113,36 @@ async function load() {
   showAction();
 }
 
-function reportOf(network, { format, nodes, links, columns, ignored, units, direction, notes }) {
+/** Loads the same files again, in place of the network that they just made, with these options too. */
+async function loadWith(options) {
+  for (const [name, value] of Object.entries(options)) {
+    const field = form.elements.namedItem(name);
+    const isList = ["columns", "values"].includes(name) && field.value;
+    field.value = isList ? `${field.value},${value}` : value;
+  }
+  await refresh();
+  load();
+}
+
+function warningOf(message, remedy) {
+  const settings = Object.entries(remedy).map(([name, value]) => `${name}: ${value}`);
+  return html(
+    "div.load-warning",
+    { role: "alert" },
+    html("p", withCode(message)),
+    settings.length > 0 && button(`Load again with ${settings.join(", ")}`, () => loadWith(remedy)),
+  );
+}
+
+function reportOf(network, report) {
+  const { format, dialect, nodes, links, columns, ignored, units, direction, notes } = report;
   const column = ([field, header]) => html("li", field === header ? field : `${field} ← ${header}`);
   return [
     html("p.success", `Loaded ${counted(nodes, "node")} and ${counted(links, "link")} as ${network}.`),
+    report.warnings.map((message, at) => warningOf(message, report.remedies[at])),
     facts(
       ["Format", format],
+      dialect && ["Dialect", dialect],
       ["Units", units ? `${units.time}, ${units.data}` : "none"],
       ["Direction", direction],
     ),

@@ -1,7 +1,7 @@
 """What CSV files and sheets share: a header somewhere near the top, and empty rows anywhere."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from itertools import zip_longest
 from typing import Literal, NamedTuple, get_args
 
@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from qpgraph.engine.primitives.arrays import Flags
-from qpgraph.network.errors import InputError
+from qpgraph.network.errors import InputError, LimitError, QpgraphError
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import candidates, positions
+from qpgraph.network.intake.meaning.dialects import DIALECTS, dialect_of
 from qpgraph.network.intake.options import NODE_COLUMNS
-from qpgraph.network.intake.report import Problems, listed
+from qpgraph.network.intake.report import Problems, counted, listed
 from qpgraph.network.intake.table import MOST_COLUMNS, Cells, Table, cells, check_shape, coded, is_packed
 from qpgraph.network.units import Quantity, find_unit
 
@@ -25,23 +26,32 @@ HEADER_WITHIN = 50
 
 
 class Header(NamedTuple):
-    """A table's column `names`, and how many `rows` come before its data."""
+    """A table's column `names`, and how many `rows` come before its data.
+
+    Of the rows above the names, `skipped` have several cells, and so are more than a title.
+    """
 
     names: list[str]
     rows: int
+    skipped: int = 0
+
+    def notes(self) -> list[str]:
+        return [f"Skipped {counted(self.skipped, 'row')} above the header."] if self.skipped else []
 
 
 def find_header(rows: Sequence[Row], kind: Kind, options: ReadOptions) -> Header | None:
     """The first of `rows` that names both ends of a link, or the id of a node."""
-    filled = [(at, names) for at, row in enumerate(rows) if (names := _names(row))][:HEADER_WITHIN]
+    filled = [(at, names) for at, row in enumerate(rows) if (names := names_of(row))][:HEADER_WITHIN]
     for at, names in filled:
-        if _heads(names, kind, options) and (len(names) > 1 or all(len(other) == 1 for _, other in filled)):
-            _check_above(names, [other for before, other in filled if before < at])
-            below = _names(rows[at + 1]) if at + 1 < len(rows) else []
+        if heads(names, kind, options) and (len(names) > 1 or all(len(other) == 1 for _, other in filled)):
+            above = [other for before, other in filled if before < at]
+            _check_above(names, above)
+            skipped = sum(len([*filter(None, other)]) > 1 for other in above)
+            below = names_of(rows[at + 1]) if at + 1 < len(rows) else []
             if _is_row_of_units(below):
                 pairs = zip_longest(names, below[: len(names)], fillvalue="")
-                return Header([_with_unit(name, unit) for name, unit in pairs], at + 2)
-            return Header(names, at + 1)
+                return Header([_with_unit(name, unit) for name, unit in pairs], at + 2, skipped)
+            return Header(names, at + 1, skipped)
     ends = [options.columns.get(field) or "" for field in ("source", "target")]
     if kind == "links" and all(map(str.isdigit, ends)) and filled and len(filled[0][1]) > 1:
         width = max(len(names) for _, names in filled)
@@ -49,11 +59,16 @@ def find_header(rows: Sequence[Row], kind: Kind, options: ReadOptions) -> Header
     return None
 
 
-def no_header(rows: Iterable[Row], kind: Kind) -> InputError:
+def no_header(rows: Iterable[Row], kind: Kind) -> QpgraphError:
     """The error for a table in which `find_header` found none."""
-    widest = max(map(_names, rows), key=len, default=[])
+    widest = max(map(names_of, rows), key=len, default=[])
     if not widest:
         return InputError(f"The file of {kind} is empty.")
+    if len(widest) > MOST_COLUMNS:
+        return LimitError(
+            f"The table has more than {MOST_COLUMNS:,} columns, which is the limit. Drop those that are "
+            f"not needed."
+        )
     if kind == "nodes":
         fault, remedy = "the id of nodes", "node_id=HEADER"
     else:
@@ -73,9 +88,9 @@ def table_of(header: Header, rows: Sequence[Row], place: Callable[[int], str]) -
     check_shape(width, rows)
     problems = Problems(place)
     problems.add(
-        [at for at, row in enumerate(rows) if len(row) > width and _names(row[width:])],
+        [at for at, row in enumerate(rows) if len(row) > width and names_of(row[width:])],
         "delimiter",
-        lambda at: f"there are {len(_names(rows[at]))} cells, but the header has {width}.",
+        lambda at: f"there are {len(names_of(rows[at]))} cells, but the header has {width}.",
         "Give each column a header, and put quotes around any cell that holds the delimiter.",
     )
     problems.check()
@@ -91,7 +106,7 @@ def without_empty_rows(table: Table) -> Table:
 
 def split_off_nodes(table: Table) -> tuple[Table, Table | None]:
     """Links and nodes, from a table in which rows with a `node_id` describe nodes, as in an export."""
-    if "node_id" not in table.headers:
+    if "node_id" not in table.headers or "_start" in table.headers:
         return table, None
     of_nodes = [at for at, header in enumerate(table.headers) if header.partition(" (")[0] in NODE_COLUMNS]
     of_links = [at for at in range(len(table.headers)) if at not in of_nodes]
@@ -113,7 +128,7 @@ def _all_blank(columns: Sequence[Cells], count: int) -> Flags:
     return blank
 
 
-def _names(row: Row) -> list[str]:
+def names_of(row: Row) -> list[str]:
     """A row's cells as headers, less the empty ones at its end."""
     names = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
     while names and not names[-1]:
@@ -124,6 +139,8 @@ def _names(row: Row) -> list[str]:
 def _check_above(header: list[str], above: list[list[str]]) -> None:
     """Rows above the header are passed over as titles, so none may be a link, as after a careless sort."""
     for row in above:
+        if len(row) == len(header) and all(cell[:1].isalpha() for cell in row):
+            return  # The header of another table, to which the rows below it belong.
         if (
             len(row) == len(header)
             and all(row)
@@ -149,11 +166,17 @@ def _unit(cell: str) -> str:
     return name if len(name) < 20 and any(find_unit(name, kind) for kind in get_args(Quantity)) else ""
 
 
-def _heads(names: list[str], kind: Kind, options: ReadOptions) -> bool:
-    def holds(field: str) -> bool:
+def heads(names: list[str], kind: Kind, options: ReadOptions) -> bool:
+    """Whether these are the headers of a table of this kind."""
+
+    def holds(field: str, known: Container[str] = ()) -> bool:
         chosen = options.columns.get(field)
-        return bool(positions(names, chosen) if chosen else candidates(names, field))
+        return bool(positions(names, chosen) if chosen else field in known or candidates(names, field))
 
     if len(names) > MOST_COLUMNS:
         return False
-    return holds("source") and holds("target") if kind == "links" else holds("node_id") or holds("name")
+    if kind == "nodes":
+        own = any("node_id" in dialect.known(names) for dialect in DIALECTS)
+        return holds("node_id", ["node_id"] * own) or holds("name")
+    known = dialect_of(names, options.dialect).known(names)
+    return holds("source", known) and holds("target", known)

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from qpgraph.formats.listings import Line, check_count, listing, numbered_nodes, whole_number
+from qpgraph.formats.listings.lines import Line, check_count, listing, numbered_nodes, whole_number
 from qpgraph.formats.text import numbered_lines
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
@@ -65,7 +65,7 @@ def read_tntp(content: bytes, options: ReadOptions, node_file: bytes | None = No
     placed = _read_node_file(node_file) if node_file else None
     nodes = numbered_nodes(links, tags.get("NUMBER OF NODES"), placed, notes)
     _mark_zones(nodes, tags.get("FIRST THRU NODE") or 0, notes)
-    return Draft("tntp", links, nodes, notes=notes)
+    return Draft("tntp", links, nodes, per_hour="lead" not in options.columns, notes=notes)
 
 
 def _columns(comment: str, lines: list[tuple[int, str]]) -> tuple[list[str], dict[str, int]]:
@@ -105,6 +105,8 @@ def _link_table(lines: list[tuple[int, str]], comment: str) -> Table:
         "id": None,
         "cost": None,
         "up": "up",
+        "duplex": None,
+        "multiplier": None,
     }
     return table
 

@@ -4,7 +4,7 @@ from xml.parsers import expat
 
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
-from qpgraph.network.intake.graphs import Graph, Record
+from qpgraph.network.intake.graphs import Graph, Record, warn_of_unsaid_direction
 from qpgraph.network.intake.table import Draft
 from qpgraph.network.values import shown
 
@@ -28,6 +28,8 @@ def read_graphml(content: bytes, options: ReadOptions) -> Draft:
     )
     if "time_unit" in reader.keys:  # Every export declares this key.
         draft.mark_tags_exact()
+    if not reader.says_direction:
+        warn_of_unsaid_direction(draft, options)
     return draft
 
 
@@ -37,6 +39,7 @@ class _Reader:
     def __init__(self) -> None:
         self.graph = Graph("graphml")
         self.graphs = 0
+        self.says_direction = False
         self.node_lines: list[int] = []
         self.edge_lines: list[int] = []
         self.keys: dict[str, str] = {}
@@ -85,6 +88,7 @@ class _Reader:
         self.graphs += 1
         if self.graphs > 1:
             raise self._fault("a second graph begins. Keep one graph to a file")
+        self.says_direction = "edgedefault" in given
         self.graph.directed = given.get("edgedefault") != "undirected"
         return self.graph.attributes
 
@@ -122,6 +126,7 @@ class _Reader:
         record |= {"source": given.get("source"), "target": given.get("target")}
         if "id" in given:
             record.setdefault("id", given["id"])
+        self.says_direction |= "directed" in given
         usual = "false" if graph.get("edgedefault") == "undirected" else "true"
         directed = {"true": True, "1": True, "false": False, "0": False}.get(given.get("directed", usual))
         if directed is None:

@@ -1,6 +1,6 @@
 """DIMACS: shortest-path files above all, and the flow and edge-list kinds that share their layout."""
 
-from qpgraph.formats.listings import Line, check_count, listing, numbered_nodes, whole_number
+from qpgraph.formats.listings.lines import Line, check_count, listing, numbered_nodes, whole_number
 from qpgraph.formats.text import numbered_lines
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions

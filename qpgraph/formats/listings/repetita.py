@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qpgraph.formats.listings import Line, check_count, listing, whole_number
+from qpgraph.formats.listings.lines import Line, check_count, listing, whole_number
 from qpgraph.formats.text import numbered_lines
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions

@@ -1,0 +1,90 @@
+"""Columns of codes, such as states and directions: each distinct cell is interpreted once."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from qpgraph.engine.primitives.arrays import Flags
+from qpgraph.network.intake.field_reader import FieldReader
+from qpgraph.network.intake.labels import code_of
+from qpgraph.network.intake.report import listed
+from qpgraph.network.intake.table import Coded, coded, rows_where, sample
+from qpgraph.network.values import shown
+
+BLANK = ""
+Interpreter = Callable[[str], str | None]
+"""Gives the meaning of a code, or None if it has no certain one."""
+
+
+class Codes(NamedTuple):
+    """A column's distinct `cells`, and for each its code in lower case and its meaning, None if unknown."""
+
+    position: int
+    header: str
+    cells: Coded
+    codes: list[str]
+    meanings: list[str | None]
+
+    def rows(self, *meanings: str | None) -> Flags:
+        """Which rows have one of these meanings."""
+        flags: Flags = np.array([meaning in meanings for meaning in self.meanings], bool)[self.cells.codes]
+        return flags
+
+    def texts(self, *meanings: str | None) -> list[str]:
+        """The cells that have one of these meanings, as the `values` option takes them."""
+        triples = zip(self.cells.values, self.codes, self.meanings, strict=True)
+        texts = (
+            cell.strip() if isinstance(cell, str) else code for cell, code, of in triples if of in meanings
+        )
+        return list(dict.fromkeys(texts))
+
+    def is_mostly_known(self) -> bool:
+        """Whether at least half of the filled cells have a meaning."""
+        unknown = int(self.rows(None).sum())
+        return 0 < 2 * int((~self.rows(None, BLANK)).sum()) >= 2 * unknown
+
+
+def read_codes(
+    reader: FieldReader, position: int, meanings: tuple[str, ...], interpret: Interpreter
+) -> Codes:
+    """The column at `position`. What the `values` option says of `meanings` goes before `interpret`."""
+    told = {_key(cell): meaning for meaning in meanings for cell in reader.options.values.get(meaning, ())}
+    cells = coded(reader.table.columns[position])
+    codes = [_key(cell) for cell in cells.values]
+    found = [told.get(code) or (interpret(code) if code_of(code) else told.get("", BLANK)) for code in codes]
+    return Codes(position, reader.table.headers[position], cells, codes, found)
+
+
+def may_hold(reader: FieldReader, position: int, interpret: Interpreter) -> bool:
+    """Whether a sample of a column leaves open that it holds these codes. It spares reading the others."""
+    column = reader.table.columns[position]
+    if column.dtype.kind not in "SO":
+        return False
+    cells = [cell for cell in sample(column) if code_of(cell)]
+    return not cells or any(isinstance(cell, str) and interpret(code_of(cell)) for cell in cells)
+
+
+def refuse_unknown(reader: FieldReader, column: Codes, field: str, expected: str, remedy: str) -> None:
+    """Record the cells that have no meaning. Ignoring the column is offered only if that loses nothing."""
+    if column.header != field and not {*column.meanings} - {None, BLANK}:
+        remedy += f" If {column.header!r} is about something else, set the `columns` option: {field}="
+    reader.problems.add(
+        rows_where(column.cells, [meaning is None for meaning in column.meanings]),
+        field,
+        lambda row: (
+            f"{column.header} must be {expected}, not {shown(column.cells.values[column.cells.codes[row]])}."
+        ),
+        f"It is not clear what {listed(column.texts(None))} under {column.header!r} means. {remedy}",
+    )
+
+
+def as_values(meaning: str, texts: list[str]) -> str:
+    """The `values` option that gives the first few `texts` this meaning."""
+    return ",".join(f"{meaning}={text[:60]}" for text in texts[:8])
+
+
+def _key(cell: object) -> str:
+    """As `code_of`, but a mark for a missing value, such as `-`, stays apart, since `values` may map it."""
+    return code_of(cell) or (re.sub(r"\s", "", cell).casefold() if isinstance(cell, str) else "")

@@ -1,0 +1,253 @@
+"""Tells which way each row of a table of links runs."""
+
+import re
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from qpgraph.engine.primitives.arrays import Flags
+from qpgraph.network.errors import InputError
+from qpgraph.network.fields import LINK_FIELDS, spellings
+from qpgraph.network.intake.field_reader import FieldReader
+from qpgraph.network.intake.headers import Match, plain, plain_name, words_of
+from qpgraph.network.intake.labels import FLAG_WORDS, code_of
+from qpgraph.network.intake.meaning.codes import BLANK, Codes, as_values, may_hold, read_codes, refuse_unknown
+from qpgraph.network.intake.meaning.dialects import GEPHI, PLAIN
+from qpgraph.network.intake.nodes import Ends
+from qpgraph.network.intake.report import counted, listed
+from qpgraph.network.intake.table import coded
+
+_MEANINGS = ("both", "forward", "backward")
+# These words speak of direction under any header.
+_SURE_WORDS = dict.fromkeys(
+    spellings("duplex fullduplex twoway 2way bidirectional bidir undirected bothways bothdirections"), "both"
+) | dict.fromkeys(spellings("simplex oneway 1way unidirectional directed"), "forward")
+_WORDS = (
+    _SURE_WORDS
+    | dict.fromkeys(spellings("both full mutual bi"), "both")
+    | dict.fromkeys(spellings("forward forwards fwd uni ab atob az atoz ft fromto"), "forward")
+    | dict.fromkeys(
+        spellings("backward backwards bwd reverse reversed rev ba btoa za ztoa tf tofrom"), "backward"
+    )
+)
+_ARROWS = (
+    dict.fromkeys(("<->", "<=>", "<-->", "<>", "↔", "⇄"), "both")
+    | dict.fromkeys(("->", "=>", "-->", ">", "→"), "forward")
+    | dict.fromkeys(("<-", "<=", "<--", "<", "←"), "backward")
+)
+_COMPASS = re.compile(r"[nsew]b?|[ns][ew]|(north|south|east|west|in|out)(bound)?")
+
+_OWN = LINK_FIELDS["duplex"]
+_YES_IS_BOTH = (_OWN.headers - {"direction"}) | spellings(
+    "bidir bidi bothways bothdirections fullduplex 2way"
+)
+_YES_IS_FORWARD = _OWN.opposites | spellings("simplex 1way einbahn einbahnstrasse sensunique")
+# Under these a yes or a number could mean anything.
+_NEUTRAL = spellings(
+    "direction directions dir directionality directional orientation richtung sens sentido reversed reverse "
+    "reversible flipped symmetric"
+)
+_FILLERS = spellings("is link edge arc road street travel traffic flow of allowed code flag type mode")
+
+
+class Ways(NamedTuple):
+    """Whether each row runs `forward`, from source to target, and `back`; and if a cell has `said` so."""
+
+    forward: Flags
+    back: Flags
+    said: Flags
+
+
+def read_directions(reader: FieldReader, ends: Ends) -> Ways:
+    """The ways of each row, by the `duplex` option, or else a column, or else the format."""
+    count, option = len(reader.table), reader.options.duplex
+    usually_both = (reader.draft.duplex or reader.dialect.duplex) if option is None else option
+    if option is not None:
+        reader.found.pop("duplex", None)
+    column = _find_column(reader) if option is None else None
+    if column is None:
+        return Ways(np.ones(count, bool), np.full(count, usually_both), np.zeros(count, bool))
+    _check_cells(reader, column)
+    said, backward = ~column.rows(BLANK), column.rows("backward")
+    both = column.rows("both") | (~said & usually_both)
+    if column.header != "duplex":
+        both &= ~_listed_both_ways(reader, column.header, both, ends)
+    return Ways(~backward, both | backward, said)
+
+
+def has_opposite(rows: Flags, ends: Ends) -> Flags:
+    """For each of `rows`, whether one of them joins the same nodes the other way round."""
+    start, end = ends.source[rows].astype(np.int64), ends.target[rows].astype(np.int64)
+    found = np.zeros(len(rows), bool)
+    found[rows] = np.isin(end << 32 | start, start << 32 | end)
+    return found
+
+
+def _find_column(reader: FieldReader) -> Codes | None:
+    if "duplex" in reader.found:
+        return _read(reader, reader.found["duplex"].position)
+    if "duplex" in reader.options.columns or "duplex" in reader.table.known:
+        return None
+    columns = [
+        _read(reader, at)
+        for at in reader.free_positions()
+        if _is_about_direction(reader.table.headers[at]) or may_hold(reader, at, _word)
+    ]
+    certain = [column for column in columns if _is_certain(column)]
+    if reader.draft.duplex:  # An undirected graph need not keep the order of an edge's ends.
+        for column in certain:
+            if {"forward", "backward"} & {*column.meanings}:
+                _warn_left_out(reader, column)
+        return None
+    certain = [column for column in certain if None not in column.meanings] or certain
+    for other in certain[1:]:
+        if any((other.rows(meaning) != certain[0].rows(meaning)).any() for meaning in _MEANINGS[::2]):
+            raise InputError(
+                f"The columns {certain[0].header!r} and {other.header!r} disagree on the direction of links. "
+                f"Choose with the `columns` option: duplex={certain[0].header} or duplex={other.header}",
+                field="columns",
+            )
+    for column in columns:
+        if not certain:
+            _question(reader, column)
+        elif column is not certain[0] and _is_certain(column) and None in column.meanings:
+            _warn_left_out(reader, column)
+    if not certain:
+        return None
+    reader.take("duplex", Match(certain[0].position, certain[0].header))
+    if reader.dialect is PLAIN and {"source", "target", "type"} <= {
+        plain(m.header) for m in reader.found.values()
+    }:
+        reader.dialect = reader.dialect if reader.options.dialect else GEPHI
+    return certain[0]
+
+
+def _read(reader: FieldReader, position: int) -> Codes:
+    header = reader.table.headers[position]
+    core, codes = _core(header), {code_of(cell) for cell in coded(reader.table.columns[position]).values}
+    own: dict[str, str | None] = {}
+    is_chosen = reader.options.columns.get("duplex") and reader.found["duplex"].position == position
+    if core in _YES_IS_BOTH | _YES_IS_FORWARD or (is_chosen and core not in _NEUTRAL):
+        own = {
+            word: "both" if yes != (core in _YES_IS_FORWARD) else "forward"
+            for word, yes in FLAG_WORDS.items()
+        }
+    if core in _YES_IS_FORWARD | _NEUTRAL:
+        # With a -1 among them, these are the codes of OpenStreetMap and of transport models alike.
+        if "-1" in codes and plain_name(header) != "dirflag" and codes <= {*FLAG_WORDS, "-1", ""}:
+            own |= {"0": "both", "1": "forward", "-1": "backward"}
+        # In street data, F and T are "from" and "to" beside a B, and N is "neither" beside FT and TF.
+        if codes & {"b", "ft", "tf"}:
+            own |= {"b": "both", "f": "forward", "t": "backward", "n": None}
+    if core in _NEUTRAL:
+        own |= reader.dialect.directions
+    return read_codes(reader, position, _MEANINGS, partial(_word, own=own))
+
+
+def _word(code: str, own: dict[str, str | None] | None = None) -> str | None:
+    if own and code in own:
+        return own[code]
+    arrow = re.fullmatch(r"a?([-<=>↔⇄→←]+)[bz]?", code.replace(" ", ""))
+    if arrow and arrow[1] != "-":
+        return _ARROWS.get(arrow[1])
+    return None if re.search("[<>↔⇄→←]", code) else _WORDS.get(plain(code))
+
+
+def _core(header: str) -> str:
+    """A header without the words that add nothing: `direction` for `Direction of travel`."""
+    return "".join(word for word in words_of(header) if word not in _FILLERS)
+
+
+def _is_about_direction(header: str) -> bool:
+    core = _core(header)
+    return core in _YES_IS_BOTH | _YES_IS_FORWARD | _NEUTRAL or bool(
+        {"direction", "dir"} & {*words_of(header)}
+    )
+
+
+def _is_certain(column: Codes) -> bool:
+    """Whether a column holds the direction of links, even if some of its cells need explaining."""
+    core, codes = _core(column.header), {code for code in column.codes if code_of(code)}
+    if core in _YES_IS_BOTH | _YES_IS_FORWARD:
+        return True
+    if core in _NEUTRAL:
+        # Bearings, and a column that marks no link as other than it is listed, change nothing.
+        as_listed = (
+            {"1"} if core == "dir" else {"0", "no", "false", "n", "f"} if core.endswith("ed") else set()
+        )
+        if {*column.meanings} <= {None, BLANK} and all(map(_COMPASS.fullmatch, codes - as_listed)):
+            return False
+        return core != "orientation" or column.is_mostly_known()
+    return any(plain(code) in _SURE_WORDS for code in codes) and (core == "" or column.is_mostly_known())
+
+
+def _question(reader: FieldReader, column: Codes) -> None:
+    """Stop if a column that is not surely the direction looks like one, and warn if only some cells do."""
+    is_named = _is_about_direction(column.header)
+    # Under any other header, `ba` is more likely a link's name.
+    marks = [text for text in column.texts("both", "backward") if is_named or not 0 < len(plain(text)) < 4]
+    if marks and column.is_mostly_known() and (is_named or len({*column.meanings} - {None, BLANK}) > 1):
+        raise InputError(
+            f"It is not clear whether {column.header!r}, which holds {listed(marks)}, is the direction of "
+            f"links. "
+            f"Settle it with the `columns` option: duplex={column.header} if it is, or duplex= if no "
+            f"column is.",
+            field="columns",
+        )
+    is_coded = is_named and _core(column.header) not in _NEUTRAL and {"0", "-1"} & {*column.codes}
+    if is_coded or (marks and column.is_mostly_known()) or any(plain(mark) in _SURE_WORDS for mark in marks):
+        _warn_left_out(reader, column)
+
+
+def _warn_left_out(reader: FieldReader, column: Codes) -> None:
+    reader.draft.warn(
+        f"The column {column.header!r} was left out, though it holds "
+        f"{listed(column.texts(*_MEANINGS, None))}. "
+        f"If it is the direction of links, set the `columns` option: duplex={column.header}",
+        **({} if None in column.meanings else {"columns": f"duplex={column.header}"}),
+    )
+
+
+def _check_cells(reader: FieldReader, column: Codes) -> None:
+    reader.column("duplex")
+    unknown = column.texts(None)
+    if {*unknown} <= {"0", "1", "-1"}:
+        remedy = (
+            "Set the `values` option: both=0,forward=1,backward=-1 if they are as in TransCAD, "
+            "or forward=0,both=1 if 1 means both ways."
+        )
+    else:
+        remedy = (
+            f"Set the `values` option: {as_values('both', unknown)} for both ways, "
+            f"{as_values('forward', unknown)} "
+            f"for source to target, or {as_values('backward', unknown)} for target to source."
+        )
+    refuse_unknown(reader, column, "duplex", "true or false, or a known direction", remedy)
+    if {*column.meanings} == {"forward", BLANK} and _core(column.header) in _YES_IS_FORWARD:
+        reader.draft.warn(
+            f"{column.header!r} marks links as one-way and none as two-way, and is blank for "
+            f"{counted(int(column.rows(BLANK).sum()), 'link')}. Those were taken as one-way too. "
+            "If they run both ways, set the `values` option: both=",
+            values="both=",
+        )
+
+
+def _listed_both_ways(reader: FieldReader, header: str, both: Flags, ends: Ends) -> Flags:
+    """The two-way rows that stand for one direction each, since the other has a row of its own."""
+    paired, core = has_opposite(both, ends), _core(header)
+    all_paired = bool((paired == both).all() and (paired & (ends.source != ends.target)).any())
+    # Street maps mark a street as not one-way and still list both its directions.
+    if paired.any() and ("oneway" in core or (core in _YES_IS_FORWARD and all_paired)):
+        reader.draft.notes.append(
+            f"Kept one-way: {counted(int(paired.sum()), 'link')} that are not {header!r}, "
+            "but are listed in both directions already."
+        )
+        return paired
+    if all_paired:
+        reader.draft.warn(
+            f"Every link that {header!r} marks as two-way is also listed the other way round, so there are "
+            f"two of each. If each row is one direction, set the `duplex` option: false",
+            duplex="false",
+        )
+    return np.zeros(len(both), bool)

@@ -1,0 +1,115 @@
+"""Picks out the rows that are links, where a dialect's table holds other things too."""
+
+import re
+
+import numpy as np
+
+from qpgraph.engine.primitives.arrays import Flags
+from qpgraph.network.errors import InputError
+from qpgraph.network.intake.headers import candidates, plain_name, positions
+from qpgraph.network.intake.labels import code_of
+from qpgraph.network.intake.meaning.dialects import Dialect
+from qpgraph.network.intake.options import ReadOptions
+from qpgraph.network.intake.report import counted, listed
+from qpgraph.network.intake.table import Cells, Draft, coded
+from qpgraph.network.values import shown
+
+DEMANDS = re.compile(r"demand|traffic|volume|trips|transfers|^flows?$|^size$|^amount$", re.IGNORECASE)
+"""What the title or a header of a table of demands says."""
+
+
+def select_rows(draft: Draft, dialect: Dialect, options: ReadOptions) -> None:
+    """Leave only links in `draft.links`, and count what goes."""
+    known = dialect.known(draft.links.headers)
+    if {"node_id", "source", "type"} <= known.keys():
+        _split_off_nodes(draft, known["node_id"], known["source"])
+    if "type" in known:
+        _select_types(draft, known["type"], options)
+    ends = [known[end] for end in ("source", "target") if end in known]
+    if dialect.skips_open_ends and len(ends) == 2:
+        whole = _filled(_column(draft, ends[0])) & _filled(_column(draft, ends[1]))
+        if not whole.all():
+            first = draft.links.place(int(np.argmin(whole)))
+            draft.warn(
+                f"Skipped {counted(int((~whole).sum()), 'row')} with an end missing, the first at {first}."
+            )
+            _keep(draft, whole)
+    if "type" in dialect.columns and len({end.partition("(")[2] for end in ends}) > 1:
+        draft.warn(
+            f"The ends {listed(ends)} are in different id spaces, but equal ids were taken as one node."
+        )
+
+
+def warn_of_demands(draft: Draft, unused: list[str]) -> None:
+    """For a table that has neither leads nor capacities."""
+    for header in [header for header in unused if DEMANDS.search(plain_name(header))][:1]:
+        draft.warn(
+            f"The table has {header!r}, but neither leads nor capacities, so it may list demands and not "
+            f"links."
+        )
+
+
+def _column(draft: Draft, header: str) -> Cells:
+    return draft.links.columns[draft.links.headers.index(header)]
+
+
+def _filled(column: Cells) -> Flags:
+    codes, values = coded(column)
+    # `NA` may be a site, so only a dash or nothing is blank.
+    flags: Flags = np.array([bool(code_of(value)) or str(value).strip().isupper() for value in values], bool)[
+        codes
+    ]
+    return flags
+
+
+def _keep(draft: Draft, rows: Flags) -> None:
+    draft.links = draft.links.part(np.flatnonzero(rows), range(len(draft.links.headers)))
+
+
+def _split_off_nodes(draft: Draft, node_id: str, source: str) -> None:
+    """One table has the columns of nodes and then those of relationships, and a row for each of either."""
+    table, border = draft.links, draft.links.headers.index(source)
+    if table.headers.index(node_id) < border:
+        is_link = _filled(table.columns[border])
+        if not is_link.all():
+            if draft.nodes:
+                raise InputError(
+                    "This file lists its own nodes, so leave out the second file.", field="nodes"
+                )
+            draft.nodes = table.part(np.flatnonzero(~is_link), range(border))
+        draft.links = table.part(np.flatnonzero(is_link), range(border, len(table.headers)))
+
+
+def _select_types(draft: Draft, header: str, options: ReadOptions) -> None:
+    """A graph has relationships of many types, and not all of them need be links."""
+    table, (codes, values) = draft.links, coded(_column(draft, header))
+    names = np.array([str(value or "").strip() for value in values], object)
+    types = list(dict.fromkeys(names))
+    if options.table:
+        wanted = [name.strip() for name in options.table.split(",")]
+        for name in set(wanted) - set(types):
+            raise InputError(
+                f"No relationship has the type {shown(name)}. The types are {listed(types, 20)}.",
+                field="table",
+            )
+        kept = np.array([name in wanted for name in names], bool)[codes]
+        if not kept.all():
+            draft.notes.append(f"Skipped {counted(int((~kept).sum()), 'relationship')} of other types.")
+            _keep(draft, kept)
+    elif len(types) > 1:
+        valued = np.zeros(len(table), bool)
+        for field in ("lead", "capacity"):
+            chosen = options.columns.get(field)
+            for at in positions(table.headers, chosen) if chosen else candidates(table.headers, field):
+                valued |= _filled(table.columns[at])
+        likely = list(dict.fromkeys(names[np.unique(codes[valued])]))
+        if 0 < len(likely) < len(types):
+            raise InputError(
+                f"The relationships are of the types {listed(types, 20)}, and only some have leads or "
+                f"capacities. Choose those that are links with the `table` option: {','.join(likely[:20])}",
+                field="table",
+            )
+        message = (
+            f"Took relationships of the types {listed(types)} as links. The `table` option chooses some."
+        )
+        draft.notes.append(message) if likely else draft.warn(message)
