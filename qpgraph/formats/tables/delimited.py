@@ -36,6 +36,7 @@ _DELIMITERS = "\t;,| "
 _SAMPLE_BYTES = 1 << 17
 _SAMPLE_ROWS = 300
 _MATRIX_SAMPLE_ROWS = 60
+_CELLS_OF_AN_INTERFACE = 5
 _PIECE_BYTES = 3 << 20
 _WIDEST_PACKED = 64
 _DECLARED = re.compile(r'"?sep=([\t,;|])"?[\t,;]*\n', re.IGNORECASE)
@@ -170,7 +171,9 @@ def _find_layout(content: bytes, kind: Kind, options: ReadOptions) -> _Layout:
     if not layouts:
         raise no_header(seen, kind)
     best = max(layouts, key=lambda layout: len(layout.header.names))
-    if best.delimiter == "\t" and not options.delimiter and dialect_of(best.header.names).splits_at_spaces:
+    # Tabs alone are tried first, since with them a name may hold a space.
+    spaced = any(len(row) < _CELLS_OF_AN_INTERFACE <= len(" ".join(row).split()) for row in best.sample)
+    if spaced and best.delimiter == "\t" and dialect_of(best.header.names).splits_at_spaces:
         return _find_layout(content, kind, replace(options, delimiter=" "))
     return best
 

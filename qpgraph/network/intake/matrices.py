@@ -8,7 +8,7 @@ from qpgraph.network.errors import InputError
 from qpgraph.network.intake.cell_text import from_cell
 from qpgraph.network.intake.headers import ROUND_TRIP
 from qpgraph.network.intake.labels import code_of
-from qpgraph.network.intake.meaning.selection import DEMANDS
+from qpgraph.network.intake.meaning.selection import DEMANDS, TOTAL
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import counted, listed
 from qpgraph.network.intake.table import Draft, Table
@@ -78,12 +78,13 @@ def find_matrices(rows: Sequence[Row], name: str, notes: list[str]) -> list[Matr
             for source, row in body.items()
             for target, cell in zip(targets, row, strict=False)
         }
+        sources, targets, cells = _squared([*body], targets, cells, notes)
         matrix = Matrix(
-            titles[-1] if titles else name, " ".join([corner, *titles[::-1]]), [*body], targets, cells
+            titles[-1] if titles else name, " ".join([corner, *titles[::-1]]), sources, targets, cells
         )
         if _TO_THEN_FROM.match(corner):
             turned = {(target, source): cell for (source, target), cell in cells.items()}
-            matrix = matrix._replace(sources=targets, targets=[*body], cells=turned)
+            matrix = matrix._replace(sources=targets, targets=sources, cells=turned)
         matrix = matrix._replace(field=_field(matrix, matrix.about) or _field(matrix, name))
         matrices.append(matrix._replace(about=f"{matrix.about} {name}"))
         titles = []
@@ -121,6 +122,24 @@ def matrix_draft(format: str, matrices: list[Matrix], options: ReadOptions, note
     return draft
 
 
+def _squared(
+    sources: list[str], targets: list[str], cells: dict[tuple[str, str], object], notes: list[str]
+) -> tuple[list[str], list[str], dict[tuple[str, str], object]]:
+    """The matrix without its totals and columns of remarks, and with its columns spelt as its rows are."""
+    listed_sources, spelt = set(sources), {source.casefold(): source for source in sources}
+    name = {one: one if one in listed_sources else spelt.get(one.casefold(), one) for one in targets}
+    numeric = {target for (_, target), cell in cells.items() if _NUMBER.match(code_of(cell))}
+    extra = {label for label in (*sources, *targets) if TOTAL.fullmatch(label)}
+    extra |= {target for target in targets if name[target] not in listed_sources and target not in numeric}
+    if extra:
+        notes.append(f"Skipped these rows and columns of the matrix: {listed(sorted(extra))}.")
+    return (
+        [source for source in sources if source not in extra],
+        [name[target] for target in targets if target not in extra],
+        {(pair[0], name[pair[1]]): cell for pair, cell in cells.items() if extra.isdisjoint(pair)},
+    )
+
+
 def _label(cell: object) -> str:
     if isinstance(cell, str):
         return from_cell(cell)
@@ -142,7 +161,8 @@ def _head(rows: Sequence[Row], at: int) -> tuple[int, str, list[str]] | None:
     if len(targets) < 2 or len({*targets} - {""}) < len(targets) or _NUMBER.match(corner):
         return None
     below = below[: len(targets)]
-    shared = {_label(row[margin]) for row in below if len(row) > margin} & {*targets}
+    labels = {_label(row[margin]).casefold() for row in below if len(row) > margin}
+    shared = labels & {target.casefold() for target in targets}
     cells = [code for row in below[:5] for cell in row[margin + 1 :] if (code := code_of(cell))]
     is_numeric = 2 * sum(bool(_NUMBER.match(code)) or code in UNLIMITED for code in cells) > len(cells)
     is_square = len(shared) >= max(2, len(below) * 0.6) and corner not in targets

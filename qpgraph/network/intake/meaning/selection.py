@@ -16,14 +16,16 @@ from qpgraph.network.values import shown
 
 DEMANDS = re.compile(r"demand|traffic|volume|trips|transfers|^flows?$|^size$|^amount$", re.IGNORECASE)
 """What the title or a header of a table of demands says."""
+TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 
 
 def select_rows(draft: Draft, dialect: Dialect, options: ReadOptions) -> None:
     """Leave only links in `draft.links`, and count what goes."""
     known = dialect.known(draft.links.headers)
+    _skip_total(draft)
     if {"node_id", "source", "type"} <= known.keys():
-        _split_off_nodes(draft, known["node_id"], known["source"])
-    if "type" in known:
+        _split_off_nodes(draft, known["source"])
+    if known.get("type") in draft.links.headers:
         _select_types(draft, known["type"], options)
     ends = [known[end] for end in ("source", "target") if end in known]
     if dialect.skips_open_ends and len(ends) == 2:
@@ -66,18 +68,30 @@ def _keep(draft: Draft, rows: Flags) -> None:
     draft.links = draft.links.part(np.flatnonzero(rows), range(len(draft.links.headers)))
 
 
-def _split_off_nodes(draft: Draft, node_id: str, source: str) -> None:
+def _skip_total(draft: Draft) -> None:
+    """Where ids are numbers, a spreadsheet's last row of sums would pass for a link."""
+    table = draft.links
+    if table.padded and len(table) > 1 and "tags" not in table.known:
+        before, last = map(code_of, table.columns[0][-2:])
+        if TOTAL.fullmatch(last) and (before.isdigit() or not before):
+            draft.warn(f"Skipped 1 row of totals, at {table.place(len(table) - 1)}.")
+            _keep(draft, np.arange(len(table)) < len(table) - 1)
+
+
+def _split_off_nodes(draft: Draft, source: str) -> None:
     """One table has the columns of nodes and then those of relationships, and a row for each of either."""
     table, border = draft.links, draft.links.headers.index(source)
-    if table.headers.index(node_id) < border:
-        is_link = _filled(table.columns[border])
-        if not is_link.all():
-            if draft.nodes:
-                raise InputError(
-                    "This file lists its own nodes, so leave out the second file.", field="nodes"
-                )
-            draft.nodes = table.part(np.flatnonzero(~is_link), range(border))
-        draft.links = table.part(np.flatnonzero(is_link), range(border, len(table.headers)))
+    filled = [_filled(column) for column in table.columns]
+    is_link = filled[border]
+    of_nodes = [at for at, rows in enumerate(filled) if rows[~is_link].any()]
+    of_links = [
+        at for at, rows in enumerate(filled) if rows[is_link].any() or (at >= border and not rows.any())
+    ]
+    if of_nodes:
+        if draft.nodes:
+            raise InputError("This file lists its own nodes, so leave out the second file.", field="nodes")
+        draft.nodes = table.part(np.flatnonzero(~is_link), of_nodes)
+    draft.links = table.part(np.flatnonzero(is_link), of_links)
 
 
 def _select_types(draft: Draft, header: str, options: ReadOptions) -> None:
