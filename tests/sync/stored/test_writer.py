@@ -90,6 +90,17 @@ def test_a_direct_edit_is_followed(catalog, database):
     assert (row["time"], row["version"], row["current"]) == (2, 2, True)
 
 
+def test_a_node_limit_rewrites_the_quickest_rows_and_a_tag_works_none_out(catalog, database, monkeypatch):
+    catalog.put("net", data_of())
+    for limits, time in [({"capacity_out": 1}, 29), ({"capacity_out": None}, 27.5), ({"capacity_in": 0}, 29)]:
+        catalog.apply("net", [{"op": "set_node", "node": "b", **limits}])
+        assert quickest(database, "a", "c", 15)["time"] == time
+        assert_current(catalog)
+    monkeypatch.delattr(rows.Rows, "blocks")
+    catalog.apply("net", [*set_link("k1", tags=["fibre"]), {"op": "set_node", "node": "b", "tags": ["hub"]}])
+    assert_current(catalog)
+
+
 def test_a_selection_outlasts_a_replace_and_a_removed_node(catalog, stored, database):
     catalog.put("net", chain(5))
     status = stored.select("net", sources=["1", 1, "2"], roots=["3"])
