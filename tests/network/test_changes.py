@@ -156,13 +156,13 @@ def test_two_copies_swap_roles_unless_a_reader_holds_one(net):
     assert (held.quickest("a", "b", 0).time, net.quickest("a", "b", 0).time) == (3, 7)
 
 
-def test_a_staged_batch_shows_only_when_its_block_ends_well(net):
+def test_a_staged_batch_shows_only_when_it_is_shown(net):
     mirror = Mirror(net._view.tables.data())
     lost, kept = (edit_of(mirror.view.tables, set_lead(lead)) for lead in (9, 5))
-    with pytest.raises(ConnectionError), mirror.stage_edit(lost, 2):
-        raise ConnectionError
-    with mirror.stage_edit(kept, 2):
-        assert (mirror.version, mirror.quickest("a", "b", 0).time) == (1, 1)
+    mirror.stage(lost, 2)
+    staged = mirror.stage(kept, 2)
+    assert (mirror.version, mirror.quickest("a", "b", 0).time) == (1, 1)
+    mirror.show(staged)
     assert (mirror.version, mirror.quickest("a", "b", 0).time) == (2, 5)
 
 

@@ -24,7 +24,7 @@ class Layout(NamedTuple):
 
 def lay_out(graph: Graph, method: Method) -> Layout | None:
     """Order and contract the nodes, unless the network is better off with no index."""
-    topology = topology_of(len(graph.transit), graph.source, graph.target)
+    topology = topology_of(len(graph.transit), graph.source[::2], graph.target[::2])
     order = choose_order(topology, method)
     if order is None:
         return None
@@ -35,8 +35,8 @@ def lay_out(graph: Graph, method: Method) -> Layout | None:
 def extended(layout: Layout, graph: Graph) -> Layout | None:
     """Contract again in the same order, new nodes first, keeping every arc. None if the order has decayed."""
     old, count = layout.hierarchy, len(graph.transit)
-    sources = np.concatenate((old.node[old.tail], graph.source))
-    targets = np.concatenate((old.node[old.head], graph.target))
+    sources = np.concatenate((old.node[old.tail], graph.source[::2]))
+    targets = np.concatenate((old.node[old.head], graph.target[::2]))
     topology = topology_of(count, sources, targets)
     nodes = np.concatenate((np.arange(len(old.node), count, dtype=np.int32), old.node))
     size, fresh = estimate(topology, nodes), layout.fresh
