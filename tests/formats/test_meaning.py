@@ -118,6 +118,7 @@ def test_what_a_table_means(dialect, text, options, expected):
         "Status,Decommissioned,Active",
         "in_service,no,yes",
         "is_failed,1,0",
+        "up_down,0,1",
         "Lifecycle,planned,live",
         "available,FALSE,TRUE",
     ],

@@ -28,11 +28,11 @@ _NAMES = {name: field.headers | field.opposites for name, field in DECLARED.item
     "multiplier": spellings(
         "lanes members links circuits channels wavelengths waves lambdas trunks cables fibres fibers "
         "fibrepairs fiberpairs strands ports parallel parallellinks",
-        "n no nb nr num number numberof noof lag bundle",
+        "n no nb nr num number numberof noof of lag bundle",
     )
     | spellings("lane member link circuit channel wavelength trunk cable port parallel", after="count")
     - spellings("lane member link circuit channel wavelength trunk cable port")
-    | spellings("count quantity qty multiplicity bundlesize lagsize")
+    | spellings("count quantity qty multiplicity bundle bundlesize lagsize")
     | spellings("multiplier factor", "capacity bandwidth"),
 }
 # Words that suggest a field without settling it. Such a column must be claimed or disclaimed.

@@ -57,5 +57,10 @@ export function withCode(message) {
 /** A Problem's message, with its faults one by one. */
 export function problemNote({ message, problems = [] }) {
   const faults = problems.map((fault) => html("li", fault));
-  return html("div.problem", { role: "alert" }, html("p", withCode(message)), faults.length && html("ul", faults));
+  return html(
+    "div.problem",
+    { role: "alert" },
+    html("p", withCode(message)),
+    faults.length && html("ul", faults),
+  );
 }

@@ -80,9 +80,13 @@ def refuse_unknown(reader: FieldReader, column: Codes, field: str, expected: str
     )
 
 
-def as_values(meaning: str, texts: list[str]) -> str:
-    """The `values` option that gives the first few `texts` this meaning."""
-    return ",".join(f"{meaning}={text[:60]}" for text in texts[:8])
+def advice_on_values(unknown: list[str], **when: str) -> str:
+    """How to say what the first of the `unknown` cells means. `when` tells when each meaning is right."""
+    first = "".join(unknown[:1])[:60]
+    choices = ", or ".join(f"{meaning}={first} {condition}" for meaning, condition in when.items())
+    return f"Set the `values` option: {choices}." + " Add the others likewise, after commas." * (
+        len(unknown) > 1
+    )
 
 
 def _key(cell: object) -> str:

@@ -12,7 +12,14 @@ from qpgraph.network.fields import LINK_FIELDS, spellings
 from qpgraph.network.intake.field_reader import FieldReader
 from qpgraph.network.intake.headers import Match, plain, plain_name, words_of
 from qpgraph.network.intake.labels import FLAG_WORDS, code_of
-from qpgraph.network.intake.meaning.codes import BLANK, Codes, as_values, may_hold, read_codes, refuse_unknown
+from qpgraph.network.intake.meaning.codes import (
+    BLANK,
+    Codes,
+    advice_on_values,
+    may_hold,
+    read_codes,
+    refuse_unknown,
+)
 from qpgraph.network.intake.meaning.dialects import GEPHI, PLAIN
 from qpgraph.network.intake.nodes import Ends
 from qpgraph.network.intake.report import counted, listed
@@ -218,10 +225,8 @@ def _check_cells(reader: FieldReader, column: Codes) -> None:
             "or forward=0,both=1 if 1 means both ways."
         )
     else:
-        remedy = (
-            f"Set the `values` option: {as_values('both', unknown)} for both ways, "
-            f"{as_values('forward', unknown)} "
-            f"for source to target, or {as_values('backward', unknown)} for target to source."
+        remedy = advice_on_values(
+            unknown, both="for both ways", forward="for source to target", backward="for target to source"
         )
     refuse_unknown(reader, column, "duplex", "true or false, or a known direction", remedy)
     if {*column.meanings} == {"forward", BLANK} and _core(column.header) in _YES_IS_FORWARD:

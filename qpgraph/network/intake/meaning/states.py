@@ -11,12 +11,19 @@ from qpgraph.network.fields import LINK_FIELDS, spellings
 from qpgraph.network.intake.field_reader import FieldReader
 from qpgraph.network.intake.headers import Match, plain, plain_name, words_of
 from qpgraph.network.intake.labels import FLAG_WORDS
-from qpgraph.network.intake.meaning.codes import BLANK, Codes, as_values, may_hold, read_codes, refuse_unknown
+from qpgraph.network.intake.meaning.codes import (
+    BLANK,
+    Codes,
+    advice_on_values,
+    may_hold,
+    read_codes,
+    refuse_unknown,
+)
 from qpgraph.network.intake.report import counted, listed
 
 _UP = spellings(
     "up active enabled open online live operational operating inservice inoperation inuse production "
-    "inproduction connected running working available usable ok healthy lit existing current activated "
+    "inproduction connected running working available usable ok good healthy lit existing current activated "
     "commissioned aktiv inbetrieb actif enservice activo activa ativo attivo actief"
 )
 _DOWN = spellings(
@@ -29,7 +36,7 @@ _DOWN = spellings(
     "inaktiv geplant gesperrt ausserbetrieb stillgelegt inactif horsservice fermé inactivo inactiva cerrado "
     "inativo inattivo inactief"
 )
-_NOUNS = spellings("status state lifecycle statut état etat estado stato zustand")
+_NOUNS = spellings("status state lifecycle updown statut état etat estado stato zustand")
 # Nouns that head a state as often as something else.
 _LOOSE_NOUNS = spellings("condition phase stage health availability oper admin")
 _YES_IS_UP = LINK_FIELDS["up"].headers | (_UP - {"current", "production"}) | {"enable", "exists"}
@@ -80,7 +87,7 @@ def warn_of_node_states(reader: FieldReader) -> None:
 def _read(reader: FieldReader, position: int) -> Codes:
     header = reader.table.headers[position]
     is_chosen = "up" in reader.found and reader.found["up"].position == position
-    words = {_core(header), *words_of(header)}
+    words = {_core(header), *words_of(header)} if _core(header) != "updown" else {"up"}
     yes = "down" if words & _YES_IS_DOWN else "up" if is_chosen or words & (_YES_IS_UP | _NOUNS) else None
     if yes and words & {"not", "non"}:
         yes = "up" if yes == "down" else "down"
@@ -156,10 +163,7 @@ def _names_regions(column: Codes) -> bool:
 def _down_rows(reader: FieldReader, column: Codes) -> Flags:
     reader.take("up", Match(column.position, column.header))
     unknown, down = column.texts(None), column.rows("down")
-    remedy = (
-        f"Set the `values` option: {as_values('down', unknown)} if such links carry nothing, "
-        f"or {as_values('up', unknown)} if they work."
-    )
+    remedy = advice_on_values(unknown, down="if such links carry nothing", up="if they work")
     refuse_unknown(reader, column, "up", "true or false, or a known state", remedy)
     if down.any() and column.header != "up":
         reader.draft.notes.append(
@@ -168,6 +172,7 @@ def _down_rows(reader: FieldReader, column: Codes) -> Flags:
         )
     if (
         {*column.meanings} == {"up", BLANK}
+        and not FLAG_WORDS.keys().isdisjoint(column.codes)
         and column.header != "up"
         and _core(column.header) not in _YES_IS_DOWN
     ):
