@@ -65,7 +65,9 @@ class Windows:
             pairs = layers.tail[links].astype(np.int64) * layers.count + layers.head[links]
             pairs, first = np.unique(pairs, return_index=True)
             links = links[first]
-            graph = csr_array((layers.lead[links], (layers.tail[links], layers.head[links])), (layers.count,) * 2)
+            graph = csr_array(
+                (layers.lead[links], (layers.tail[links], layers.head[links])), (layers.count,) * 2
+            )
             leads, before = dijkstra(graph, indices=node, return_predecessors=True)
             if leads[goal] + size / layers.levels[-1] >= best:
                 return best
@@ -76,10 +78,13 @@ class Windows:
             best = min(best, leads[goal] + size / floor)
 
 
-def requests(net: qpgraph.Network, count: int, bookings: int, seed: int, at_once: float = AT_ONCE) -> list[Request]:
+def requests(
+    net: qpgraph.Network, count: int, bookings: int, seed: int, at_once: float = AT_ONCE
+) -> list[Request]:
     """Reachable pairs, with sizes of (median lead x median capacity) x 10^U(-1, 1), times 10,000 on a WAN.
 
-    They may start at random moments, of a span in which `bookings` of them would run `at_once` on an idle network.
+    They may start at random moments, of a span in which `bookings` of them would run `at_once` on an idle
+    network.
     """
     rng, nodes = np.random.default_rng(seed), net.nodes.id.to_numpy()
     pairs = net.quickest_many(*rng.choice(nodes, (2, 2 * count + 500)), 0)
@@ -91,7 +96,9 @@ def requests(net: qpgraph.Network, count: int, bookings: int, seed: int, at_once
     return list(zip(pairs.source, pairs.target, sizes.tolist(), moments.tolist(), strict=True))[:count]
 
 
-def booked(empty: qpgraph.Network, count: int, at_once: float = AT_ONCE) -> tuple[qpgraph.Network, list[Request]]:
+def booked(
+    empty: qpgraph.Network, count: int, at_once: float = AT_ONCE
+) -> tuple[qpgraph.Network, list[Request]]:
     """A copy with `count` bookings, and more requests like them."""
     net, wanted = empty.copy(), requests(empty, count + QUESTIONS, count, 0, at_once)
     for source, target, size, moment in wanted[:count]:
@@ -142,7 +149,11 @@ def main() -> None:
     header = "Network", "Delayed", "earliest", "Faster", "book", "Idle SciPy queries", "With 100,000"
     print_table("10,000 bookings", header, map(wide_area, NETWORKS))
     sydney, esnet = road("Sydney"), qpgraph.read(public_file(NETWORKS["esnet"]))
-    cases = ("Sydney", sydney, 1000, AT_ONCE), ("Sydney", sydney, 1000, math.inf), ("esnet", esnet, 10_000, math.inf)
+    cases = (
+        ("Sydney", sydney, 1000, AT_ONCE),
+        ("Sydney", sydney, 1000, math.inf),
+        ("esnet", esnet, 10_000, math.inf),
+    )
     header = "Network", "Bookings", "At once", "Delayed", "earliest", "Idle quickest calls"
     print_table("Against our own idle answer", header, (against_idle(*case) for case in cases))
 

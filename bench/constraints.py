@@ -20,7 +20,9 @@ def within_lead(peer: SciPy, source: str, target: str, size: float, max_lead: fl
     levels, ends = peer.layers.levels, (peer.layers.leaving[source], peer.layers.entering[target])
     level, time = 0, math.inf
     while level < len(levels):
-        if (found := peer.least_lead(level, *ends, max(0.0, min(max_lead, time - size / levels[-1])))) is None:
+        if (
+            found := peer.least_lead(level, *ends, max(0.0, min(max_lead, time - size / levels[-1])))
+        ) is None:
             break
         lead, capacity = found
         time = min(time, lead + size / capacity)
@@ -33,7 +35,9 @@ def race(what: str, net: qpgraph.Network, ours: Answer, theirs: Answer) -> list[
     answers = [ours(*question) for question in asked]
     check_agreement(answers, [theirs(*question) for question in asked], what)
     changed = np.mean([time != net.quickest(*own).time for time, own in zip(answers, asked, strict=True)])
-    own, peer = in_turns(*(lambda ask=ask: [ask(*each) for each in asked] for ask in (ours, theirs)), rounds=3)
+    own, peer = in_turns(
+        *(lambda ask=ask: [ask(*each) for each in asked] for ask in (ours, theirs)), rounds=3
+    )
     return [what, f"{changed:.0%}", duration(own / QUESTIONS), times(peer / own)]
 
 
@@ -60,7 +64,9 @@ def main() -> None:
             lambda *question: within_lead(whole, *question, most[question[:2]]),
         ),
     ]
-    print_table("Constraints on Sydney", ("Constraint", "Answers changed", "One call", "Faster than SciPy"), rows)
+    print_table(
+        "Constraints on Sydney", ("Constraint", "Answers changed", "One call", "Faster than SciPy"), rows
+    )
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 
 import qpgraph
 from bench.common import ROADS, check_agreement, duration, print_table, public_file, road, timed
-from qpgraph.engine.graph import Metric, graph_of
+from qpgraph.engine.graph import Metric, both_ways, graph_of
 from qpgraph.engine.index.hierarchy import contract, find_arcs
 from qpgraph.engine.index.pairs import least_costs
 from qpgraph.engine.index.tree_query import new_tree_query
@@ -85,7 +85,7 @@ def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -
     count, rng = len(topology.first) - 1, np.random.default_rng(0)
     source, target = edges_of(topology).T.copy()
     graph = graph_of(source, target, np.ones(len(source), bool), np.ones(count, bool))
-    metric = Metric(rng.uniform(1, 100, len(source)), np.full(len(source), np.inf))
+    metric = Metric(rng.uniform(1, 100, len(source)).repeat(2), np.full(2 * len(source), np.inf))
 
     ordering, (label, nodes) = timed(lambda: order(topology))
     size = estimate(topology, nodes)
@@ -93,14 +93,14 @@ def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -
 
     recomputed, arc = [], np.empty(1, np.int32)
     for link in rng.integers(len(source), size=(CHANGES, 1)):
-        metric.lead[link] = rng.uniform(1, 100)
+        metric.lead[both_ways(link)] = rng.uniform(1, 100)
         find_arcs(weights.index.hierarchy, source[link], target[link], arc)
         recomputed.append(weights.repair(graph, metric, arc))
 
     sources, targets = rng.integers(count, size=(2, QUERIES), dtype=np.int32)
     costs, query = np.empty(QUERIES), new_tree_query(size.height)
     querying, _ = timed(lambda: least_costs(weights.index, query, sources, targets, costs), repeats=3)
-    matrix = csr_array((metric.lead, (source, target)), (count, count))
+    matrix = csr_array((metric.lead[::2], (source, target)), (count, count))
     check_agreement(costs[:3], dijkstra(matrix, False, sources[:3])[range(3), targets[:3]], label)
 
     build = ordering + customizing

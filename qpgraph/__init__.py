@@ -11,6 +11,7 @@ from qpgraph.network.errors import (
     LimitError,
     LoadWarning,
     NegativeCycleError,
+    NoCapacityError,
     QpgraphError,
     UnknownIdError,
 )
@@ -18,6 +19,7 @@ from qpgraph.network.errors import (
 if TYPE_CHECKING:
     from qpgraph.api.factory import create_app
     from qpgraph.formats import read, write
+    from qpgraph.network.calendar.results import Booking, Pruned, Replanned, Slot, Usage, UsageStep
     from qpgraph.network.constraints import Constraints
     from qpgraph.network.intake import LoadReport
     from qpgraph.network.load_options import LoadOptions
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
         Applied,
         CostEntry,
         CostMatrix,
+        Failure,
+        Failures,
         Interval,
         Matrix,
         OffsetInterval,
@@ -48,9 +52,12 @@ __all__ = [
     "Alternative",
     "Alternatives",
     "Applied",
+    "Booking",
     "Constraints",
     "CostEntry",
     "CostMatrix",
+    "Failure",
+    "Failures",
     "InputError",
     "Interval",
     "LimitError",
@@ -60,20 +67,26 @@ __all__ = [
     "Matrix",
     "NegativeCycleError",
     "Network",
+    "NoCapacityError",
     "OffsetInterval",
     "Offsets",
     "Part",
     "Path",
     "Profile",
+    "Pruned",
     "QpgraphError",
     "Quickest",
+    "Replanned",
     "Shortest",
+    "Slot",
     "Structure",
     "TimeEntry",
     "Transfer",
     "Tree",
     "Units",
     "UnknownIdError",
+    "Usage",
+    "UsageStep",
     "create_app",
     "read",
     "write",
@@ -87,6 +100,7 @@ _MODULES = (
     "network.load_options",
     "network.results",
     "network.planning.results",
+    "network.calendar.results",
     "network.intake",
     "formats",
     "network.queries.all_pairs",

@@ -7,8 +7,7 @@ from datetime import datetime, timedelta, timezone
 import pandas as pd
 import pytest
 
-from qpgraph import InputError, Network, UnknownIdError
-from qpgraph.network.errors import NoCapacityError
+from qpgraph import InputError, Network, NoCapacityError, UnknownIdError
 from tests.oracles import network_of
 
 

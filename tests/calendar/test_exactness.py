@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qpgraph import Network
+from qpgraph import Network, NoCapacityError
 from qpgraph.engine.calendar.timelines import Occupancy, Reservations, most_held
-from qpgraph.network.errors import NoCapacityError
 from qpgraph.network.units import Units
 from tests.calendar.checks import Diary
 from tests.oracles import network_of, random_batch, random_network
