@@ -30,6 +30,7 @@ SAVED_AS = {
     "doubled carriage returns": CLEAN.replace("\n", "\r\r\n"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.rstrip(),
+    "a Markdown fence": f"```csv\n{CLEAN}```\n",
     "pipes": CLEAN.replace(",", "|"),
     "spaces": '# source target lead capacity\n"São Paulo"  Zürich 1.5 2500\n Zürich 007 \t1250.25 1e6 \n',
     "semicolons": CLEAN.replace(",", ";"),

@@ -60,7 +60,7 @@ class _Layout(NamedTuple):
 def read_csv(content: bytes, options: ReadOptions) -> Draft:
     """Links, and the nodes among them if the file is an export or has a table of them."""
     notes: list[str] = []
-    content = _with_line_feeds(content)
+    content = _normalised(content)
     layout = _find_layout(content, "links", options)
     table = _read_regular(_body(content, layout), layout, options, notes)
     if _may_hold_several(content, layout, table, options):
@@ -91,7 +91,7 @@ def read_node_csv(content: bytes, options: ReadOptions) -> Table:
 
 def read_table(content: bytes, kind: Kind, options: ReadOptions, notes: list[str], offset: int = 0) -> Table:
     """The rows below the first header that suits `kind`. `offset` lines of the file precede `content`."""
-    content = _with_line_feeds(content)
+    content = _normalised(content)
     layout = _find_layout(content, kind, options)._replace(offset=offset)
     table = _read_regular(_body(content, layout), layout, options, notes) if kind == "links" else None
     return _finished(content, layout, table, "line" if kind == "links" or offset else "node file line", notes)
@@ -99,9 +99,9 @@ def read_table(content: bytes, kind: Kind, options: ReadOptions, notes: list[str
 
 def csv_matrices(content: bytes, name: str, options: ReadOptions, notes: list[str]) -> list[Matrix]:
     """The matrices in a file of this `name`, if it starts with one."""
-    content = _with_line_feeds(content)
+    content = _normalised(content)
     for delimiter, records in _samples(content, options, _MATRIX_SAMPLE_ROWS):
-        if starts_with_matrix([row for _, row in records]):
+        if any(len(row) > 2 for _, row in records) and starts_with_matrix([row for _, row in records]):
             rows = [row for _, row in _records(content.decode(), delimiter, lenient=True)]
             check_shape(max(map(len, rows)) - 1, rows)
             found = find_matrices(
@@ -111,7 +111,10 @@ def csv_matrices(content: bytes, name: str, options: ReadOptions, notes: list[st
     return []
 
 
-def _with_line_feeds(content: bytes) -> bytes:
+def _normalised(content: bytes) -> bytes:
+    """`content` with line feeds for old Mac line ends, and without the end of a Markdown fence around it."""
+    if content.startswith(b"```"):
+        content = content.rstrip().removesuffix(b"```")
     return content if content.find(b"\n", 0, _SAMPLE_BYTES) >= 0 else content.replace(b"\r", b"\n")
 
 

@@ -173,7 +173,7 @@ def heads(names: list[str], kind: Kind, options: ReadOptions) -> bool:
         chosen = options.columns.get(field)
         return bool(positions(names, chosen) if chosen else field in known or candidates(names, field))
 
-    if len(names) > MOST_COLUMNS:
+    if len(names) > MOST_COLUMNS or (kind == "links" and len(names) < 2):
         return False
     if kind == "nodes":
         own = any("node_id" in dialect.known(names) for dialect in DIALECTS)

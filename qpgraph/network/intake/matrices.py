@@ -149,7 +149,7 @@ def _label(cell: object) -> str:
 def _head(rows: Sequence[Row], at: int) -> tuple[int, str, list[str]] | None:
     """If the row `at` heads a matrix: how many empty columns are to its left, its corner, and its labels."""
     below = rows[at + 1 : at + 1 + _ROWS_COMPARED]
-    if len(below) < 2:
+    if len(below) < 2 or len(rows[at]) < 2:
         return None
     margin = next(column for column, cell in enumerate(below[0]) if _label(cell))
     names = [_label(cell) for cell in rows[at][margin:]]
