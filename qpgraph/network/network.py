@@ -21,6 +21,7 @@ from qpgraph.network.queries.shortest import CostQuestions
 from qpgraph.network.queries.structure import structure
 from qpgraph.network.queries.trees import TreeQuestions
 from qpgraph.network.results import Applied, Structure
+from qpgraph.network.schedules.methods import ScheduleMethods
 from qpgraph.network.state.changes import Change, propose_changes
 from qpgraph.network.state.changes import applied as applied
 from qpgraph.network.state.versions import View, data_of, first_view
@@ -36,6 +37,7 @@ class Network(
     PlanQuestions,
     FailureQuestions,
     CalendarMethods,
+    ScheduleMethods,
 ):
     """Nodes, and links that have a lead and a capacity. Get one from `qpgraph.read` or `Network.from_pandas`.
 

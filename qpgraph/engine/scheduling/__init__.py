@@ -1,0 +1,1 @@
+"""Plans many transfers together, and proves how good the plan is."""

@@ -1,0 +1,236 @@
+"""Prices for the resources: the duals of a multicommodity flow, solved in HiGHS by column generation.
+
+Any prices give a valid bound, since `Market.quote` is exact. So the program may stop anywhere, and its
+tolerances do no harm. Transfers may split here, and `max_lead`, `max_hops` and `via` are not minded.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from highspy import HighsModelStatus
+from scipy.sparse import csc_array, hstack
+
+from qpgraph.engine.planning.highs import new_program, solve
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
+from qpgraph.engine.primitives.jit import as_int, direct, hot_kernel
+from qpgraph.engine.scheduling.budget import Budget
+from qpgraph.engine.scheduling.instance import Paths, Resources, Transfers, no_paths
+from qpgraph.engine.scheduling.priced_paths import (
+    Prices,
+    Search,
+    cheapest_path,
+    new_search,
+    path_price,
+    store,
+)
+
+_SOLVED, _ROWS_AT_ONCE = 1e-9, 100
+
+
+class Quote(NamedTuple):
+    """At these `prices`, the least that each transfer pays, and by which path."""
+
+    prices: Floats
+    costs: Floats
+    paths: Paths
+
+
+class Market:
+    """Quotes for the transfers numbered `members`, which end by `horizon`. The others pay nothing."""
+
+    def __init__(
+        self, resources: Resources, transfers: Transfers, pool: Paths, members: Ints, horizon: float
+    ) -> None:
+        self.resources, self.transfers, self.members = resources, transfers, members
+        self._pool, self._search = pool, new_search(resources.graph)
+        self._spans = horizon - transfers.not_before
+
+    def quote(self, prices: Floats, budget: Budget) -> Quote | None:
+        """None if time runs out."""
+        count, _, hops = self._pool.links.shape
+        quote = Quote(prices, np.zeros(count), no_paths(count, 1, hops))
+        problem = self.resources, self.transfers, self._pool, self._spans, self._search
+        flat = Prices(prices, np.zeros(len(prices)))
+        done = budget.covers(
+            len(self.members), lambda at, stop: _quote(*problem, flat, *quote[1:], self.members[at:stop])
+        )
+        return quote if done else None
+
+    def columns(self, paths: Paths) -> csc_array:
+        """The volume that each member holds of each resource on its path."""
+        links, owner = paths.flat()
+        lead, taken = paths.lead[:, 0], self.resources.taken[links]
+        share = np.divide(lead, self._spans, out=np.zeros(len(lead)), where=lead < self._spans)
+        owner = owner[(taken != NONE).nonzero()[0]]
+        entries = (self.transfers.size / (1 - share))[owner], (taken[taken != NONE], owner)
+        return csc_array(entries, (len(self.resources.capacity), len(lead)))[:, self.members]
+
+
+class Flow:
+    """Fits the members into the volumes that are `free`, with rows only for the resources that overflow.
+
+    It finds the least factor by which the volumes must grow or, if `selective`, the most members that fit.
+    """
+
+    def __init__(self, market: Market, free: Floats, selective: bool) -> None:
+        self._market, self._free, self._selective = market, free, selective
+        self._program, count = new_program(presolve="off"), len(market.members)
+        self._matrix = csc_array((len(free), 0))
+        self._rows, self._found = np.empty(0, np.int64), list[tuple[Ints, Paths]]()
+        nothing = np.empty(0, np.int32)
+        self._program.addRows(
+            count,
+            np.full(count, -math.inf if selective else 1.0),
+            np.ones(count),
+            0,
+            np.zeros(count, np.int32),
+            nothing,
+            np.empty(0),
+        )
+        self._program.addCol(
+            float(not selective), float(selective), 1.0 if selective else math.inf, 0, nothing, np.empty(0)
+        )
+        self._shares = np.empty(0)
+
+    def best_quote(self, prices: Floats, start: Paths, budget: Budget) -> Quote | None:
+        """The quote that proves the most, beginning with these prices and paths."""
+        market, members = self._market, self._market.members
+        if (best := market.quote(self._scaled(prices), budget)) is None:
+            return None
+        for paths in (start, best.paths):
+            self._add_columns(paths, np.arange(len(members), dtype=np.int32))
+        pull = 0.5
+        while (solved := self._solve(budget)) is not None:
+            optimum, duals, paid = solved
+            # Prices that are pulled towards the best so far find better columns than the duals, which swing.
+            if (quote := market.quote(pull * best.prices + (1 - pull) * duals, budget)) is None:
+                break
+            best = max(quote, best, key=self._worth)
+            if self._worth(best) >= optimum - _SOLVED * abs(optimum):
+                break
+            gain = paid - duals @ market.columns(quote.paths)
+            if len(better := np.flatnonzero(gain > _SOLVED * abs(paid) + 1e-14).astype(np.int32)):
+                self._add_columns(quote.paths, better)
+            elif pull == 0:
+                break
+            pull = 0.2 if len(better) else 0.0
+        return best
+
+    def rounded(self, fallback: Paths) -> Paths:
+        """For each member, the path that carries most of it in the last solution."""
+        paths, most, first = Paths._make(map(np.copy, fallback)), np.zeros(len(fallback.hops)), 0
+        for owners, found in self._found:
+            shares, first = self._shares[first : first + len(owners)], first + len(owners)
+            if len(shares):
+                wins = shares > most[owners]
+                most[owners[wins]] = shares[wins]
+                for column, own in zip(paths, found, strict=True):
+                    column[owners[wins]] = own[wins]
+        return paths
+
+    def _scaled(self, prices: Floats) -> Floats:
+        return prices / (1.0 if self._selective else self._supply(prices) or 1.0)
+
+    def _supply(self, prices: Floats) -> float:
+        return float(prices[prices > 0] @ self._free[prices > 0])
+
+    def _worth(self, quote: Quote) -> float:
+        """The bound on the program's optimum that a quote gives."""
+        costs, supply = quote.costs[self._market.members], self._supply(quote.prices)
+        if self._selective:
+            return -supply - float(np.maximum(0, 1 - costs).sum())
+        return float(costs.sum()) / supply if supply else 0.0
+
+    def _add_columns(self, paths: Paths, which: Ints) -> None:
+        block, count = self._market.columns(paths)[:, which], len(which)
+        block.data = np.minimum(block.data / self._free[block.indices], 1e9)
+        own = csc_array((np.ones(count), which, np.arange(count + 1)), (len(self._market.members), count))
+        entries = hstack((own.T, block[self._rows].T), format="csr")
+        costs, rows = np.full(count, -float(self._selective)), self._market.members[which]
+        self._program.addCols(
+            count,
+            costs,
+            np.zeros(count),
+            np.full(count, math.inf),
+            entries.nnz,
+            entries.indptr[:-1],
+            entries.indices,
+            entries.data,
+        )
+        self._matrix = hstack((self._matrix, block), format="csc")
+        self._found.append((rows, Paths._make(column[rows] for column in paths)))
+
+    def _solve(self, budget: Budget) -> tuple[float, Floats, Floats] | None:
+        """The optimum, the price of each resource, and the most that a member's new path may cost."""
+        program, count = self._program, len(self._market.members)
+        while budget.lasts() and solve(program, budget, linear=True) == HighsModelStatus.kOptimal:
+            solution = program.getSolution()
+            values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+            self._shares = values[1:]
+            excess = self._matrix @ self._shares - values[0] * (1 + 1e-8)
+            excess[self._rows] = 0
+            if excess.max() <= 0:
+                prices = np.zeros(len(self._free))
+                prices[self._rows] = np.maximum(0, -duals[count:]) / self._free[self._rows]
+                return program.getObjectiveValue(), prices, duals[:count] + self._selective
+            rows = np.argsort(-excess)[: min(_ROWS_AT_ONCE + len(self._rows), np.count_nonzero(excess > 0))]
+            entries = hstack((csc_array(-np.ones((len(rows), 1))), self._matrix[rows]), format="csr")
+            program.addRows(
+                len(rows),
+                np.full(len(rows), -math.inf),
+                np.zeros(len(rows)),
+                entries.nnz,
+                entries.indptr[:-1],
+                entries.indices,
+                entries.data,
+            )
+            self._rows = np.append(self._rows, rows)
+        return None
+
+
+@direct
+@hot_kernel
+def _quote(
+    resources: Resources,
+    transfers: Transfers,
+    pool: Paths,
+    spans: Floats,
+    search: Search,
+    prices: Prices,
+    costs: Floats,
+    paths: Paths,
+    members: Ints,
+) -> None:
+    """To end within `span`, a path of some lead holds a volume of at least size / (1 - lead / span).
+
+    Dinkelbach's method finds the least such volume times price, from the best path in the pool.
+    """
+    for at in range(len(members)):
+        transfer, least = as_int(members[at]), np.inf
+        size, span = transfers.size[transfer], spans[transfer]
+        floor = max(transfers.floor[transfer], size / span * (1 - 1e-9))
+        for place in range(pool.hops.shape[1]):
+            hops, lead, links = (
+                as_int(pool.hops[transfer, place]),
+                pool.lead[transfer, place],
+                pool.links[transfer, place],
+            )
+            if hops and lead < span and pool.capacity[transfer, place] >= floor:
+                price = path_price(resources, prices, links, hops, 0.0) / (1 - lead / span)
+                if price < least:
+                    least = price
+                    store(paths, transfer, 0, links, (hops, lead, pool.capacity[transfer, place]))
+        while 0 < least < np.inf:
+            found = cheapest_path(
+                resources, transfers, prices, search, transfer, (0.0, floor, least / span, 0.0)
+            )
+            price = path_price(resources, prices, search.links, found[0], 0.0) / (1 - found[1] / span)
+            if found[0] == 0 or found[1] >= span or price >= least:
+                break
+            least = price
+            if found[0] <= paths.links.shape[2]:
+                store(paths, transfer, 0, search.links, found)
+            if span == np.inf:
+                break
+        costs[transfer] = size * least if least < np.inf else 0.0

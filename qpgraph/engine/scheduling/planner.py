@@ -1,0 +1,259 @@
+"""Runs the stages of planning within a time limit, and keeps the best plan that any of them finds."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from qpgraph.engine.calendar.timelines import Occupancy
+from qpgraph.engine.engine import Engine
+from qpgraph.engine.metrics import Rows
+from qpgraph.engine.paths import Route
+from qpgraph.engine.primitives.arrays import NONE, Floats
+from qpgraph.engine.queries.constrained import ConstrainedSearch
+from qpgraph.engine.queries.slots import Demand, Slot, soonest_slot
+from qpgraph.engine.scheduling.bounds import Bounds
+from qpgraph.engine.scheduling.budget import Budget
+from qpgraph.engine.scheduling.instance import (
+    Objective,
+    Paths,
+    Plan,
+    paths_of,
+    plan_of,
+    resources_of,
+    transfers_of,
+)
+from qpgraph.engine.scheduling.one_by_one import booked_in_turn, end_by
+from qpgraph.engine.scheduling.orders import OrderSearch, Rank
+from qpgraph.engine.scheduling.placement import tightened
+from qpgraph.engine.scheduling.profiles import free_volumes, profiles_of
+from qpgraph.engine.scheduling.replay import fits
+from qpgraph.engine.scheduling.routing import Router
+
+PROVED = 1e-9
+"""A gap this small is rounding."""
+
+# A gap that is not worth more of the caller's time.
+_CLOSE_ENOUGH = 1e-4
+
+# Booking one by one gets this long even after the time is up, so that a short limit keeps its guarantee.
+_GRACE_SECONDS = 0.25
+
+_LABELS_PER_DETOUR = 20_000
+
+
+class Planner:
+    """Plans transfers that have a path of at least one link. `idle` holds their slots on an idle network.
+
+    It has a `plan` as soon as it is made. `alone` holds the best slot known for each transfer by itself.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        network: Rows,
+        occupancy: Occupancy,
+        demands: Sequence[Demand],
+        deadlines: Sequence[float],
+        idle: Sequence[Slot],
+        objective: Objective,
+    ) -> None:
+        self._engine, self._network, self._occupancy, self._objective = engine, network, occupancy, objective
+        self._demands, self._deadlines, self.alone = demands, deadlines, list(idle)
+        self.resources, self.transfers = (
+            resources_of(engine, network, occupancy),
+            transfers_of(demands, deadlines),
+        )
+        self._origin = float(self.transfers.not_before.min())
+        self._profiles = profiles_of(self.resources, occupancy, self._origin)
+        self._problem = self.resources, self.transfers, self._profiles
+        self._router = Router(*self._problem, paths_of([slot.route for slot in idle]))
+        self.bounds = Bounds(*self._problem, self._router, np.array([*map(self._soonest, range(len(idle)))]))
+        self._plans: list[Plan] = []
+        self._orders = OrderSearch(*self._problem, self._router, objective, self._offer)
+        self._orders.try_rules(Budget(math.inf, lambda: None), 1)
+
+    @property
+    def plan(self) -> Plan:
+        """The best so far."""
+        return self._plans[-1]
+
+    @property
+    def gap(self) -> float:
+        """By what share the plan may be longer than the best, counted from the first release."""
+        value, bound = self._value(self.plan.end), self._value(self.bound_on_ends)
+        return max(0.0, value / bound - 1) if bound > 0 else math.inf if value > 0 else 0.0
+
+    @property
+    def bound_on_ends(self) -> Floats:
+        """Ends whose last, or whose mean, is the lower bound."""
+        return np.array([self.bounds.makespan]) if self._objective == "makespan" else self.bounds.ends
+
+    @property
+    def has_fewest_late(self) -> bool:
+        """Whether only those are late that would be so on their own."""
+        return self._late(self.plan.end) <= self._late(self.bounds.alone)
+
+    def begin_with(self, routes: Sequence[Route | None]) -> None:
+        """Take over the paths of an earlier plan."""
+        self._router.add(paths_of(routes), choose=True)
+
+    def improve(self, budget: Budget, guarantee: bool) -> None:
+        """Search until the plan is proved, nothing helps any more, or the time is up.
+
+        With `guarantee`, the plan is also held against booking one by one.
+        """
+        work = budget.part(0.95)
+        self._look_alone(work.part(0.2))
+        self._route(work.part(0.2), 24)
+        self._orders.try_rules(work.part(0.2))
+        self._prove(work.part(0.35))
+        if guarantee and not self._is_within(PROVED):
+            self._book_in_turn(work.extended_to(_GRACE_SECONDS))
+        self._search(work)
+        order = np.argsort(self.transfers.size, kind="stable").astype(np.int32)
+        self._offer(tightened(*self._problem, self.plan, order, budget))
+
+    def replayed(self) -> Plan:
+        """The best plan, once the calendar has been seen to take it."""
+        if not fits(self.resources, self.transfers, self._occupancy, self.plan):
+            raise AssertionError("The planner made a schedule that does not fit. Please report this.")
+        return self.plan
+
+    def shares(self) -> Floats:
+        """How much of the bound rests on each resource. They add up to 1, unless it rests on none."""
+        shares, ends, releases = self.bounds.shares.copy(), self.bounds.alone, self.transfers.not_before
+        if self._objective == "makespan" and shares.any():
+            return shares
+        for at in [int(ends.argmax())] if self._objective == "makespan" else range(len(ends)):
+            slot = self.alone[at]
+            taken = self.resources.taken[slot.route.links].ravel()
+            taken = taken[taken != NONE]
+            if slot.start > releases[at] or slot.rate < min(slot.route.capacity, self._demands[at].max_rate):
+                free = free_volumes(self._profiles, releases[at], slot.end)[taken]
+                narrowest = taken[free == free.min()]
+            else:
+                narrowest = taken[self.resources.capacity[taken] == slot.rate]
+            shares[narrowest] += (slot.end - releases[at] - slot.route.lead) / max(1, len(narrowest))
+        return np.asarray(shares / (shares.sum() or 1.0))
+
+    def _offer(self, plan: Plan) -> Rank:
+        rank = self._rank(plan)
+        if not self._plans or _is_better(rank, self._rank(self.plan)):
+            self._plans = [plan]
+        return rank
+
+    def _rank(self, plan: Plan) -> Rank:
+        return self._late(plan.end), self._value(plan.end), float((plan.end - self._origin).mean())
+
+    def _late(self, ends: Floats) -> int:
+        return int(np.count_nonzero(ends > self.transfers.deadline))
+
+    def _value(self, ends: Floats) -> float:
+        return float(
+            (ends - self._origin).max() if self._objective == "makespan" else (ends - self._origin).mean()
+        )
+
+    def _is_within(self, gap: float) -> bool:
+        return self.has_fewest_late and self.gap <= gap
+
+    def _soonest(self, at: int) -> float:
+        slot = self.alone[at]
+        return end_by(slot, self._deadlines[at]) if slot.optimal else self._demands[at].not_before
+
+    def _look_alone(self, budget: Budget) -> None:
+        """Find each transfer's soonest slot around what is booked, for the bound and for its path."""
+        for at in np.argsort(-self.bounds.alone).tolist():
+            if self._demands[at].not_before < self._occupancy.idle_from and budget.lasts():
+                found = soonest_slot(self._engine, self._network, self._occupancy, self._demands[at])
+                self.alone[at] = found or self.alone[at]
+                self.bounds.alone[at] = max(self.bounds.alone[at], self._soonest(at))
+        if self._origin < self._occupancy.idle_from:
+            self._router.add(paths_of([slot.route for slot in self.alone]))
+
+    def _route(self, budget: Budget, rounds: int) -> None:
+        router = self._router
+        for _ in range(rounds):
+            if self._is_within(PROVED) or not budget.lasts():
+                break
+            router.reroute(budget)
+            if router.rounds.bit_count() == 1:
+                self._add_detours(budget.part(0.3))
+        self._orders.take_paths()
+
+    def _add_detours(self, budget: Budget) -> None:
+        """Cheap paths for the transfers whose constraints the router's own search cannot be sure to meet."""
+        engine, prices = self._engine, self._router.busy_prices
+        costs, routes = np.append(prices, 0.0)[self.resources.taken].sum(axis=1), dict[int, Route]()
+        for at, (sources, target, _, _, least, _, rules) in enumerate(self._demands):
+            if not rules.are_per_link and budget.lasts():
+                rules = rules._replace(floor=max(rules.floor, least), effort=None)
+                with engine.workspace() as workspace:
+                    others = [source for source in sources if source != target]
+                    search = ConstrainedSearch(engine, workspace, others, target, rules, costs)
+                    if found := search.best(most_labels=_LABELS_PER_DETOUR):
+                        routes[at] = found.route
+        if routes:
+            self._router.add(paths_of([routes.get(at) for at in range(len(self._demands))]))
+
+    def _prove(self, budget: Budget) -> None:
+        if self._objective == "mean_end":
+            self.bounds.raise_ends(self.plan.end, budget)
+        elif self.gap > PROVED and (paths := self.bounds.raise_makespan(float(self.plan.end.max()), budget)):
+            self._router.add(self._allowed(paths), choose=True)
+
+    def _allowed(self, paths: Paths) -> Paths:
+        """The paths that keep to the constraints which the flow does not mind."""
+        transfers = self.transfers
+        short = (paths.hops[:, 0] <= transfers.max_hops) & (paths.lead[:, 0] <= transfers.max_lead)
+        return paths._replace(hops=paths.hops * (short & ~transfers.has_via)[:, None])
+
+    def _book_in_turn(self, budget: Budget) -> None:
+        """Book one by one, for as long as that could still turn out better, and be done in time.
+
+        A caller may book a late transfer all the same, or put it off. Both are tried if any is late.
+        """
+        problem = self._engine, self._network, self._occupancy, self.resources, self._demands, self._deadlines
+        for defer in (True, False):
+            ends, slots, seconds, any_late = self.bounds.alone.copy(), dict[int, Slot](), budget.left, False
+            for turn, (at, slot) in enumerate(booked_in_turn(*problem, defer), 1):
+                ends[at] = slot.end if slot else max(ends[at], np.nextafter(self._deadlines[at], math.inf))
+                any_late |= ends[at] > self._deadlines[at]
+                slots |= {at: slot} if slot else {}
+                spent = seconds - budget.left
+                if not budget.lasts() or (spent > seconds / 8 and spent * len(ends) > 2 * seconds * turn):
+                    return
+                if turn % 8 == 0 and (self._late(ends), self._value(ends)) > self._rank(self.plan)[:2]:
+                    break
+            if len(slots) == len(ends):
+                self._offer(plan_of([slots[at] for at in range(len(ends))]))
+            self._router.add(paths_of([slots[at].route if at in slots else None for at in range(len(ends))]))
+            if not any_late:
+                return
+
+    def _search(self, budget: Budget) -> None:
+        """Better paths help where the plan ends as soon as its volumes allow, and better orders elsewhere."""
+        router, orders, patience = self._router, self._orders, 200 + 20 * len(self._demands)
+        tries = 0
+        while budget.lasts() and not self._is_within(_CLOSE_ENOUGH):
+            by_volume = (
+                self._objective == "makespan"
+                and self.has_fewest_late
+                and self.plan.end.max() <= router.horizon + PROVED * (router.horizon - self._origin)
+            )
+            if tries == 0 or (by_volume and router.fruitless_rounds < patience / 8):
+                horizon, tries = router.horizon, tries + 1
+                self._route(budget, 4)
+                if router.horizon < horizon or tries == 1:
+                    orders.try_rules(budget, 1)
+            elif orders.fruitless < patience:
+                orders.improve(self.bounds.makespan, budget)
+            else:
+                break
+
+
+def _is_better(rank: Rank, other: Rank) -> bool:
+    """Rounding noise in the objective does not outweigh the rest."""
+    if rank[0] == other[0] and math.isclose(rank[1], other[1], rel_tol=1e-12):
+        return rank[2] < other[2]
+    return rank < other
