@@ -5,7 +5,7 @@ WITH node LIMIT $nodes
 WITH collect(node) AS nodes
 CALL (nodes) {
   UNWIND nodes AS node
-  MATCH (node)-[ours:LINK|QUICKEST|LEAST_COST]-(:QpStaged {qp_load: $load})
+  MATCH (node)-[ours:LINK|QUICKEST|LEAST_COST|BOOKED_FROM|BOOKED_TO]-(:QpStaged {qp_load: $load})
   WITH DISTINCT ours LIMIT $relationships
   DELETE ours
   RETURN count(*) AS deleted

@@ -4,7 +4,10 @@ SET n.name = n.name
 WITH n
 WHERE n.commit = $entry.parent AND n.version = $entry.version - 1
   AND n.format = $format AND n.migrating_from IS NULL
-SET n.version = $entry.version, n.commit = $entry.commit
+// The nodes and links are as they were at version `calendar_since`, so paths stored since then stay current.
+SET n.calendar_since = CASE WHEN $calendar_only THEN coalesce(n.calendar_since, $entry.version - 1) END
+SET n.version = $entry.version, n.commit = $entry.commit,
+    n.stored_version = CASE WHEN n.stored_version >= n.calendar_since THEN $entry.version ELSE n.stored_version END
 CREATE (c:QpChange $entry)
 SET c.at = datetime()
 FOREACH (receipt IN $receipts | CREATE (r:QpReceipt) SET r = receipt, r.at = datetime())
@@ -30,4 +33,5 @@ CALL () {
   SET link += CASE size(keys(was)) WHEN 1 THEN write.row ELSE write.fields END
   RETURN collect(was) AS links
 }
+// include store/write_bookings
 RETURN nodes, links

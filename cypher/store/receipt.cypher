@@ -1,2 +1,2 @@
 MATCH (r:QpReceipt {network: $network, key: $key})
-RETURN r {.key, .request, .version, .created, .added_links, .added_nodes} AS receipt
+RETURN r {.key, .request, .version, .created, .added_links, .added_nodes, .answer} AS receipt

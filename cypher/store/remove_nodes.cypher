@@ -9,6 +9,10 @@ CALL (node) {
   DELETE ours
   RETURN count(CASE type WHEN 'LINK' THEN 1 END) AS links
 }
+CALL (node) {
+  MATCH (node)<-[ours:BOOKED_FROM|BOOKED_TO]-(:QpBooking)
+  DELETE ours
+}
 REMOVE node:QpNode, node.network
 WITH node, was, links
 CALL (node) {

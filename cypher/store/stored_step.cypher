@@ -7,4 +7,6 @@ WHERE n.format = $format AND ($writer IS NULL OR n.stored_writer = $writer AND n
 SET n += $properties,
     n.stored_step = coalesce(n.stored_step, 0) + 1,
     n.stored_lease = CASE WHEN $lease > 0 THEN datetime.realtime() + duration({seconds: $lease}) END
+// Rows that are exact for a version are so for the later ones that changed only the calendar.
+SET n.stored_version = CASE WHEN n.stored_version >= n.calendar_since THEN n.version ELSE n.stored_version END
 RETURN n.stored_step AS step

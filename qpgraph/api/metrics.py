@@ -1,5 +1,6 @@
 """What Prometheus is told."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -9,6 +10,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from qpgraph.network.errors import UnknownIdError
+from qpgraph.network.state.versions import view_of
 from qpgraph.sync import Catalog
 from qpgraph.sync.stored import StoredPaths
 
@@ -18,6 +20,9 @@ _PER_NETWORK = {
     "network_version_lag": "Versions in Neo4j that this server has yet to take in.",
     "stored_paths_lag": "Versions by which the paths stored in Neo4j are behind.",
     "network_links": "Links, open or closed.",
+    "network_bookings": "Bookings that hold their slot, or did until they ended.",
+    "network_bookings_displaced": "Bookings that have lost their slot, and wait for a replan.",
+    "network_holds": "Holds on links.",
     "network_memory_bytes": "What the network counts towards the memory limit.",
     "network_problems": "Invalid direct edits that keep the network from following Neo4j.",
 }
@@ -67,12 +72,16 @@ class Metrics(Collector):
 
 
 def _readings(catalog: Catalog, stored: StoredPaths, name: str) -> dict[str, float]:
-    status = catalog.status(name)
+    status, network = catalog.status(name), catalog.get(name)
+    counts = Counter((row.kind, row.state) for row in view_of(network).calendar)
     return {
         "network_version": status.version,
         "network_version_lag": status.database_version - status.version,
         "stored_paths_lag": stored.lag(name),
-        "network_links": catalog.get(name).link_count,
+        "network_links": network.link_count,
+        "network_bookings": counts["booking", "booked"],
+        "network_bookings_displaced": counts["booking", "displaced"],
+        "network_holds": counts["hold", "booked"],
         "network_memory_bytes": status.memory,
         "network_problems": len(status.problems),
     }

@@ -10,15 +10,19 @@ from flask import Blueprint, Response, redirect, request, send_from_directory
 from werkzeug import Response as BaseResponse
 
 from qpgraph.api.http.call import root_of
+from qpgraph.api.http.ids import route_any_id
 from qpgraph.api.routes import ROUTES
 from qpgraph.api.spec import openapi
 from qpgraph.store import statements
 
 pages = Blueprint("pages", __name__)
+pages.record_once(lambda state: route_any_id(state.app, ROUTES))
 
 _WEB = Path(__file__).parents[1] / "web"
 _REFERENCE = Path(__file__).with_name("reference")
 _SWAGGER_UI = Path(str(files("flask_swagger_ui") / "dist"))
+# Python would ask the registry on Windows, where another program may have made .js text/plain.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".svg": "image/svg+xml"}
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; font-src 'self'; "
     "worker-src 'self'; img-src 'self' data: blob:; base-uri 'none'; form-action 'none'; "
@@ -36,7 +40,7 @@ def page() -> BaseResponse:
 
 @pages.get("/static/<path:file>")
 def web(file: str) -> Response:
-    return send_from_directory(_WEB, file)
+    return _static(_WEB, file)
 
 
 @pages.get("/static/cypher/<file>")
@@ -46,7 +50,7 @@ def inspection(file: str) -> Response:
 
 @pages.get("/docs")
 def reference() -> Response:
-    html = (_REFERENCE / "index.html").read_text()
+    html = (_REFERENCE / "index.html").read_text(encoding="utf-8")
     # Its links are relative to /docs/, and /docs is a level above that.
     if not request.path.endswith("/"):
         html = html.replace('"./', '"docs/')
@@ -55,7 +59,7 @@ def reference() -> Response:
 
 @pages.get("/docs/<file>")
 def reference_file(file: str) -> Response:
-    return send_from_directory(_SWAGGER_UI if file.startswith("swagger-ui") else _REFERENCE, file)
+    return _static(_SWAGGER_UI if file.startswith("swagger-ui") else _REFERENCE, file)
 
 
 @pages.get("/openapi.json")
@@ -71,6 +75,10 @@ def confine(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = _POLICY
     response.headers["Referrer-Policy"] = "same-origin"
     return response
+
+
+def _static(folder: Path, file: str) -> Response:
+    return send_from_directory(folder, file, mimetype=_MEDIA_TYPES.get(Path(file).suffix))
 
 
 @cache

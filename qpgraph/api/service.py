@@ -3,7 +3,7 @@
 from wsgiref.types import WSGIEnvironment
 
 from qpgraph.api.http.limits import ServiceLimits
-from qpgraph.api.http.shares import shares_of
+from qpgraph.api.http.shares import SHARES, shares_of
 from qpgraph.api.metrics import Metrics
 from qpgraph.network.errors import QpgraphError
 from qpgraph.sync import Catalog
@@ -29,6 +29,7 @@ class Service:
         """The networks, and their stored paths, for the request with this environment."""
         if (parts := self._parts) is None:
             raise NotReadyError(f"The service is {self.activity}. Try again once /ready gives 200.")
+        environ[SHARES] = self.shares
         return parts
 
     def open(self, catalog: Catalog, stored: StoredPaths) -> None:

@@ -1,10 +1,12 @@
-"""GraphWrites one version: its log entry, its receipt and its rows."""
+"""Writes one version: its log entry, its receipt and its rows."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple
 
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.fields import LINK_KEYS, LinkRow, NodeRow, Row
+from qpgraph.store.bookings import booking_properties, remove_bookings
 from qpgraph.store.database import Run
 from qpgraph.store.errors import EditedError, OvertakenError
 from qpgraph.store.graph import holds
@@ -23,27 +25,34 @@ class RowWrite(NamedTuple, Generic[Row]):
 
 @dataclass(slots=True)
 class GraphWrites:
-    """What a version changes in the graph. With `force`, rows that were edited directly do not stop it."""
+    """What a version changes in the graph. With `force`, rows that were edited directly do not stop it.
+
+    The bookings that it changes are in its entry. `rejoined` are others, whose ends it has brought back.
+    """
 
     nodes: list[RowWrite[NodeRow]] = field(default_factory=list)
     links: list[RowWrite[LinkRow]] = field(default_factory=list)
     removed_nodes: list[NodeRow] = field(default_factory=list)
     removed_links: list[LinkRow] = field(default_factory=list)
+    rejoined: list[BookingRow] = field(default_factory=list)
     force: bool = False
 
 
 def write_version(run: Run, network: str, entry: Entry, writes: GraphWrites, receipt: Receipt | None) -> None:
-    """RowWrite all of it, or raise; the transaction must then be rolled back."""
+    """Write all of it, or raise; the transaction must then be rolled back."""
     rows = run(
         "store/commit",
         network=network,
         format=FORMAT,
         nodes=[_parameters(write, ["id"]) for write in writes.nodes],
         links=[_parameters(write, LINK_KEYS) for write in writes.links],
+        bookings=[booking_properties(row) for row in (*entry.bookings, *writes.rejoined)],
+        calendar_only=entry.is_calendar_only,
         **record_parameters(network, entry, receipt),
     )
     if not rows:
         raise OvertakenError(network)
+    remove_bookings(run, network, entry.removed_bookings)
     expected = [
         _as_expected(rows[0]["nodes"], {write.row.id: write.before for write in writes.nodes}),
         _as_expected(rows[0]["links"], {write.row.id: write.before for write in writes.links}),

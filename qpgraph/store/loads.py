@@ -5,19 +5,22 @@ swaps the labels of the old nodes and the new, and the old are cleared in steps.
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import chain
 from typing import Any
 
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import NetworkData
 from qpgraph.network.state.edit import Edit
+from qpgraph.store.bookings import write_bookings
 from qpgraph.store.database import Database, Run
 from qpgraph.store.errors import DatabaseError, DatabaseUnavailableError, UnknownOutcomeError
 from qpgraph.store.heads import FORMAT, Head
 from qpgraph.store.lists import properties_of
 from qpgraph.store.log import Entry, Kind, Receipt, new_token, record_parameters
-from qpgraph.store.snapshots import to_parts
+from qpgraph.store.snapshots import to_booking_parts, to_parts
 
 STEP_ROWS = 10_000
 
@@ -30,6 +33,7 @@ class Load:
 
     def __init__(self, database: Database, network: str) -> None:
         self._database, self._network, self._has_graph, self.id = database, network, False, new_token()
+        self._parts = 0
 
     def stage_graph(self, data: NetworkData) -> None:
         self._has_graph = True
@@ -39,33 +43,43 @@ class Load:
             self._step("store/stage_links", links=[properties_of(row) for row in data.link_rows(part)])
 
     def stage_snapshot(self, data: NetworkData) -> None:
-        for part in to_parts(data):
-            self._step("store/stage_part", part=part)
+        for part in chain(to_parts(data), to_booking_parts(data.bookings)):
+            self._step("store/stage_part", part=part | {"part": self._parts})
+            self._parts += 1
 
-    def publish(self, run: Run, version: int, commit: str) -> None:
-        """Put what is staged in the place of what was there. The caller holds the network's lock."""
+    def publish(self, run: Run, version: int, commit: str, bookings: Sequence[BookingRow] = ()) -> None:
+        """Put what is staged in the place of what was there. The caller holds the network's lock.
+
+        `bookings` are those that could not be staged, since only the holder of the lock knows them all.
+        """
         self._renew(run)
-        names = {"network": self._network, "load": self.id}
+        names, parts = {"network": self._network, "load": self.id}, self._parts
+        for part in to_booking_parts(bookings):
+            run("store/stage_part", load=self.id, part=part | {"part": parts})
+            parts += 1
         if self._has_graph:
+            run("store/detach_bookings", network=self._network)
             run("store/keep_nodes", **names)
         _retire(run, self._network, nodes=self._has_graph)
         if self._has_graph:
             run("store/publish_nodes", **names)
-        run("store/publish_snapshot", **names, version=version, commit=commit)
+        write_bookings(run, self._network, bookings)
+        run("store/publish_snapshot", **names, version=version, commit=commit, parts=parts)
         run("store/set_head", network=self._network, properties={"snapshot": version})
         run("store/end_load", load=self.id)
 
     def publish_version(
         self, run: Run, head: Head, data: NetworkData, ordering: str, receipt: Receipt | None = None
     ) -> Entry:
-        """Publish what is staged as the version after `head`."""
+        """Publish what is staged, and the bookings of `data`, as the version after `head`."""
         entry = _next_entry(run, head, "load")
-        self.publish(run, entry.version, entry.commit)
+        self.publish(run, entry.version, entry.commit, data.bookings)
         properties = {
             "format": FORMAT,
             "version": entry.version,
             "commit": entry.commit,
             "loaded": entry.version,
+            "calendar_since": None,
             "time_unit": data.units and data.units.time,
             "data_unit": data.units and data.units.data,
             "ordering": ordering,
@@ -108,7 +122,7 @@ def loading(database: Database, network: str) -> Iterator[Load]:
 def delete_network(run: Run, head: Head) -> Entry:
     """Take away all of a locked network but one log entry, from which its versions will go on."""
     entry = _next_entry(run, head, "delete")
-    _retire(run, head.name, nodes=True)
+    run("store/retire_bookings", network=head.name, load=_retire(run, head.name, nodes=True))
     run("store/delete_head", network=head.name)
     run("store/record", **record_parameters(head.name, entry, None))
     return entry
@@ -129,13 +143,14 @@ def _clear_some(run: Run, load: str) -> bool:
     return False
 
 
-def _retire(run: Run, network: str, *, nodes: bool) -> None:
-    """Turn the snapshot, and the `nodes` too, into an abandoned load, for `clear_remains` to delete."""
+def _retire(run: Run, network: str, *, nodes: bool) -> str:
+    """Turn the snapshot, and the `nodes` too, into an abandoned load, for `clear_remains`. Return its id."""
     remains = new_token()
     run("store/begin_load", load=remains, format=FORMAT, abandoned=True)
     run("store/retire_snapshot", network=network, load=remains)
     if nodes:
         run("store/retire_nodes", network=network, load=remains)
+    return remains
 
 
 def _next_entry(run: Run, head: Head, kind: Kind) -> Entry:

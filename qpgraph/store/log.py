@@ -5,29 +5,30 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.fields import LinkRow, NodeRow
-from qpgraph.network.results import Applied
 from qpgraph.network.state.edit import Edit
-from qpgraph.store.database import Database, Transaction
+from qpgraph.store.bookings import from_texts, to_texts
+from qpgraph.store.database import Database, Run, Transaction
 from qpgraph.store.errors import DatabaseError, TransientError, UnknownOutcomeError
 from qpgraph.store.heads import FORMAT, lock_head
 from qpgraph.store.lists import rows_from_lists, rows_to_lists
 from qpgraph.store.statements import statement
 
-Kind = Literal["load", "batch", "sync", "delete"]
+Kind = Literal["load", "batch", "sync", "calendar", "delete"]
 
 RECEIPT_HOURS = 24
 _PAGE_ROWS = 100_000
 
 _HEADER = ("version", "kind", "commit", "parent")
-_ID_LISTS = ("added_nodes", "removed_nodes", "added_links", "removed_links")
+_ID_LISTS = ("added_nodes", "removed_nodes", "added_links", "removed_links", "removed_bookings")
 
 
 class Entry(NamedTuple):
     """What made one version out of its `parent` commit. A load or a delete lists no rows.
 
-    `nodes` and `links` are the added and changed rows as they became. A link whose ends changed is among
-    both the removed and the added.
+    `nodes`, `links` and `bookings` are the added and changed rows as they became. A link whose ends changed
+    is among both the removed and the added.
     """
 
     version: int
@@ -40,6 +41,8 @@ class Entry(NamedTuple):
     removed_nodes: tuple[str, ...] = ()
     added_links: tuple[str, ...] = ()
     removed_links: tuple[str, ...] = ()
+    bookings: tuple[BookingRow, ...] = ()
+    removed_bookings: tuple[str, ...] = ()
     at: datetime | None = None
 
     @classmethod
@@ -57,11 +60,19 @@ class Entry(NamedTuple):
             tuple(node.id for node in edit.nodes if not node.after),
             tuple(link.id for link in moved if link.after),
             tuple(link.id for link in moved if link.before),
+            tuple(booking.after for booking in edit.bookings if booking.after),
+            tuple(booking.id for booking in edit.bookings if not booking.after),
         )
 
     @property
     def size(self) -> int:
-        return len(self.nodes) + len(self.links) + len(self.removed_nodes) + len(self.removed_links)
+        graph = len(self.nodes) + len(self.links) + len(self.removed_nodes) + len(self.removed_links)
+        return graph + len(self.bookings) + len(self.removed_bookings)
+
+    @property
+    def is_calendar_only(self) -> bool:
+        """Whether it changes bookings or holds, and nothing that a stored path depends on."""
+        return 0 < self.size == len(self.bookings) + len(self.removed_bookings)
 
     def properties(self, network: str) -> dict[str, Any]:
         """The entry as a `QpChange` holds it."""
@@ -71,21 +82,23 @@ class Entry(NamedTuple):
             **{key: ids for key in _ID_LISTS if (ids := getattr(self, key))},
             **rows_to_lists("node", self.nodes),
             **rows_to_lists("link", self.links),
+            **({"bookings": to_texts(self.bookings)} if self.bookings else {}),
         }
 
 
 class Receipt(NamedTuple):
-    """What the request with this idempotency `key` came to. `request` is a digest of what was asked."""
+    """What the request with this idempotency `key` came to. `request` is a digest of what was asked.
+
+    `answer` is JSON. A receipt of format 1 has none, and has the last three fields instead.
+    """
 
     key: str
     request: str
     version: int = 0
-    created: bool = False
-    added_links: Iterable[str] = ()
-    added_nodes: Iterable[str] = ()
-
-    def applied(self) -> Applied:
-        return Applied(version=self.version, added_links=[*self.added_links], added_nodes=[*self.added_nodes])
+    answer: str | None = None
+    created: bool | None = None
+    added_links: list[str] | None = None
+    added_nodes: list[str] | None = None
 
 
 def new_token() -> str:
@@ -143,6 +156,11 @@ def read_receipt(database: Database, network: str, key: str) -> Receipt | None:
     return Receipt(**rows[0]["receipt"]) if rows else None
 
 
+def write_receipt(run: Run, network: str, version: int, receipt: Receipt) -> None:
+    """Keep the receipt of a request that found nothing to change at `version`."""
+    run("store/write_receipt", receipt=receipt._asdict() | {"network": network, "version": version})
+
+
 def commit_entry(transaction: Transaction, network: str, entry: Entry) -> None:
     """Commit the transaction that has written `entry`. If the reply is lost, look for it in the log."""
     try:
@@ -175,5 +193,6 @@ def _to_entry(properties: dict[str, Any]) -> Entry:
         **{key: properties[key] for key in _HEADER} | id_lists,
         nodes=rows_from_lists("node", NodeRow, properties),
         links=rows_from_lists("link", LinkRow, properties),
+        bookings=from_texts(properties.get("bookings", ())),
         at=properties["at"].to_native(),
     )

@@ -1,5 +1,6 @@
 """The Cypher files."""
 
+import re
 from functools import cache
 from pathlib import Path
 
@@ -11,8 +12,12 @@ FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.par
 
 @cache
 def statement(name: str) -> str:
-    """The text of a statement, named as in `store/commit`."""
-    return (FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
+    """The text of a statement, named as in `store/commit`.
+
+    A line `// include store/other` becomes that statement as a subquery, which saves a round trip.
+    """
+    text = (FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
+    return re.sub(r"(?m)^// include (\S+)$", lambda line: f"CALL () {{\n{statement(line[1])}}}", text)
 
 
 def statement_names(folder: str) -> list[str]:

@@ -20,9 +20,11 @@ from qpgraph.store.loads import clear_remains
 from qpgraph.store.log import first_version, read_entries
 from qpgraph.store.schema import ensure_schema
 from qpgraph.sync.direct_edits.adoption import adopt_direct_edits
+from qpgraph.sync.direct_edits.bookings import restore_bookings
 from qpgraph.sync.errors import (
     DatabaseError,
     DatabaseUnavailableError,
+    InvalidEditError,
     NewerFormatError,
     VersionNotReachedError,
 )
@@ -75,7 +77,9 @@ class Catalog:
                 ensure_schema(self.database)
                 for name in heads:
                     with suppress(UnknownIdError):
-                        self._poller.scan(self.registry.replica(name))
+                        self._poller.scan(replica := self.registry.replica(name))
+                        if replica.mirror:
+                            self._poller.check_bookings(replica)
                 break
             except DatabaseUnavailableError:
                 if time.monotonic() >= deadline or self.context.closing.wait(0.5):
@@ -125,7 +129,7 @@ class Catalog:
         """Load a network, or replace it as one new version. With `only_new`, refuse to replace it."""
         receipt = blank_receipt(idempotency_key, "load", data, ordering or "auto")
         return self._put(
-            self._writable(name), data, ordering or "auto", Conditions(if_match, receipt, only_new)
+            self.writable(name), data, ordering or "auto", Conditions(if_match, receipt, only_new)
         )
 
     def import_graph(
@@ -140,7 +144,7 @@ class Catalog:
         idempotency_key: str | None = None,
     ) -> Loaded:
         """Copy a graph of the user's own, in the same database, into a network. The graph is only read."""
-        replica = self._writable(name)
+        replica = self.writable(name)
         receipt = blank_receipt(idempotency_key, "import", source, options, ordering or "auto")
         data, report = read_graph(
             self.database, source, options, lambda count: self.limits.check("links", count)
@@ -151,7 +155,7 @@ class Catalog:
 
     def delete(self, name: str, *, if_match: int | None = None) -> int:
         """Delete a network. That counts as a version, which is returned; a later load goes on from it."""
-        version = loads.delete(self._writable(name), Conditions(if_match))
+        version = loads.delete(self.writable(name), Conditions(if_match))
         self._clear_remains()
         return version
 
@@ -173,18 +177,25 @@ class Catalog:
         self.limits.check("batch", len(changes), field="changes")
         conditions, replica = (
             Conditions(if_match, blank_receipt(idempotency_key, "batch", changes)),
-            self._writable(name),
+            self.writable(name),
         )
         applied, _ = commit(replica, Batch(replica, changes, conditions), await_paths=stored == "now")
         return applied
 
     def sync(self, name: str) -> Synced:
         """Take in, now, what has been edited with plain Cypher."""
-        replica = self._writable(name)
-        entry = adopt_direct_edits(replica, thorough=True)
+        replica = self.writable(name)
+        try:
+            entry = adopt_direct_edits(replica, thorough=True)
+        except InvalidEditError:
+            if replica.mirror:
+                restore_bookings(replica)
+            raise
+        restored = restore_bookings(replica)
         version = entry.version if entry else replica.required().version
         replica.await_paths(version)
-        return Synced(version=version, changes=to_changes(entry) if entry else [])
+        changes, displaced = (to_changes(entry), [row.id for row in entry.bookings]) if entry else ([], [])
+        return Synced(version=version, changes=changes, displaced=displaced, restored=restored)
 
     def changes(self, name: str, since: int = 0, limit: int = 100) -> ChangeLog:
         """The log after version `since`: at most `limit` entries, and fewer if they are very large."""
@@ -236,7 +247,8 @@ class Catalog:
         mirror = replica.mirror if replica else None
         return mirror if mirror and (min_version is None or mirror.version >= min_version) else None
 
-    def _writable(self, name: str) -> Replica:
+    def writable(self, name: str) -> Replica:
+        """The replica to commit a write to. Fails at once while Neo4j is down."""
         if len(to_id(name, "name")) > _LONGEST_NAME:
             raise InputError(f"A network's name may have {_LONGEST_NAME} characters at most.", field="name")
         self.database.require_available()

@@ -45,6 +45,7 @@ class Limits:
     matrix: int = _limit(4_000_000, "cells in a matrix")
     k: int = _limit(1000, "alternative paths")
     stored_rows: int = _limit(1_000_000, "stored paths of one network")
+    bookings: int = _limit(200_000, "bookings and holds in one network, with those that have ended")
     solver_seconds: float = _limit(30.0, "seconds of solving for one transfer")
     memory_bytes: int = _limit(total_memory() // 2, "bytes of memory for all networks")
     wait_seconds: float = _limit(5.0, "seconds of waiting for a version")

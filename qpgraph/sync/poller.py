@@ -16,6 +16,7 @@ from qpgraph.store.log import prune
 from qpgraph.store.schema import ensure_schema
 from qpgraph.store.stored import read_states
 from qpgraph.sync.direct_edits.adoption import adopt_direct_edits
+from qpgraph.sync.direct_edits.bookings import restore_bookings
 from qpgraph.sync.errors import DatabaseUnavailableError, InvalidEditError
 from qpgraph.sync.replicas.registry import Registry
 from qpgraph.sync.replicas.replica import Replica
@@ -35,6 +36,7 @@ _Job = tuple[str, str]
 """What is done and to which network, as the log says it."""
 _POLL: _Job = ("poll", "the networks")
 _CLEAR: _Job = ("clear", "old rows")
+_CHECK_BOOKINGS = "check the bookings of"
 
 
 class _LastScan(NamedTuple):
@@ -81,6 +83,14 @@ class Poller:
             self._last_scan[replica.name] = _LastScan(time.monotonic(), mark)
         with replica.holding(replica.lock):
             replica.memory = replica.mirror.memory() if replica.mirror else 0
+
+    def check_bookings(self, replica: Replica) -> None:
+        """Undo direct edits of one network's bookings, at a pace that does not slow the scan of its links."""
+        start = time.monotonic()
+        restore_bookings(replica)
+        now, networks = time.monotonic(), len(self._registry.existing)
+        pause = max(SCAN_SECONDS, (now - start) * networks / SCAN_SHARE)
+        self._not_before[_CHECK_BOOKINGS, replica.name] = now + pause
 
     def clear_soon(self) -> None:
         self._not_before.pop(_CLEAR, None)
@@ -131,13 +141,16 @@ class Poller:
                 mark = mark or self._database.progress_mark()
                 if not mark or mark != last.mark or now - last.ended >= pause * _IDLE_FACTOR:
                     self._submit(self._workers, ("check", replica.name), partial(self.scan, replica))
+                    job = _CHECK_BOOKINGS, replica.name
+                    self._submit(self._workers, job, partial(self.check_bookings, replica))
 
     def _is_log_long(self, replica: Replica, head: Head) -> bool:
         """Whether replaying the log costs about as much as a new snapshot would."""
         if (mirror := replica.mirror) is None:
             return False
-        entries = max(min(self._context.limits.log_entries, 1000), mirror.link_count // 50)
-        rows = max(mirror.link_count, 10_000)
+        bookings = len(mirror.view.calendar)
+        entries = max(min(self._context.limits.log_entries, 1000), mirror.link_count // 50, bookings // 10)
+        rows = max(mirror.link_count + bookings, 10_000)
         return head.version - head.snapshot >= entries or replica.rows_since_snapshot > rows
 
     def _compact(self, replica: Replica) -> None:

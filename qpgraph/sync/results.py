@@ -1,6 +1,6 @@
 """What a `Catalog` answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -13,20 +13,26 @@ class Loaded:
 
     version: int
     created: bool
+    displaced: list[str] = field(default_factory=list)
     report: LoadReport | None = None
 
 
 @dataclass(slots=True, kw_only=True)
 class Synced:
-    """The direct edits that were found, as a batch would state them. With none, `version` is unchanged."""
+    """The direct edits that were found, as a batch would state them. With none, `version` is unchanged.
+
+    `displaced` are the bookings that gave way to them, and `restored` those whose edits were undone.
+    """
 
     version: int
     changes: list[dict[str, Any]]
+    displaced: list[str]
+    restored: list[str]
 
 
 @dataclass(slots=True, kw_only=True)
 class LogEntry:
-    """One version. `kind` is load, batch, sync or delete; a batch or a sync has its net `changes`."""
+    """One version. `kind` is load, batch, sync, calendar or delete. The middle three have `changes`."""
 
     version: int
     kind: str

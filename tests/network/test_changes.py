@@ -158,7 +158,7 @@ def test_two_copies_swap_roles_unless_a_reader_holds_one(net):
 
 def test_a_staged_batch_shows_only_when_it_is_shown(net):
     mirror = Mirror(net._view.tables.data())
-    lost, kept = (edit_of(mirror.view.tables, set_lead(lead)) for lead in (9, 5))
+    lost, kept = (edit_of(mirror.view.tables, set_lead(lead), mirror.view.calendar) for lead in (9, 5))
     mirror.stage(lost, 2)
     staged = mirror.stage(kept, 2)
     assert (mirror.version, mirror.quickest("a", "b", 0).time) == (1, 1)

@@ -1,18 +1,25 @@
 """What a route's handler knows of its request."""
 
 import re
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from typing import TypeVar
 from urllib.parse import quote
 
 from flask import Request
+from pydantic import BaseModel
 
 from qpgraph.api.http.access import NOT_HEADER_TEXT, is_header_text
 from qpgraph.api.http.replies import Reply, json_reply
+from qpgraph.api.http.shares import SHARES, Share, Slow
 from qpgraph.network.errors import InputError
 from qpgraph.network.network import Network
 from qpgraph.network.values import shown
 from qpgraph.sync import Catalog
 from qpgraph.sync.stored import StoredPaths
+
+Answer = TypeVar("Answer")
 
 _ENTITY_TAG = re.compile(r'\s*(?:W/)?("?)([0-9]{1,18})\1\s*')
 
@@ -77,6 +84,19 @@ class Call:
                 field="If-None-Match",
             )
         return header is not None
+
+    def slow(self, kind: Slow, *, when: bool = True) -> AbstractContextManager[None]:
+        """Count the block against a share of the threads, without queueing behind the others in it."""
+        share: Share = self.request.environ[SHARES][kind]
+        return share.admitted(self.request.environ) if when else nullcontext()
+
+    def ask(self, question: Callable[..., Answer], query: BaseModel) -> Answer:
+        """The answer to a question with constraints. With `via` or `max_hops` it can take seconds."""
+        arguments = vars(query)
+        if not arguments["via"] and arguments["max_hops"] is None:
+            return question(**arguments)
+        with self.slow("solver"):
+            return question(**arguments)
 
     def created(self, answer: object, *below: str) -> Reply:
         """A 201 whose Location is the network, or what these segments of a path name below it."""

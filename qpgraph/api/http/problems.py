@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 from http import HTTPStatus
 
 from pydantic import BaseModel, Field
@@ -10,7 +11,14 @@ from werkzeug.exceptions import HTTPException
 from qpgraph.api.http.replies import Headers, Reply
 from qpgraph.api.http.shares import BusyError
 from qpgraph.api.service import NotReadyError
-from qpgraph.network.errors import InputError, LimitError, NegativeCycleError, QpgraphError, UnknownIdError
+from qpgraph.network.errors import (
+    InputError,
+    LimitError,
+    NegativeCycleError,
+    NoCapacityError,
+    QpgraphError,
+    UnknownIdError,
+)
 from qpgraph.sync import errors
 
 log = logging.getLogger(__name__)
@@ -24,6 +32,7 @@ _KINDS: dict[type, tuple[int, str]] = {
     UnknownIdError: (404, "unknown-id"),
     NegativeCycleError: (422, "negative-cycle"),
     LimitError: (413, "past-limit"),
+    NoCapacityError: (409, "no-capacity"),
     NotReadyError: (503, "not-ready"),
     BusyError: (503, "busy"),
     errors.KeyReusedError: (422, "key-reused"),
@@ -51,6 +60,10 @@ class Problem(BaseModel):
     links: list[str] = Field([], description="The links of a negative cycle.")
     total: float | None = Field(None, description="The cost of that cycle.")
     version: int | None = Field(None, description="The network's version, when another was asked for.")
+    soonest_end: float | None = Field(
+        None, description="When a refused booking could end; null with no path."
+    )
+    soonest_end_at: str | None = Field(None, description="That moment as a date, on a network with units.")
 
 
 _EXTENSIONS = [name for name, field in Problem.model_fields.items() if not field.is_required()]
@@ -62,6 +75,9 @@ def problem_reply(error: Exception) -> Reply:
         status, kind = next(_KINDS[base] for base in type(error).__mro__ if base in _KINDS)
         members = {name: getattr(error, name, None) for name in _EXTENSIONS}
         known = {name: value for name, value in members.items() if value not in (None, [])}
+        if isinstance(error, NoCapacityError):
+            end = None if error.soonest_end == math.inf else error.soonest_end
+            known |= {"soonest_end": end, "soonest_end_at": error.soonest_end_at}
         return _reply(status, kind, error.message, [("Retry-After", "1")] if status == 503 else [], known)
     if isinstance(error, HTTPException):
         headers = [header for header in error.get_headers() if header[0] != "Content-Type"]

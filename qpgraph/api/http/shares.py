@@ -12,6 +12,9 @@ from qpgraph.network.errors import QpgraphError
 HAND_OVER = "qpgraph.hand_over"
 """In the WSGI environment of our own server: a function to call before slow work."""
 
+SHARES = "qpgraph.shares"
+"""In the WSGI environment: the shares, for a request that is slow only with some arguments."""
+
 Slow = Literal["load", "solver", "batch", "database", "wait"]
 
 
@@ -25,7 +28,7 @@ class _Class(NamedTuple):
 
 _CLASSES: dict[Slow, _Class] = {
     "load": _Class("uploads and imports", 1 / 16, 2),
-    "solver": _Class("plans", 1 / 8, max(2, core_count())),
+    "solver": _Class("plans and long searches", 1 / 8, max(2, core_count())),
     "batch": _Class("matrices, batches and exports", 1 / 8, 2),
     "database": _Class("requests that wait for Neo4j", 1 / 2),
     "wait": _Class("requests that wait for a version", 1 / 8),

@@ -10,6 +10,7 @@ from qpgraph.api.spec.schemas import (
     MinCapacity,
     Model,
     Offset,
+    OneOrMoreSources,
     Read,
     Size,
     Sized,
@@ -28,6 +29,8 @@ _COLUMNS = {"sources": "source", "targets": "target", "sizes": "size"}
 
 class Question(Constrained, Sized):
     """The parameters of GET /quickest. A list of source, target and size serves too."""
+
+    source: OneOrMoreSources
 
 
 class Questions(Strict):

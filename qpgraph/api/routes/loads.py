@@ -64,7 +64,7 @@ class Import(_Properties):  # type: ignore[misc]
 
 @dataclass(slots=True, kw_only=True)
 class Upload:
-    """The network that was loaded, and what was understood."""
+    """The network that was loaded, what was understood, and the bookings that no longer fit."""
 
     name: str
     version: int
@@ -72,6 +72,7 @@ class Upload:
     links: int
     units: Units | None
     report: LoadReport
+    displaced: list[str]
 
 
 @dataclass(slots=True)
@@ -89,7 +90,14 @@ class _Files(NamedTuple):
 
 
 @routes.add(
-    "PUT", NETWORK, slow="load", conditional=True, repeatable=True, creates=Upload, requestBody=_UPLOAD
+    "PUT",
+    NETWORK,
+    slow="load",
+    conditional=True,
+    repeatable=True,
+    creates=Upload,
+    replaces=True,
+    requestBody=_UPLOAD,
 )
 def upload(call: Call, query: UploadQuery, content: BytesIO) -> Reply:
     """Load a network, or replace it as one new version
@@ -116,7 +124,9 @@ def upload(call: Call, query: UploadQuery, content: BytesIO) -> Reply:
     return _receipt(call, loaded, report)
 
 
-@routes.add("POST", f"{NETWORK}/import", slow="load", conditional=True, repeatable=True, creates=Upload)
+@routes.add(
+    "POST", f"{NETWORK}/import", slow="load", conditional=True, repeatable=True, creates=Upload, replaces=True
+)
 def import_graph(call: Call, body: Import) -> Reply:
     """Copy a graph of your own from the same Neo4j database, which is only read"""
     loaded = call.catalog.import_graph(
@@ -134,13 +144,20 @@ def import_graph(call: Call, body: Import) -> Reply:
 
 @routes.add("DELETE", NETWORK, conditional=True)
 def delete(call: Call) -> Deleted:
-    """Delete a network, with its log and its stored paths"""
+    """Delete a network, with its bookings, its log and its stored paths"""
     return Deleted(call.name, call.catalog.delete(call.name, if_match=call.if_match))
 
 
 def _receipt(call: Call, loaded: Loaded, report: LoadReport) -> Reply:
     sizes = {"nodes": report.nodes, "links": report.links}
-    receipt = Upload(name=call.name, version=loaded.version, units=report.units, report=report, **sizes)
+    receipt = Upload(
+        name=call.name,
+        version=loaded.version,
+        units=report.units,
+        report=report,
+        displaced=loaded.displaced,
+        **sizes,
+    )
     return call.created(receipt) if loaded.created else json_reply(receipt)
 
 

@@ -36,13 +36,15 @@ NodeEntry: Any = make_dataclass(
 class Summary:
     """A network's size, and how it stands to Neo4j.
 
-    `checked_at` is when its graph was last searched for direct edits, and `problems` lists the invalid ones.
+    `bookings` counts holds too. `checked_at` is when its graph was last searched for direct edits, and
+    `problems` lists the invalid ones.
     """
 
     name: str
     version: int
     nodes: int
     links: int
+    bookings: int
     units: Units | None
     database_version: int
     checked_at: datetime | None
@@ -94,6 +96,7 @@ def summary_of(catalog: Catalog, name: str) -> Summary:
         version=network.version,
         nodes=network.node_count,
         links=network.link_count,
+        bookings=len(view_of(network).calendar),
         units=network.units,
         database_version=status.database_version,
         checked_at=status.checked_at,
@@ -126,32 +129,34 @@ def summary(call: Call, query: Read) -> Summary:
 @routes.add("GET", f"{NETWORK}/links")
 def links(call: Call, query: PageQuery) -> LinkPage:
     """A page of links"""
-    view, part = view_of(call.network), _part(call, query)
+    view, part = view_of(call.network), part_of(call, query)
     tables = view.tables
     chosen = (
         np.array([tables.find_link(link, "id") for link in query.id]) if query.id else tables.kept_links()
     )
     rows = tables.link_rows(chosen[part])
-    return LinkPage(view.version, *_extent(len(chosen), part), list(starmap(LinkEntry, rows)))
+    return LinkPage(view.version, *extent(len(chosen), part), list(starmap(LinkEntry, rows)))
 
 
 @routes.add("GET", f"{NETWORK}/nodes")
 def nodes(call: Call, query: PageQuery) -> NodePage:
     """A page of nodes"""
-    view, part = view_of(call.network), _part(call, query)
+    view, part = view_of(call.network), part_of(call, query)
     tables = view.tables
     chosen = (
         np.array([tables.find_node(node, "id") for node in query.id]) if query.id else tables.kept_nodes()
     )
     rows = tables.node_rows(chosen[part])
-    return NodePage(view.version, *_extent(len(chosen), part), list(starmap(NodeEntry, rows)))
+    return NodePage(view.version, *extent(len(chosen), part), list(starmap(NodeEntry, rows)))
 
 
-def _part(call: Call, query: PageQuery) -> slice:
+def part_of(call: Call, query: PageQuery) -> slice:
+    """The rows that a page is to have."""
     return slice(query.offset, query.offset + min(query.limit, call.catalog.limits.batch))
 
 
-def _extent(total: int, part: slice) -> tuple[int, int | None]:
+def extent(total: int, part: slice) -> tuple[int, int | None]:
+    """The `total` and the `next_offset` of a page."""
     return total, part.stop if part.stop < total else None
 
 
@@ -170,4 +175,4 @@ def export(call: Call, query: ExportQuery) -> Reply:
         ("Content-Disposition", f"attachment; filename*=UTF-8''{filename}"),
         entity_tag(view.version),
     ]
-    return Reply(200, headers, to_bytes(view.tables.data(), query.format))
+    return Reply(200, headers, to_bytes(view.data(), query.format))

@@ -15,8 +15,9 @@ _USUAL_SECONDS = 10.0
 
 class AlternativesQuery(Read, Constrained, Sized):
     k: int = Field(3, ge=1, description="how many paths to give.")
-    disjoint: Literal["link", "node"] | None = Field(
-        None, description="give instead the two paths of least total time that share none of these."
+    disjoint: Literal["link", "node", "risk"] | None = Field(
+        None,
+        description="give instead the two paths of least total time that share no link, node or risk group.",
     )
 
 

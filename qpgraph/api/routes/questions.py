@@ -4,7 +4,7 @@ from pydantic import Field
 
 from qpgraph.api.http.route import NETWORK, Call, Routes
 from qpgraph.api.spec.schemas import Amount, Constrained, Model, Offset, Pair, Read, Sized, Source
-from qpgraph.network.results import Offsets, Profile, Quickest, Shortest, Tree
+from qpgraph.network.results import Failures, Offsets, Profile, Quickest, Shortest, Tree
 
 routes = Routes("Questions")
 
@@ -21,6 +21,10 @@ class ShortestQuery(PairQuery):
     offset: Offset = 0
 
 
+class OffsetsQuery(PairQuery):
+    source: Source
+
+
 class TreeQuery(Read):
     source: Source
     size: Amount = Field(None, description="rank the nodes by the time to send this much, and not by cost.")
@@ -35,25 +39,34 @@ def quickest(call: Call, query: QuickestQuery) -> Quickest:
 
     Its time is the sum of its leads, plus the size over its least capacity. Having no path is an answer too.
     """
-    return call.network.quickest(**vars(query))
+    return call.ask(call.network.quickest, query)
 
 
 @routes.add("GET", f"{NETWORK}/profile")
 def profile(call: Call, query: PairQuery) -> Profile:
     """A pair's quickest path for every size"""
-    return call.network.profile(**vars(query))
+    return call.ask(call.network.profile, query)
+
+
+@routes.add("GET", f"{NETWORK}/failures")
+def failures(call: Call, query: QuickestQuery) -> Failures:
+    """The quickest path without each link, node and risk group of the quickest path, worst first"""
+    with call.slow("solver"):
+        return call.network.failures(**vars(query))
 
 
 @routes.add("GET", f"{NETWORK}/shortest")
 def shortest(call: Call, query: ShortestQuery) -> Shortest:
     """The path of least cost"""
-    return call.network.shortest(**vars(query))
+    arguments = vars(query)
+    with call.slow("solver", when=bool(arguments["via"])):  # Here, `max_hops` alone takes no long search.
+        return call.network.shortest(**arguments)
 
 
 @routes.add("GET", f"{NETWORK}/offsets")
-def offsets(call: Call, query: PairQuery) -> Offsets:
+def offsets(call: Call, query: OffsetsQuery) -> Offsets:
     """A pair's least-cost path for every offset"""
-    return call.network.offsets(**vars(query))
+    return call.ask(call.network.offsets, query)
 
 
 @routes.add("GET", f"{NETWORK}/tree")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from qpgraph.api.spec.schemas import Id, Strict, schema_of
+from qpgraph.api.spec.schemas import Amount, Id, Moment, Strict, schema_of
 from qpgraph.network import fields
 from qpgraph.network.state.changes import OPS
 from qpgraph.network.units import Units
@@ -18,8 +18,15 @@ _CHANGES = {
     "set_node": ("SetNode", "Fields that are left out stay as they are."),
     "add_node": ("AddNode", None),
     "remove_node": ("RemoveNode", None),
+    "hold": ("Hold", "Takes capacity off a link for a time, in both directions. A known hold is replaced."),
+    "cancel": ("Cancel", "Removes a booking or a hold."),
 }
-_OTHER_FIELDS = {"detach": (bool, Field(False, description="remove its links too."))}
+_OTHER_FIELDS = {
+    "detach": (bool, Field(False, description="remove its links too.")),
+    "start": (Moment | None, Field(None, description="the moment at which it begins; by default now.")),
+    "end": (Moment, Field(description="the moment at which it ends.")),
+    "rate": (Amount | None, Field(None, description="how much it takes. Null is all of the link.")),
+}
 
 
 def _members(op: str) -> dict[str, Any]:
@@ -27,6 +34,8 @@ def _members(op: str) -> dict[str, Any]:
     declared, (needed, optional) = fields.NODE_FIELDS if op.endswith("node") else fields.LINK_FIELDS, OPS[op]
 
     def member(name: str) -> tuple[Any, Any]:
+        if (op, name) == ("hold", "id"):
+            return Id | None, Field(None, description="unique among bookings and holds.")
         if name not in declared:
             return _OTHER_FIELDS.get(name, (Id, ...))
         field = declared[name]

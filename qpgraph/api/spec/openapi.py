@@ -21,15 +21,12 @@ _ABOUT = (
     "Which way should I send this much, right now? Every answer names the version that it is exact for. "
     "A bare number is in the network's units, and text such as `5 TB` is converted. Null stands for infinity."
 )
-_PATH_PART = {
-    "in": "path",
-    "required": True,
-    "schema": {"type": "string", "minLength": 1, "pattern": "^[^/]+$"},
-}
-_NAME = _PATH_PART | {"name": "name", "example": demo.NAME}
+_TEXT = {"type": "string", "minLength": 1}
+_PATH_PART = {"in": "path", "required": True, "schema": _TEXT}
+_NAME = _PATH_PART | {"name": "name", "example": demo.NAME, "schema": _TEXT | {"pattern": "^[^/]+$"}}
 _HEADERS = {
     "conditional": ("If-Match", 'Refuse with 412 unless the network is at this version, as in 7 or "7".'),
-    "creates": ("If-None-Match", "With *, refuse with 412 if the network exists."),
+    "replaces": ("If-None-Match", "With *, refuse with 412 if the network exists."),
     "repeatable": ("Idempotency-Key", "A repeat of the request with the same key gets the first result."),
 }
 
@@ -99,7 +96,7 @@ def _operation(route: Route, answer: Json | None) -> Json:
         "responses": {
             "200": {"description": "The answer.", "content": content},
             **(
-                {"201": {"description": "A new network.", "content": content}}
+                {"201": {"description": "Created. Location says where it is.", "content": content}}
                 if "creates" in route.documented
                 else {}
             ),

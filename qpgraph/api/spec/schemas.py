@@ -12,12 +12,21 @@ from qpgraph.engine.ordering.choice import Method
 from qpgraph.network import fields
 from qpgraph.network.constraints import CONSTRAINTS, Constraint
 
-Id = Annotated[Any, WithJsonSchema({"type": ["string", "integer"], "minLength": 1})]
+_ID = {"type": ["string", "integer"], "minLength": 1}
+
+Id = Annotated[Any, WithJsonSchema(_ID)]
 Amount = Annotated[Any, WithJsonSchema({"type": ["string", "number"], "minimum": 0})]
 Number = Annotated[Any, WithJsonSchema({"type": "number"})]
+Moment = Amount
+"""A number, a date in RFC 3339, or text such as "in 10 min"."""
 Count = Annotated[int, Field(ge=0)]
 
 Source = Annotated[Id, Field(description="the node to start from, by id or name.", examples=["Madrid"])]
+OneOrMoreSources = Annotated[
+    Any,
+    WithJsonSchema({"anyOf": [_ID, {"type": "array", "items": _ID, "minItems": 1}]}),
+    Field(description="the node to start from, or a list if the data lies at several.", examples=["Madrid"]),
+]
 Target = Annotated[Id, Field(description="the node to reach, by id or name.", examples=["Vienna"])]
 Sources = Annotated[list[Id], Field(description="the nodes to start from.", examples=[["Madrid", "Oslo"]])]
 Targets = Annotated[list[Id], Field(description="the nodes to reach.", examples=[["Vienna", "Rome"]])]
@@ -72,9 +81,12 @@ else:
 
 
 class Pair(Strict):
-    """The two ends of a question."""
+    """The two ends of a question, in a query string."""
 
-    source: Source
+    source: list[Id] = Field(
+        description="the node to start from, by id or name. Repeat it if the data lies at several.",
+        examples=[["Madrid"]],
+    )
     target: Target
 
 

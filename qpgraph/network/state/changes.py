@@ -59,7 +59,7 @@ def known_booking(calendar: Calendar, value: object, field: str) -> str:
     return booking
 
 
-def edit_of(tables: Tables, changes: Iterable[Change], calendar: Calendar = Calendar()) -> Edit:  # noqa: B008
+def edit_of(tables: Tables, changes: Iterable[Change], calendar: Calendar) -> Edit:
     """What `changes` would do to `tables` and `calendar`, which are only read."""
     if type(changes) is not list and (
         isinstance(changes, str | bytes | Mapping) or not isinstance(changes, Iterable)

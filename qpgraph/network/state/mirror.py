@@ -8,6 +8,9 @@ from qpgraph.network.network import Network
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import Spare, View
 
+BYTES_PER_BOOKING = 1500
+"""About what a booking of a few links takes, with its steps in the timelines."""
+
 
 class Staged(NamedTuple):
     """A version that readers cannot see yet. Dropping it undoes it."""
@@ -36,7 +39,7 @@ class Mirror(Network):
 
     def memory(self) -> int:
         """The bytes that it takes, with the second copy that it has once it changes. Builds the index."""
-        return 2 * self.structure().memory
+        return 2 * self.structure().memory + BYTES_PER_BOOKING * len(self._view.calendar)
 
     def stage(self, edit: Edit, version: int) -> Staged:
         """Try an edit of the present version as `version`."""

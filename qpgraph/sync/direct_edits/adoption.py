@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
+from qpgraph.network.calendar.displacement import with_displaced
 from qpgraph.network.errors import LimitError, NegativeCycleError, QpgraphError
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
-from qpgraph.store.batches import GraphWrites
 from qpgraph.store.errors import DatabaseUnavailableError, OvertakenError, TransientError
 from qpgraph.store.graph import Chunk, scan
 from qpgraph.store.log import Entry
@@ -39,7 +39,7 @@ def adopt_direct_edits(replica: Replica, *, thorough: bool = False) -> Entry | N
     return entry
 
 
-class _DirectEdits(Write):
+class _DirectEdits(Write[None]):
     """Batches go on during the scan. The rows that they touch are left out: each has compared its own."""
 
     kind = "sync"
@@ -58,15 +58,16 @@ class _DirectEdits(Write):
             self.drift = confirmed_drift(replica.database, replica.name, lambda: self._scan(view))
             self.problems, self.must_scan = self.drift.problems, False
 
-    def plan(self, view: View) -> Plan | None:
+    def plan(self, view: View) -> Plan[None]:
         if self.problems or not self.drift.findings:
-            return None
+            return Plan(None, None)
         try:
             self._leave_out_committed(self.drift)
-            return Plan(self.drift.edit(view.tables), GraphWrites()) if self.drift.findings else None
+            edit = self.drift.edit(view.tables) if self.drift.findings else None
         except TransientError:
             self.must_scan = True
             raise
+        return Plan(edit and with_displaced(edit, view.tables, view.calendar), None)
 
     def recover(self, error: QpgraphError) -> bool:
         """Edits that are valid one by one may not be so together. The next plan then takes none in."""

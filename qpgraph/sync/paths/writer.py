@@ -55,6 +55,7 @@ class PathWriter:
         self._changed, self._stopped = threading.Condition(), threading.Event()
         # The last version that could change each kind of row, and the last that added or removed a node.
         self._affected_at, self._nodes_changed_at = dict.fromkeys(KINDS, 0), 0
+        self._graph_version = view.version  # Any later version has changed only the calendar.
         self._last_pass: _LastPass | None = None
         self._working = self._compared = False
         self._interruptions = self._database.interruptions
@@ -65,6 +66,9 @@ class PathWriter:
         kinds = kinds_affected(edit)
         with self._changed:
             self.view, self._commit = view, commit
+            if edit.bookings and not (edit.nodes or edit.links):
+                return
+            self._graph_version = view.version
             self._affected_at |= dict.fromkeys(kinds, view.version)
             if any(node.before is None or node.after is None for node in edit.nodes):
                 self._nodes_changed_at = view.version
@@ -101,7 +105,7 @@ class PathWriter:
 
     def is_current(self, version: int) -> bool:
         """Whether all that is wanted is stored, for `version` or a later one."""
-        return self.known.state.is_current(version) or self.stores_nothing()
+        return self.known.state.is_current(min(version, self._graph_version)) or self.stores_nothing()
 
     def start_if_due(self) -> None:
         if self._context.closing.is_set():
@@ -164,7 +168,7 @@ class PathWriter:
             if last and (self._nodes_changed_at > last.version or last.turn.writer != state.writer):
                 last = None
             kinds = [kind for kind in KINDS if not last or self._affected_at[kind] > last.version]
-            if self.stores_nothing() or (self._compared and state.is_current(view.version)):
+            if self.stores_nothing() or (self._compared and state.is_current(self._graph_version)):
                 return
         if state.target > view.version or (
             state.busy and not state.writer.startswith(self._context.server_id)

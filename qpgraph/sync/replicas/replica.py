@@ -1,10 +1,8 @@
 """One network's mirror, and how it follows what has been committed to Neo4j."""
 
 import logging
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from datetime import datetime
 
 from qpgraph.network.errors import UnknownIdError
@@ -18,6 +16,7 @@ from qpgraph.sync.errors import InvalidEditError
 from qpgraph.sync.paths.writer import PathWriter
 from qpgraph.sync.replicas.context import Context
 from qpgraph.sync.replicas.entries import to_edit
+from qpgraph.sync.replicas.fair_lock import FairLock
 from qpgraph.sync.replicas.recovery import rebuild_from_graph, restore_from_snapshot
 
 log = logging.getLogger(__name__)
@@ -38,29 +37,23 @@ class Replica:
 
     def __init__(self, context: Context, name: str, existing: dict[str, "Replica"]) -> None:
         self.context, self.database, self.name, self._existing = context, context.database, name, existing
-        self.lock = threading.Lock()
+        self.lock = FairLock()
         self.mirror: Mirror | None = None
         self.commit, self.memory, self.rows_since_snapshot = "", 0, 0
         self.paths: PathWriter | None = None
 
         # The scan for direct edits: one at a time, what is committed meanwhile, and what the last one found.
-        self.scan_lock = threading.Lock()
+        self.scan_lock = FairLock()
         self.edits_during_scan: list[Edit] | None = None
         self.checked_at: datetime | None = None
         self.scan_seconds = 0.0
         self.problems: list[str] = []
         self.hand_made_links: dict[str, Properties] = {}
 
-    @contextmanager
-    def holding(self, lock: threading.Lock) -> Iterator[None]:
+    def holding(self, lock: FairLock) -> AbstractContextManager[None]:
         """Take one of the locks, but do not queue for it while Neo4j is down."""
         self.database.require_available()
-        while not lock.acquire(timeout=0.1):
-            self.database.require_available()
-        try:
-            yield
-        finally:
-            lock.release()
+        return lock.held(self.database.require_available)
 
     def required(self) -> Mirror:
         """The mirror, which must be there."""
@@ -103,7 +96,7 @@ class Replica:
         if (mirror := self.mirror) is None:
             return False
         for entry in entries_after(self.database, self.name, mirror.version, self.commit, head.version):
-            edit = to_edit(entry, mirror.view.tables)
+            edit = to_edit(entry, mirror.view.tables, mirror.view.calendar.get)
             self.publish(entry, edit, mirror.stage(edit, entry.version))
         return self.is_at(head)
 

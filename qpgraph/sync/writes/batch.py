@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from qpgraph.network.errors import QpgraphError, UnknownIdError
 from qpgraph.network.fields import LINK_VALUES, NODE_VALUES, LinkRow, NodeRow, Row
-from qpgraph.network.state.changes import Change, edit_of
+from qpgraph.network.results import Applied
+from qpgraph.network.state.changes import Change, propose_changes
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.state.versions import View
@@ -22,24 +23,24 @@ from qpgraph.sync.writes.conditions import Conditions
 _MOST_ADOPTIONS = 3
 
 
-class Batch(Write):
+class Batch(Write[Applied]):
     """A list of changes. A direct edit that it runs into becomes a version first.
 
     If that edit is invalid, or edits keep coming, the batch is forced: it sets just the fields that it names.
     """
 
-    kind = "batch"
+    kind, answer_type = "batch", Applied
 
     def __init__(self, replica: Replica, changes: Sequence[Change], conditions: Conditions) -> None:
         self.replica, self.changes, self.conditions = replica, changes, conditions
         self.adoptions, self.force = 0, False
 
-    def plan(self, view: View) -> Plan:
+    def plan(self, view: View) -> Plan[Applied]:
         changes, removed = self._mending_hand_made(view.tables) if self.force else (self.changes, [])
-        edit = edit_of(view.tables, changes)
+        edit, answer = propose_changes(view, changes)
         writes = _writes(edit, changes, view.tables, force=self.force)
         writes.removed_links += removed
-        return Plan(edit, writes)
+        return Plan(edit, answer, writes)
 
     def recover(self, error: QpgraphError) -> bool:
         replica, mirror = self.replica, self.replica.mirror

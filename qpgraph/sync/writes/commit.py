@@ -1,50 +1,63 @@
 """The way of every change: from its plan, through Neo4j, to the readers."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from collections.abc import Container
+from typing import Generic, NamedTuple, TypeVar
 
+from qpgraph.network.calendar.calendar import Calendar
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.errors import QpgraphError
-from qpgraph.network.network import applied
-from qpgraph.network.results import Applied
 from qpgraph.network.state.edit import Edit
+from qpgraph.network.state.mirror import BYTES_PER_BOOKING
 from qpgraph.network.state.versions import View
 from qpgraph.store.batches import GraphWrites, write_version
 from qpgraph.store.database import Retries, Transaction
 from qpgraph.store.errors import DatabaseError, OvertakenError, TransientError
 from qpgraph.store.heads import lock_head
-from qpgraph.store.log import Entry, Kind, commit_entry
+from qpgraph.store.log import Entry, Kind, commit_entry, write_receipt
 from qpgraph.sync.replicas.replica import BYTES_PER_ROW, Replica
-from qpgraph.sync.writes.conditions import Conditions
+from qpgraph.sync.writes.conditions import Conditions, answer_in
+
+Answer = TypeVar("Answer")
 
 
-class Plan(NamedTuple):
-    """What a write does to the mirror, and to the nodes and links in Neo4j."""
+class Plan(NamedTuple, Generic[Answer]):
+    """A write's edit of the mirror, if any, its answer, and what it does to the nodes and links in Neo4j."""
 
-    edit: Edit
-    graph: GraphWrites
+    edit: Edit | None
+    answer: Answer
+    graph: GraphWrites | None = None
 
 
-class Write(ABC):
+class Write(ABC, Generic[Answer]):
     """Something that is planned on the latest version and becomes the next, such as a batch of changes."""
 
     kind: Kind
+    answer_type: type[Answer]
     conditions = Conditions()
+    locks_first = False
+    """For a write that may find nothing to do, which a mirror that lags must not be left to judge."""
 
-    def prepare(self) -> None:  # noqa: B027
+    def prepare(self) -> None:
         """Do any slow work before an attempt, while other writes go on."""
 
     @abstractmethod
-    def plan(self, view: View) -> Plan | None:
-        """What to make of this version, if anything. It is asked again at each attempt."""
+    def plan(self, view: View) -> Plan[Answer]:
+        """What to make of this version. It is asked again at each attempt."""
 
     def recover(self, error: QpgraphError) -> bool:
         """Remove the cause of a failed attempt, if possible, and say whether to try again."""
         return False
 
 
-def commit(replica: Replica, write: Write, *, await_paths: bool = False) -> tuple[Applied, Entry | None]:
-    """Make `write` the next version. The entry is None if it changes nothing, or was carried out before."""
-    retries, lock_first, reload_first = Retries(), replica.mirror is None, False
+def commit(
+    replica: Replica, write: Write[Answer], *, await_paths: bool = False
+) -> tuple[Answer, Entry | None]:
+    """Make `write` the next version. The entry is None if it changes nothing, or was carried out before.
+
+    A write that another server overtakes is planned again under the network's lock, so it loses only once.
+    """
+    retries, lock_first, reload_first = Retries(), write.locks_first or replica.mirror is None, False
     while True:
         try:
             write.prepare()
@@ -64,28 +77,31 @@ def commit(replica: Replica, write: Write, *, await_paths: bool = False) -> tupl
                 if first := write.conditions.check(replica, mirror.version):
                     if first.version > mirror.version and not lock_first:
                         raise OvertakenError(replica.name)
-                    result = first.applied()
+                    answer, version = answer_in(first, write.answer_type), first.version
                     break
 
                 # 3. Plan the edit, and hold it to the limits.
-                if (plan := write.plan(mirror.view)) is None:
-                    result = applied(Edit(), mirror.version)
+                (edit, answer, graph), version = write.plan(mirror.view), mirror.version
+                receipt = write.conditions.receipt_for(answer)
+                if edit is None:
+                    if receipt:
+                        write_receipt(transaction.run, replica.name, version, receipt)
+                        transaction.commit()
                     break
-                entry = Entry.of(plan.edit, mirror.version + 1, write.kind, replica.commit)
-                _check_limits(replica, entry)
+                entry = Entry.of(edit, version := version + 1, write.kind, replica.commit)
+                _check_limits(replica, entry, edit)
 
                 # 4. Try it on a copy that readers cannot see. A negative cycle is refused here.
-                staged, result = mirror.stage(plan.edit, entry.version), applied(plan.edit, entry.version)
+                staged = mirror.stage(edit, version)
 
                 # 5. Commit the rows, the log entry and the receipt as one transaction.
-                receipt = write.conditions.receipt_with(
-                    added_links=result.added_links, added_nodes=result.added_nodes
-                )
-                write_version(transaction.run, replica.name, entry, plan.graph, receipt)
+                graph = graph or GraphWrites()
+                graph.rejoined = _ending_at(staged.view.calendar, set(entry.added_nodes), but=entry.bookings)
+                write_version(transaction.run, replica.name, entry, graph, receipt)
                 commit_entry(transaction, replica.name, entry)
 
                 # 6. Show it to the readers.
-                replica.publish(entry, plan.edit, staged)
+                replica.publish(entry, edit, staged)
                 break
         except TransientError as error:
             retries.pause_or_raise(error)
@@ -100,18 +116,32 @@ def commit(replica: Replica, write: Write, *, await_paths: bool = False) -> tupl
             lock_first = True
 
     # 7. Let the stored paths catch up before the caller is answered.
-    if await_paths:
-        replica.await_paths(result.version)
-    return result, entry
+    if await_paths and not (entry and entry.is_calendar_only):
+        replica.await_paths(version)
+    return answer, entry
 
 
-def _check_limits(replica: Replica, entry: Entry) -> None:
+def _ending_at(calendar: Calendar, nodes: set[str], *, but: Container[BookingRow]) -> list[BookingRow]:
+    if not nodes:
+        return []
+    return [row for row in calendar if (row.source in nodes or row.target in nodes) and row not in but]
+
+
+def _check_limits(replica: Replica, entry: Entry, edit: Edit) -> None:
     limits, mirror = replica.context.limits, replica.required()
-    limits.check("id_length", max(map(len, entry.added_nodes + entry.added_links), default=0))
+    added_bookings = [booking.id for booking in edit.bookings if not booking.before]
+    limits.check(
+        "id_length", max(map(len, [*entry.added_nodes, *entry.added_links, *added_bookings]), default=0)
+    )
     nodes = len(entry.added_nodes) - len(entry.removed_nodes)
     links = len(entry.added_links) - len(entry.removed_links)
-    for count, growth in ((mirror.node_count, nodes), (mirror.link_count, links)):
+    bookings = len(added_bookings) - len(entry.removed_bookings)
+    for limit, count, growth in (
+        ("links", mirror.node_count, nodes),
+        ("links", mirror.link_count, links),
+        ("bookings", len(mirror.view.calendar), bookings),
+    ):
         if growth > 0:
-            limits.check("links", count + growth)
-    if nodes + links > 0:
-        replica.require_memory(replica.memory + (nodes + links) * BYTES_PER_ROW)
+            limits.check(limit, count + growth)
+    if (memory := (nodes + links) * BYTES_PER_ROW + bookings * BYTES_PER_BOOKING) > 0:
+        replica.require_memory(replica.memory + memory)

@@ -2,15 +2,19 @@
 
 import hashlib
 import json
-from typing import Any, NamedTuple
+from dataclasses import asdict
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from qpgraph.network.data import NetworkData
 from qpgraph.network.values import shown, to_id
 from qpgraph.store.log import Receipt, read_receipt
 from qpgraph.sync.errors import KeyReusedError, NetworkExistsError, StaleVersionError
 from qpgraph.sync.replicas.replica import Replica
+
+Answer = TypeVar("Answer")
 
 
 class Conditions(NamedTuple):
@@ -36,8 +40,15 @@ class Conditions(NamedTuple):
             raise StaleVersionError(replica.name, self.if_match, version)
         return None
 
-    def receipt_with(self, **result: Any) -> Receipt | None:
-        return self.receipt and self.receipt._replace(**result)
+    def receipt_for(self, answer: object) -> Receipt | None:
+        """The receipt that keeps `answer`, if the request has a key."""
+        return self.receipt and self.receipt._replace(answer=json.dumps(answer, default=asdict))
+
+
+def answer_in(receipt: Receipt, answer_type: type[Answer]) -> Answer:
+    """The answer that a request got the first time."""
+    kept = receipt._asdict() if receipt.answer is None else json.loads(receipt.answer)
+    return TypeAdapter(answer_type).validate_python(kept)
 
 
 def blank_receipt(key: str | None, *request: object) -> Receipt | None:
@@ -52,7 +63,8 @@ def _digestible(value: object) -> object:
     if isinstance(value, NetworkData):
         # Unused fields are left out, so that a request has the digest that earlier releases gave it.
         tables = value.nodes, value.links.replace(id=list(value.links.id))
-        return *([getattr(columns, name) for name in columns.in_use()] for columns in tables), value.units
+        used = ([getattr(columns, name) for name in columns.in_use()] for columns in tables)
+        return *used, value.units, *value.bookings
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.tobytes()).hexdigest()
     return repr(value)

@@ -1,24 +1,29 @@
 """Loads, replaces and deletes whole networks, and renews their snapshots."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from qpgraph.engine.ordering.choice import Method
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import QpgraphError
-from qpgraph.network.state.edit import Edit
-from qpgraph.network.state.mirror import Mirror
+from qpgraph.network.state.edit import Edit, RowChange
+from qpgraph.network.state.mirror import BYTES_PER_BOOKING, Mirror
 from qpgraph.store.database import Run, Transaction, retried
-from qpgraph.store.heads import lock_head, settled_head
+from qpgraph.store.heads import Head, lock_head, settled_head
 from qpgraph.store.loads import Load, delete_network, loading
 from qpgraph.store.log import Receipt, commit_entry, entries_after
 from qpgraph.store.schema import ensure_schema
+from qpgraph.sync.replicas.recovery import recover_bookings
 from qpgraph.sync.replicas.replica import BYTES_PER_ROW, Replica
 from qpgraph.sync.results import Loaded
-from qpgraph.sync.writes.conditions import Conditions
+from qpgraph.sync.writes.carryover import carried_over
+from qpgraph.sync.writes.conditions import Conditions, answer_in
 
 
 def put(replica: Replica, data: NetworkData, ordering: Method, conditions: Conditions) -> Loaded:
-    """Make `data` the next version. Queries and batches go on until the rows are swapped."""
+    """Make `data` the next version. Queries, batches and bookings go on until the rows are swapped."""
     database, limits, name = replica.database, replica.context.limits, replica.name
     head = settled_head(database, name)
     ensure_schema(database)
@@ -26,7 +31,9 @@ def put(replica: Replica, data: NetworkData, ordering: Method, conditions: Condi
         return _repeated(replica, first)
 
     limits.check("links", max(len(data.links.id), len(data.nodes.id)))
-    limits.check("id_length", max(map(len, [*data.nodes.id, *data.links.id]), default=0))
+    brought, data = data.bookings, replace(data, bookings=())
+    ids = [*data.nodes.id, *data.links.id, *(row.id for row in brought)]
+    limits.check("id_length", max(map(len, ids), default=0))
     replica.require_memory((len(data.nodes.id) + len(data.links.id)) * BYTES_PER_ROW)
     mirror = Mirror(data, version=head.version + 1 if head else 1, ordering=ordering)
     replica.require_memory(memory := mirror.memory())
@@ -38,14 +45,20 @@ def put(replica: Replica, data: NetworkData, ordering: Method, conditions: Condi
             assert head
             if first := conditions.check(replica, head.version or None):
                 return first
-            replica.require_memory(memory)
-            receipt = conditions.receipt_with(created=not head.version)
-            entry = load.publish_version(transaction.run, head, data, ordering, receipt)
+            existing = _bookings_at(replica, head)
+            bookings, displaced = carried_over(existing, head.units, brought, mirror.view.tables)
+            if len(bookings) > len(existing):
+                limits.check("bookings", len(bookings))
+            replica.require_memory(memory + len(bookings) * BYTES_PER_BOOKING)
+            loaded = Loaded(version=0, created=not head.version, displaced=displaced)
+            whole, receipt = replace(data, bookings=bookings), conditions.receipt_for(loaded)
+            entry = load.publish_version(transaction.run, head, whole, ordering, receipt)
             commit_entry(transaction, name, entry)
-        if entry.version != mirror.version:
-            mirror.show(mirror.stage(Edit(), entry.version))
+        if bookings or entry.version != mirror.version:
+            added = (RowChange(row.id, None, row) for row in sorted(bookings, key=lambda row: row.start))
+            mirror.show(mirror.stage(Edit(bookings=tuple(added)), entry.version))
         replica.install(mirror, entry.commit)
-        return Loaded(version=entry.version, created=not head.version)
+        return replace(loaded, version=entry.version)
 
     with loading(database, name) as load:
         load.stage_graph(data)
@@ -80,7 +93,7 @@ def renew_snapshot(replica: Replica) -> None:
     with replica.holding(replica.lock):
         view, commit = replica.required().view, replica.commit
         replica.rows_since_snapshot = 0
-    version, data = view.version, view.tables.data()
+    version, data = view.version, view.data()
     del view  # A view that is held makes the next batch copy the network.
 
     def publish(run: Run) -> None:
@@ -94,7 +107,18 @@ def renew_snapshot(replica: Replica) -> None:
         database.transact(publish)
 
 
+def _bookings_at(replica: Replica, head: Head) -> Sequence[BookingRow]:
+    """The calendar of a network that is locked at `head`, however far the mirror lags."""
+    if not head.version:
+        return ()
+    return (
+        list(replica.required().view.calendar)
+        if replica.replay(head)
+        else recover_bookings(replica.database, head)
+    )
+
+
 def _repeated(replica: Replica, first: Receipt) -> Loaded:
     with suppress(QpgraphError), replica.holding(replica.lock):
         replica.catch_up()  # Another server may have carried it out.
-    return Loaded(version=first.version, created=first.created)
+    return replace(answer_in(first, Loaded), version=first.version)
