@@ -12,6 +12,7 @@ def test_quickest_and_its_options(triangle):
         "version": triangle.version,
         "reachable": True,
         "time": 27.5,
+        "optimal": True,
         "lead": 20,
         "capacity": 2,
         "bottleneck": "k1",
