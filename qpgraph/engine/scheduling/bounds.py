@@ -71,7 +71,7 @@ class Bounds:
     @property
     def ends(self) -> Floats:
         """No plan's first, second or later end is sooner."""
-        return np.maximum(self._ends, np.sort(self.alone))
+        return np.asarray(np.maximum(self._ends, np.sort(self.alone)))
 
     def raise_makespan(self, reached: float, budget: Budget) -> Paths | None:
         """Work on the bound, given an end that some plan has `reached`. Return the paths that the flow took.

@@ -119,14 +119,14 @@ class Flow:
 
     def rounded(self, fallback: Paths) -> Paths:
         """For each member, the path that carries most of it in the last solution."""
-        paths, most, first = Paths._make(map(np.copy, fallback)), np.zeros(len(fallback.hops)), 0
+        paths, most, first = fallback.copy(), np.zeros(len(fallback.hops)), 0
         for owners, found in self._found:
             shares, first = self._shares[first : first + len(owners)], first + len(owners)
             if len(shares):
                 wins = shares > most[owners]
                 most[owners[wins]] = shares[wins]
-                for column, own in zip(paths, found, strict=True):
-                    column[owners[wins]] = own[wins]
+                for name in Paths._fields:
+                    getattr(paths, name)[owners[wins]] = getattr(found, name)[wins]
         return paths
 
     def _scaled(self, prices: Floats) -> Floats:

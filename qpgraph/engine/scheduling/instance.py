@@ -60,6 +60,10 @@ class Paths(NamedTuple):
         rows = np.arange(len(places))[:, None]
         return Paths._make(np.ascontiguousarray(column[rows, places[:, None]]) for column in self)
 
+    def copy(self) -> "Paths":
+        """A copy of all of them."""
+        return Paths(self.links.copy(), self.hops.copy(), self.lead.copy(), self.capacity.copy())
+
     def flat(self) -> tuple[Ints, Ints]:
         """Every link of every path, and the transfer that each belongs to."""
         used = np.arange(self.links.shape[2]) < self.hops[:, :, None]

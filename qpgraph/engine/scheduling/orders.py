@@ -12,7 +12,7 @@ import numpy as np
 
 from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
 from qpgraph.engine.scheduling.budget import Budget
-from qpgraph.engine.scheduling.instance import Objective, Paths, Plan, Resources, Transfers
+from qpgraph.engine.scheduling.instance import Objective, Plan, Resources, Transfers
 from qpgraph.engine.scheduling.placement import SOONEST, Choices, placed
 from qpgraph.engine.scheduling.priced_paths import Prices, price_all
 from qpgraph.engine.scheduling.profiles import Profiles
@@ -59,7 +59,7 @@ class OrderSearch:
         """Work with the paths and prices that the router has now."""
         resources, router = self._problem[0], self._router
         router.add(router.best, choose=True)
-        self._pool, self._chosen = Paths._make(map(np.copy, router.pool)), router.chosen.copy()
+        self._pool, self._chosen = router.pool.copy(), router.chosen.copy()
         price = np.empty(self._pool.lead.shape)
         price_all(resources, Prices(router.busy_prices, np.zeros(len(router.prices))), self._pool, price)
         # In units of time: how long the transfer would keep the whole network busy.

@@ -1,6 +1,5 @@
 """Checks what `Network.schedule` is given, and turns each transfer into a request."""
 
-import difflib
 import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,17 +11,12 @@ from qpgraph.network.calendar.moments import now, to_moment
 from qpgraph.network.calendar.requests import Request, request_of
 from qpgraph.network.constraints import CONSTRAINTS, Constraints
 from qpgraph.network.errors import InputError, LoadWarning, QpgraphError
+from qpgraph.network.schedules.fields import FIELDS, REQUIRED, TransferRow, nearest_field
 from qpgraph.network.schedules.results import Objective
 from qpgraph.network.state.versions import View
 from qpgraph.network.values import shown, to_amount, to_id
 
 Transfers = pd.DataFrame | Iterable[Mapping[str, Any]]
-
-REQUIRED = "source", "target", "size"
-FIELDS = ("id", *REQUIRED, "not_before", "deadline", "min_rate", "max_rate", *CONSTRAINTS)
-
-PLACE = "_place"
-"""Under this key a reader says where a transfer stands in its file, for errors to name."""
 
 _WHOLE = {"id", "source", "target", "max_hops", "avoid_link", "avoid_node", "avoid_tag", "via"}
 
@@ -43,7 +37,7 @@ def seconds_of(time_limit: object) -> float:
     return seconds
 
 
-def rows_of(transfers: Transfers) -> list[dict[str, Any]]:
+def rows_of(transfers: Transfers) -> list[TransferRow]:
     """A dict for each transfer, without its empty cells."""
     if isinstance(transfers, pd.DataFrame):
         transfers = cast(list[dict[str, Any]], _known_columns(transfers).to_dict("records"))
@@ -55,17 +49,18 @@ def rows_of(transfers: Transfers) -> list[dict[str, Any]]:
     return [_row(transfer, f"transfers[{at}]") for at, transfer in enumerate(transfers)]
 
 
-def requests_of(view: View, rows: Sequence[dict[str, Any]]) -> list[Request]:
+def requests_of(view: View, rows: Sequence[TransferRow]) -> list[Request]:
     """The rows, checked. Their ids become text, and their moments numbers, so that "now" is one moment."""
     units, requests, ids = view.tables.units, [], set[str]()
-    moments: dict[str | None, float] = {None: now(units)}
+    present = now(units)
 
     def moment(value: object, field: str) -> float:
-        if value is not None and not isinstance(value, str):
-            return to_moment(value, field, units)
-        return (
-            moments[value] if value in moments else moments.setdefault(value, to_moment(value, field, units))
-        )
+        words = value.split(maxsplit=1) if isinstance(value, str) else []
+        if value is None or [word.lower() for word in words] == ["now"]:
+            return present
+        if len(words) == 2 and words[0].lower() == "in":
+            return present + to_amount(words[1], field, "time", units)
+        return to_moment(value, field, units)
 
     for at, row in enumerate(rows):
         try:
@@ -79,7 +74,7 @@ def requests_of(view: View, rows: Sequence[dict[str, Any]]) -> list[Request]:
             requests.append(request_of(view, row["source"], row["target"], row["size"], *terms, constraints))
         except QpgraphError as error:
             error.field = f"transfers[{at}]" + (f".{error.field}" if error.field else "")
-            error.message = f"{row.get(PLACE, f'transfers[{at}]')}: {error.message}"
+            error.message = f"{row.place or f'transfers[{at}]'}: {error.message}"
             error.args = (error.message,)
             raise
     return requests
@@ -96,14 +91,15 @@ def _new_id(view: View, value: object, ids: set[str]) -> str:
     return key
 
 
-def _row(transfer: object, place: str) -> dict[str, Any]:
+def _row(transfer: object, place: str) -> TransferRow:
     if not isinstance(transfer, Mapping):
         raise InputError(
             f"{place} must be a dict with source, target and size, not {shown(transfer)}.", field=place
         )
-    row = {}
+    row = TransferRow()
+    row.place = getattr(transfer, "place", None)
     for name, value in transfer.items():
-        if name not in FIELDS and name != PLACE:
+        if name not in FIELDS:
             raise _unknown(name, place)
         if not (
             value is None
@@ -119,7 +115,7 @@ def _row(transfer: object, place: str) -> dict[str, Any]:
         del row["deadline"]
     for name in REQUIRED:
         if name not in row:
-            raise InputError(f"{row.get(PLACE, place)} has no {name}.", field=f"{place}.{name}")
+            raise InputError(f"{row.place or place} has no {name}.", field=f"{place}.{name}")
     return row
 
 
@@ -132,21 +128,17 @@ def _known_columns(frame: pd.DataFrame) -> pd.DataFrame:
             f"transfers has no column {' or '.join(missing)}. Its columns are {shown(list(frame.columns))}.",
             field="transfers",
         )
-    others = [name for name in frame.columns if name not in FIELDS and name != PLACE]
+    others = [name for name in frame.columns if name not in FIELDS]
     for name in others:
-        if (near := _nearest(name)) and near not in frame.columns:
+        if (near := nearest_field(name)) and near not in frame.columns:
             raise _unknown(name, "transfers")
     if others:
         warnings.warn(f"Ignored these columns of the transfers: {shown(others)}.", LoadWarning, stacklevel=5)
     return frame.drop(columns=others)
 
 
-def _nearest(name: object) -> str | None:
-    return next(
-        iter(difflib.get_close_matches(str(name).lower().split(" (")[0][:100], FIELDS, 1, 0.75)), None
-    )
-
-
 def _unknown(name: object, place: str) -> InputError:
-    remedy = f"Did you mean {near!r}?" if (near := _nearest(name)) else f"The fields are {', '.join(FIELDS)}."
+    remedy = (
+        f"Did you mean {near!r}?" if (near := nearest_field(name)) else f"The fields are {', '.join(FIELDS)}."
+    )
     return InputError(f"{place}: there is no field {shown(name)}. {remedy}", field=place)

@@ -56,7 +56,7 @@ class ScheduleMethods(Versioned):
         if isinstance(transfers, str | os.PathLike):
             # Files are read by a layer above this one, which is looked up only when a caller names one.
             transfers = import_module("qpgraph.formats.transfers").read_transfers(transfers)
-        plan = plan_schedule(view, transfers, objective, time_limit, progress)  # type: ignore[arg-type]
+        plan = plan_schedule(view, transfers, objective, time_limit, progress)
         if not book:
             return plan
         latest = self._view

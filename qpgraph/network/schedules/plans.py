@@ -1,7 +1,7 @@
 """Plans a schedule on one version of a network. That takes time, and changes nothing."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -19,6 +19,7 @@ from qpgraph.network.calendar.calendar import Calendar
 from qpgraph.network.calendar.moments import as_text, now
 from qpgraph.network.calendar.requests import Request, slot_of
 from qpgraph.network.schedules.arguments import Transfers, objective_of, requests_of, rows_of, seconds_of
+from qpgraph.network.schedules.fields import TransferRow
 from qpgraph.network.schedules.results import Bottleneck, Objective, Progress, Schedule, bookings_frame
 from qpgraph.network.state.edit import RowChange
 from qpgraph.network.state.versions import View
@@ -65,7 +66,7 @@ def plan_again(view: View, plan: Schedule, seconds: float, routes: Sequence[Rout
     return _planned(view, rows_of(plan._transfers), plan.objective, _Reporter(None, seconds), routes)
 
 
-def calendar_without(view: View, rows: Sequence[dict[str, Any]]) -> Calendar:
+def calendar_without(view: View, rows: Sequence[TransferRow]) -> Calendar:
     """Transfers with known ids are booked anew, so what they hold counts as free."""
     known = (view.calendar.get(row["id"]) for row in rows if "id" in row)
     return view.calendar.changed([RowChange(row.id, row, None) for row in known if row], view.tables)
@@ -78,7 +79,7 @@ def deadline_of(request: Request) -> float:
 
 def _planned(
     view: View,
-    rows: list[dict[str, Any]],
+    rows: list[TransferRow],
     objective: Objective,
     report: _Reporter,
     routes: Sequence[Route | None] | None,
@@ -110,7 +111,7 @@ def _planned(
 
 def _schedule(
     view: View,
-    rows: list[dict[str, Any]],
+    rows: list[TransferRow],
     requests: Sequence[Request],
     slots: Sequence[Slot | None],
     objective: Objective,
@@ -156,9 +157,7 @@ def _schedule(
     )
 
 
-def _booking(
-    view: View, at: int, row: dict[str, Any], request: Request, found: Slot | None
-) -> dict[str, Any]:
+def _booking(view: View, at: int, row: TransferRow, request: Request, found: Slot | None) -> dict[str, Any]:
     slot, demand, node_id = slot_of(view, request, found), request.demand, view.tables.node_id
     return {
         name: getattr(slot, name)
@@ -175,12 +174,15 @@ def _booking(
 
 def _bottlenecks(view: View, shares: Floats) -> list[Bottleneck]:
     """Both directions of a link count as one. Each row of links and nodes has four resource numbers."""
-    totals, limits = Counter[tuple[Any, str, Any]](), ("capacity", "capacity_in", "capacity", "capacity_out")
+    totals, limits = (
+        defaultdict[tuple[Any, str, Any], float](float),
+        ("capacity", "capacity_in", "capacity", "capacity_out"),
+    )
     for resource in np.flatnonzero(shares > _LEAST_SHARE * shares.max()).tolist():
         row, side = divmod(resource, 4)
         kind, ids = ("node", view.tables.node_id) if side % 2 else ("link", view.tables.link_id)
         totals[kind, ids[row], limits[side]] += shares.item(resource)
     return [
         Bottleneck(kind=kind, id=key, limit=limit, share=share)
-        for (kind, key, limit), share in totals.most_common()
+        for (kind, key, limit), share in sorted(totals.items(), key=lambda item: -item[1])
     ]

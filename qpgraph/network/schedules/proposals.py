@@ -15,6 +15,7 @@ from qpgraph.network.calendar.requests import Request, row_for
 from qpgraph.network.calendar.rows import new_id
 from qpgraph.network.errors import NoCapacityError
 from qpgraph.network.schedules.arguments import requests_of, rows_of
+from qpgraph.network.schedules.fields import TransferRow
 from qpgraph.network.schedules.plans import calendar_without, deadline_of, plan_again
 from qpgraph.network.schedules.results import Schedule
 from qpgraph.network.state.edit import Edit, RowChange
@@ -64,7 +65,7 @@ def require_complete(plan: Schedule, cause: str = "") -> None:
     problems = [
         f"{shown(row.id)} has no path within its constraints."
         if row.status == "unreachable"
-        else f"{shown(row.id)} would end late, at {getattr(row, 'end_at', None) or row.end}."
+        else f"{shown(row.id)} would end late, at {getattr(row, 'end_at', None) or row.end!s}."
         for row in failed.head(_MOST_LISTED).itertuples()
     ]
     error = NoCapacityError(
@@ -106,7 +107,7 @@ def _route(view: View, demand: Demand, slot: Any) -> Route | None:
 
 def _still_fits(
     view: View,
-    rows: Sequence[dict[str, Any]],
+    rows: Sequence[TransferRow],
     requests: Sequence[Request],
     slots: Sequence[Any],
     routes: Sequence[Route | None],
