@@ -48,7 +48,7 @@ class Windows:
         return best
 
     def _windows(self, start: float) -> Iterator[tuple[float, np.ndarray]]:
-        """Each next moment at which something begins, with the least free capacity of every link until then."""
+        """Each next moment at which something begins, with each link's least free capacity until then."""
         capacity = least = self.layers.capacity
         for until in (*self.starts[self.starts > start], math.inf):
             now = (self.start <= start) & (start < self.end)

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
+from qpgraph.engine.queries import by_time, constrained, slots
 from tests.oracles import Plain, exact, random_batch
 
 TAGS = ["red", "blue", "risk:duct", "risk:bridge", "risk:coast"]
@@ -46,6 +47,13 @@ def random_rules(rng, net, share=0.3):
 def change_at_random(rng, net):
     net.apply(random_rules(rng, net, 0.1))
     net.apply(random_batch(rng, net))
+
+
+def treat_every_search_as_hard(monkeypatch):
+    """Small networks then take the ways that only crowded cities would."""
+    for module in (by_time, constrained, slots):
+        monkeypatch.setattr(module, "FIRST_TRIAL", 1)
+    monkeypatch.setattr(constrained, "_FIRST_ROUND", 2)
 
 
 class Ruled(Plain):

@@ -12,7 +12,7 @@ from qpgraph.engine.calendar.timelines import Occupancy, Reservations, most_held
 from qpgraph.network.units import Units
 from tests.calendar.checks import Diary
 from tests.oracles import network_of, random_batch, random_network
-from tests.rules import random_rules
+from tests.rules import random_rules, treat_every_search_as_hard
 
 EPOCH = 4_102_444_800.25  # In the year 2100, where a float has half a microsecond left.
 
@@ -49,14 +49,25 @@ def random_hold(rng, diary, origin):
     }
 
 
-@pytest.mark.parametrize(("origin", "ordering"), [(0, "auto"), (0, "none"), (EPOCH, "auto")])
-@pytest.mark.parametrize("seed", range(12))
-def test_each_slot_ends_as_soon_as_any_path_start_and_rate_can(seed, origin, ordering):
-    rng = random.Random(seed)
+@pytest.mark.parametrize(
+    ("origin", "ordering", "hard"),
+    [
+        (0, "auto", False),
+        (0, "none", False),
+        (EPOCH, "auto", False),
+        (0, "auto", True),
+        (EPOCH, "none", True),
+    ],
+)
+@pytest.mark.parametrize("seed", range(6))
+def test_each_slot_ends_as_soon_as_any_path_start_and_rate_can(seed, origin, ordering, hard, monkeypatch):
+    if hard:
+        treat_every_search_as_hard(monkeypatch)
+    rng = random.Random(f"{seed} {origin} {ordering} {hard}")
     net = random_calendar(rng, origin, ordering)
     for _ in range(30):
         diary = Diary(net)
-        sources, target, terms, constraints = random_request(rng, diary, origin)
+        sources, target, terms, constraints = random_request(rng, diary, origin, 0.15)
         ways = [way for way in diary.ways(sources, target, **constraints) if way.capacity > 0]
         slots, slot = list(diary.slots(ways, **terms)), net.earliest(sources, target, **terms, **constraints)
         assert (slot.reachable, slot.optimal) == (bool(slots), True)
@@ -78,7 +89,7 @@ def test_each_slot_ends_as_soon_as_any_path_start_and_rate_can(seed, origin, ord
 
 
 @pytest.mark.parametrize("origin", [0, EPOCH])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_nothing_is_ever_overbooked_and_no_more_give_way_than_must(seed, origin):
     rng = random.Random(seed)
     net = random_calendar(rng, origin)

@@ -20,6 +20,9 @@ def test_the_kernels_stay_within_their_arrays():
         "tests/planning/test_transfer.py::test_a_plan_cut_short_at_any_point_is_sound_and_its_bounds_true",
         "tests/planning/test_alternatives.py::test_the_k_quickest_agree_with_brute_force",
         "tests/planning/test_alternatives.py::test_a_pair_is_found_where_the_quickest_path_has_no_partner",
+        "tests/calendar/test_exactness.py::test_each_slot_ends_as_soon_as_any_path_start_and_rate_can[0-0-auto-True]",
+        "tests/calendar/test_exactness.py::test_timelines_agree_with_sums_and_each_version_stays_as_it_was",
+        "tests/network/test_constraints.py::test_least_costs_agree_with_enumeration[0-priced_network]",
     ]
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "-qx", "-p", "no:cacheprovider", *tests],

@@ -8,7 +8,7 @@ from qpgraph import InputError, LimitError, UnknownIdError
 from qpgraph.engine.queries import constrained
 from tests.oracles import network_of, random_network
 from tests.planning.checks import close, priced_network
-from tests.rules import Ruled, change_at_random, random_rules
+from tests.rules import Ruled, change_at_random, random_rules, treat_every_search_as_hard
 
 
 def questions(seed, make=random_network, rounds=4, each=12):
@@ -52,7 +52,9 @@ def limited(net, node, **limits):
 
 @pytest.mark.parametrize("make", [random_network, unindexed])
 @pytest.mark.parametrize("seed", range(15))
-def test_quickest_paths_and_profiles_agree_with_enumeration(seed, make):
+def test_quickest_paths_and_profiles_agree_with_enumeration(seed, make, monkeypatch):
+    if seed % 3 == 0:
+        treat_every_search_as_hard(monkeypatch)
     for rng, net, ruled, sources, target, constraints, ways in questions(seed, make):
         size, model, ways = rng.choice([0, 1, 7, 100]), rng.choice(["continuous", "discrete"]), usable(ways)
         answer = net.quickest(sources, target, size, model=model, **constraints)
@@ -120,7 +122,11 @@ def test_failures_agree_with_enumeration(seed):
 
         def parts(way, ruled=ruled, sources=sources):
             risks = [("risk", tag) for tag in ruled.tags_along(way) if tag.startswith("risk:")]
-            return {*risks, *(("node", n) for n in way.nodes[len(sources) == 1 : -1]), *(("link", k) for k in way.links)}
+            return {
+                *risks,
+                *(("node", n) for n in way.nodes[len(sources) == 1 : -1]),
+                *(("link", k) for k in way.links),
+            }
 
         assert answer.time == close(least_time(ways, 5))
         on_path = parts(ruled.way_of(answer, ways)) if ways else ()

@@ -1,16 +1,39 @@
 """Windows: a rate that is free from one moment until another. Each resource on a path narrows them."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from qpgraph.engine.calendar.timelines import ALL_OF_IT, HELD, step_after, step_at
+from qpgraph.engine.calendar.timelines import (
+    ALL_OF_IT,
+    HELD,
+    Timelines,
+    directory_of,
+    inflow_resource,
+    link_resource,
+    outflow_resource,
+    step_after,
+    step_at,
+)
+from qpgraph.engine.graph import Graph
 from qpgraph.engine.primitives.arrays import NONE, Floats
-from qpgraph.engine.primitives.jit import hot_kernel, inlined
+from qpgraph.engine.primitives.jit import as_int, hot_kernel, inlined
 from qpgraph.engine.primitives.rounding import NOISE
 
 START, UNTIL, RATE = 0, 1, 2
 
 # A window is the difference of two moments that may be far larger than it, and so is less exact than a sum.
 _DURATION_NOISE = 1e-10
+
+
+class Calendar(NamedTuple):
+    """What is held, and the capacities that it is held of: by the link's row, and by node."""
+
+    timelines: Timelines
+    capacity: Floats
+    capacity_in: Floats
+    capacity_out: Floats
 
 
 @inlined
@@ -38,8 +61,66 @@ def end_of(start: float, until: float, duration: float) -> float:
     """When a booking ends that `lasts`. It is rounded up, but never into what begins at `until`."""
     end = start + duration
     if end - start < duration * (1 - NOISE):
-        end = float(np.nextafter(end, np.inf))
+        end = math.nextafter(end, math.inf)
     return min(end, until)
+
+
+@inlined
+def cross(
+    graph: Graph,
+    calendar: Calendar,
+    link: int,
+    need: tuple[float, float, float],
+    windows: Floats,
+    rising: Floats,
+) -> tuple[int, int]:
+    """`narrow` window 0 by what is held of a link and of its ends. Return where the windows left lie."""
+    first, stop, timelines = as_int(0), as_int(1), calendar.timelines
+    for side in range(3 if len(timelines.root) else 0):
+        if side == 0:
+            resource, capacities, at = link_resource(link), calendar.capacity, link >> 1
+        elif side == 1:
+            resource, capacities, at = (
+                outflow_resource(graph.source[link]),
+                calendar.capacity_out,
+                graph.source[link],
+            )
+        else:
+            resource, capacities, at = (
+                inflow_resource(graph.target[link]),
+                calendar.capacity_in,
+                graph.target[link],
+            )
+        directory = directory_of(timelines, resource)
+        if directory != NONE and first < stop:
+            first, stop = (
+                stop,
+                narrow(timelines.pool, directory, capacities[at], need, windows, rising, first, stop),
+            )
+    return first, stop
+
+
+@hot_kernel
+def narrow_capacities(
+    graph: Graph,
+    calendar: Calendar,
+    within: Floats,
+    need: tuple[float, float, float],
+    windows: Floats,
+    rising: Floats,
+    capacities: Floats,
+) -> None:
+    """Lower each link's capacity to the highest rate that is free for long enough `within` a window."""
+    for link in range(len(capacities)):
+        highest = 0.0
+        for given in within[: len(within) if capacities[link] > 0 else 0]:
+            windows[0, START], windows[0, UNTIL] = given[START], given[UNTIL]
+            windows[0, RATE] = min(given[RATE], capacities[link])
+            if windows[0, RATE] > highest:
+                first, stop = cross(graph, calendar, link, need, windows, rising)
+                for window in range(0 if stop == NONE else first, 1 if stop == NONE else stop):
+                    highest = max(highest, windows[window, RATE])
+        capacities[link] = highest
 
 
 @hot_kernel

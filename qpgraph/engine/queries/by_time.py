@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -15,13 +16,14 @@ from qpgraph.engine.primitives.intrinsics import LANES
 from qpgraph.engine.primitives.jit import direct
 from qpgraph.engine.primitives.rounding import at_most, sending_time
 from qpgraph.engine.primitives.threads import run_in_chunks
-from qpgraph.engine.queries.constrained import ConstrainedSearch
+from qpgraph.engine.queries.constrained import ANY_TIME, FIRST_TRIAL, ConstrainedSearch, TrialError
 from qpgraph.engine.queries.matrices import MatrixPlan
 from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, least_lead_path, quickest_search
 from qpgraph.engine.search.tree import time_tree
 
 _QUESTIONS_WORTH_A_THREAD = 32
+_LAST_TRIAL = 20_000
 
 # What a search spends on one link, in index entries scanned. It only picks among exact methods.
 _ENTRIES_PER_SEARCHED_LINK = 60
@@ -66,13 +68,17 @@ def _search(
     restrictions: Restrictions,
 ) -> Route | None:
     """A* finds most detours at once. A long one, or the lack of any, is better left to the r* search."""
-    if not restrictions.are_per_link:
-        best = ConstrainedSearch(engine, workspace, [source], target, restrictions).best(size, discrete)
-        return best.route if best else None
-    if engine.index("time") is not None:
-        search = ConstrainedSearch(engine, workspace, [source], target, restrictions._replace(effort=None))
-        best = search.best(size, discrete, most_labels=0)
-        if search.effort.proved:
+    if not restrictions.are_per_link or engine.index("time") is not None:
+        search = ConstrainedSearch(engine, workspace, [source], target, restrictions)
+        try:
+            best = search.best(size, discrete, trial=FIRST_TRIAL)
+            return best.route if best else None
+        except TrialError:
+            windows, _ = search.open_windows(size, 0.0, ANY_TIME, rounds=2)
+        with suppress(TrialError):
+            best = search.best(
+                size, discrete, 0.0, windows, trial=_LAST_TRIAL if restrictions.are_per_link else 0
+            )
             return best.route if best else None
     network = engine.graph, _metric_without(engine, restrictions.avoid), workspace.search, workspace.buffer
     levels = engine.levels_from(restrictions.floor)
@@ -90,10 +96,10 @@ def quickest_from(
     restrictions: Restrictions,
 ) -> Route | None:
     """The quickest path from any of `sources`. Of equal ones, that of least lead, and then the widest."""
+    if len(sources) == 1:
+        return quickest(engine, sources[0], target, size, discrete, restrictions)
     best, least = None, math.inf
     routes = (quickest(engine, source, target, size, discrete, restrictions) for source in sources)
-    if len(sources) == 1:
-        return next(routes)
     for route in sorted(filter(None, routes), key=lambda route: (route.lead, -route.capacity)):
         time = route.lead + sending_time(size, route.capacity, discrete)
         if not at_most(least, time):

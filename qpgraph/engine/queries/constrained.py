@@ -8,14 +8,15 @@ import heapq
 import itertools
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from qpgraph.engine.calendar.timelines import IDLE
-from qpgraph.engine.calendar.windows import RATE, START, UNTIL
+from qpgraph.engine.calendar.windows import RATE, START, UNTIL, Calendar, narrow_capacities
 from qpgraph.engine.engine import Engine, Workspace
-from qpgraph.engine.graph import BACKWARD, Metric
+from qpgraph.engine.graph import BACKWARD, FORWARD, Metric
 from qpgraph.engine.index import pairs
 from qpgraph.engine.paths import Route, route_along
 from qpgraph.engine.primitives.arrays import NONE, Floats
@@ -25,20 +26,43 @@ from qpgraph.engine.primitives.rounding import at_most
 from qpgraph.engine.queries.lower_bounds import lower_bounds_to
 from qpgraph.engine.restrictions import MOST_LABELS, Effort, Restrictions
 from qpgraph.engine.search.distances import distances
-from qpgraph.engine.search.labels import FULL, Calendar, Goal, Rules, copy_links, new_labels, search_labels
+from qpgraph.engine.search.labels import (
+    FULL,
+    STATE,
+    Goal,
+    Labels,
+    Rules,
+    copy_links,
+    new_labels,
+    search_labels,
+)
 from qpgraph.engine.search.lazy_bounds import NO_INDEX, Bounds
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 
 _NO_FLOATS, _NO_FLAGS = np.empty(0), np.empty(0, bool)
-_NO_CALENDAR = Calendar(IDLE, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS)
+NO_CALENDAR = Calendar(IDLE, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS)
 
 # What starting a search is counted as, in labels.
 _LABELS_PER_SEARCH = 500
+
+# The labels of a relaxed search double with each round.
+_FIRST_ROUND, _MOST_ROUNDS = 500, 10
+_BANDS = 4
 
 _useful_levels = direct(pairs.useful_levels)
 
 _Blocked = tuple[int, ...]
 """States that a branch may not enter."""
+
+
+ANY_TIME = np.array([[0.0, math.inf, math.inf]])
+
+FIRST_TRIAL = 3000
+"""The labels that most searches get by with. Past them, it pays to call `open_windows`."""
+
+
+class TrialError(Exception):
+    """A trial has used up its labels, and some other method will do better."""
 
 
 class Found(NamedTuple):
@@ -67,8 +91,8 @@ class ConstrainedSearch:
         costs: Floats | None = None,
     ) -> None:
         self._engine, self._workspace, self._restrictions = engine, workspace, restrictions
-        self._sources, self._target = np.array(sources, np.int32), target
-        self.effort, self._labels_left = restrictions.effort or Effort(), MOST_LABELS
+        self._sources, self._target = list(sources), target
+        self.effort, self._labels_left, self._is_trial = restrictions.effort or Effort(), MOST_LABELS, False
         self._stops = [node for node, _ in itertools.groupby((*restrictions.via, target))]
         self._time = self._metric = engine.metrics["time"]
         if costs is not None:
@@ -82,18 +106,97 @@ class ConstrainedSearch:
         self,
         size: float = 0.0,
         discrete: bool = False,
-        rates: tuple[float, float] = (0.0, math.inf),
-        span: tuple[float, float] = (0.0, math.inf),
-        calendar: Calendar = _NO_CALENDAR,
-        most_labels: int = MOST_LABELS,
+        min_rate: float = 0.0,
+        windows: Floats = ANY_TIME,
+        calendar: Calendar = NO_CALENDAR,
+        *,
+        trial: int = 0,
     ) -> Found | None:
-        """The best path at one of these `rates`, within this `span` of time. See `effort.proved`."""
-        if len(self._bounds.top) == 0 or len(set(self._stops)) < len(self._stops):
+        """The best path within one of these `windows`. A `trial` of so many labels may raise `TrialError`."""
+        if len(windows) == 0 or len(self._bounds.top) == 0 or len(set(self._stops)) < len(self._stops):
             return None
-        self._labels_left = most_labels
-        goal = Goal(self._target, size, discrete, self._floor, *rates, *span, math.inf)
+        self._labels_left, self._is_trial = trial or MOST_LABELS, trial > 0
+        origin = min(windows[:, START].tolist())
+        goal = Goal(self._target, size, discrete, self._floor, min_rate, windows, origin, math.inf)
         found = self._search(goal, calendar, ())
         return self._branch(goal, calendar, found) if found and self._shared(found.route) else found
+
+    def open_windows(
+        self,
+        size: float,
+        min_rate: float,
+        windows: Floats,
+        calendar: Calendar = NO_CALENDAR,
+        margin: float = math.inf,
+        rounds: int = _MOST_ROUNDS,
+    ) -> tuple[Floats, float]:
+        """Narrow `windows` to those that may be free all the way. None is lost up to the moment given.
+
+        That moment is `margin` past the soonest that any could end. A bottleneck near the target would make
+        `best` try every way up to it. So the relaxed search runs from each end in turn, with ever more
+        labels, and starts from the windows that the last round left open. Call `best` first.
+        """
+        bounds, origin, until = self._bounds, float(windows[:, START].min()), float(windows[:, UNTIL].max())
+        found, rules = [], Rules(self._rules.closed)
+        for source in self._sources:
+            own, constant = windows, bounds._replace(lead=bounds.lead[source : source + 1], known=_NO_FLAGS)
+            for turn in range(rounds):
+                start, end, way = (
+                    (source, self._target, FORWARD) if turn % 2 else (self._target, source, BACKWARD)
+                )
+                goal = Goal(
+                    end,
+                    size,
+                    False,
+                    self._floor,
+                    min_rate,
+                    own,
+                    origin,
+                    math.inf,
+                    margin=margin,
+                    direction=way,
+                )
+                most = len(own) + (_FIRST_ROUND << turn)
+                labels, (label, bound, made, waiting) = self._run(
+                    calendar, rules, constant, goal, [start], most
+                )
+                arrived = np.flatnonzero(labels.places[:made, STATE] == end)
+                own = np.unique(
+                    labels.numbers[np.append(arrived, labels.heap.item[:waiting]), : RATE + 1], axis=0
+                )
+                until = min(until, origin + bound)
+                if label != FULL:
+                    break
+            found.append(own)
+        windows = np.concatenate(found)
+        windows[:, UNTIL] = windows[:, UNTIL].clip(max=until)
+        return windows, until
+
+    def best_of_few(self, size: float, min_rate: float, windows: Floats, calendar: Calendar) -> Found | None:
+        """`best`, where the windows are few and short, and the links that are taken force long detours.
+
+        The idle network's bounds know nothing of those, so new ones are found on the rates that are free.
+        """
+        with suppress(TrialError):
+            return self.best(size, False, min_rate, windows, calendar, trial=FIRST_TRIAL)
+        idle, scratch = self._bounds, self._workspace.labels
+        free = np.where(self._metric.capacity < self._floor, 0.0, self._metric.capacity)
+        need = float(idle.lead[self._sources, 0].min()), size, min_rate
+        narrow_capacities(self._engine.graph, calendar, windows, need, scratch.windows, scratch.rising, free)
+        slowest, fastest = size / np.ptp(windows[:, [START, UNTIL]]), windows[:, RATE].max()
+        tops = (
+            np.geomspace(slowest, fastest, _BANDS + 1)[1:]
+            if 0 < slowest < fastest < math.inf
+            else np.empty(1)
+        )
+        tops[-1], leads = fastest, lane_rows(len(idle.lead))
+        for band, floor in enumerate([slowest * (1 - 1e-6), *np.nextafter(tops[:-1], math.inf)]):
+            leads[:, band] = self._left(Metric(self._metric.lead, free), float(floor))
+        self._bounds = idle._replace(lead=leads, top=tops, known=_NO_FLAGS)
+        try:
+            return self.best(size, False, min_rate, windows, calendar)
+        finally:
+            self._bounds = idle
 
     def _branch(self, goal: Goal, calendar: Calendar, first: Found) -> Found | None:
         dives = (self._dive(goal, calendar, first, yielding) for yielding in (0, 1))
@@ -102,6 +205,8 @@ class ConstrainedSearch:
         queue: list[tuple[float, int, _Blocked, Found]] = [(first.key, 0, (), first)]
         while queue and not (best and at_most(best.key, queue[0][0])):
             if self._labels_left <= 0:
+                if self._is_trial:
+                    raise TrialError
                 self.effort.proved = False
                 break
             _, _, blocked, found = heapq.heappop(queue)
@@ -137,37 +242,50 @@ class ConstrainedSearch:
         return shared
 
     def _search(self, goal: Goal, calendar: Calendar, blocked: _Blocked) -> Found | None:
-        graph, rules, labels = self._engine.graph, self._rules, self._workspace.labels
-        states = len(self._stops) * len(graph.transit)
+        graph, rules = self._engine.graph, self._rules
         if blocked:
             rules = rules._replace(blocked=rules.blocked.copy())
             rules.blocked[list(blocked)] = True
-        while True:
-            question = graph, self._metric, calendar, rules, self._bounds, goal, self._sources
-            label, key, made = search_labels(*question, labels, np.full(states, NONE, np.int32))
-            self._labels_left -= made + _LABELS_PER_SEARCH
-            if label != FULL or len(labels.numbers) >= self._labels_left:
-                break
-            labels = new_labels(min(8 * len(labels.numbers), self._labels_left))
+        most = max(self._labels_left, _FIRST_ROUND)
+        labels, (label, key, made, _) = self._run(calendar, rules, self._bounds, goal, self._sources, most)
+        self._labels_left -= made + _LABELS_PER_SEARCH
+        if label == FULL and self._is_trial:
+            raise TrialError
         self.effort.proved &= label != FULL
         if label < 0:
             return None
-        links = np.empty(states, np.int32)
+        links = np.empty(len(self._stops) * len(graph.transit), np.int32)
         route = route_along(graph, self._time, links[copy_links(labels, label, links) :].copy())
         numbers = labels.numbers[label].tolist()
         return Found(key, route, numbers[START], numbers[UNTIL], numbers[RATE])
+
+    def _run(
+        self, calendar: Calendar, rules: Rules, bounds: Bounds, goal: Goal, sources: Sequence[int], most: int
+    ) -> tuple[Labels, tuple[int, float, int, int]]:
+        """`search_labels` with up to `most` labels. Memory for more than the usual is taken if needed."""
+        graph, labels = self._engine.graph, self._workspace.labels
+        while True:
+            newest = np.full((len(rules.via) + 1) * len(graph.transit), NONE, np.int32)
+            own, starts = (
+                goal._replace(most_labels=min(most, len(labels.numbers))),
+                np.array(sources, np.int32),
+            )
+            outcome = search_labels(graph, self._metric, calendar, rules, bounds, own, starts, labels, newest)
+            if outcome[0] != FULL or len(labels.numbers) >= most:
+                return labels, outcome
+            labels = new_labels(most)
 
     def _lower_bounds(self, by_cost: bool) -> Bounds:
         engine, workspace, depths = self._engine, self._workspace, np.empty(2, np.int32)
         index = None if by_cost or len(self._stops) > 1 else engine.index("time")
         if index is None:
-            left = self._left(self._metric.lead, negative=by_cost and bool((self._metric.lead < 0).any()))
+            left = self._left(self._metric, self._floor, by_cost and bool((self._metric.lead < 0).any()))
             leads = lane_rows(len(left))
             leads[:, 0] = left
             return Bounds(leads, np.array([math.inf]), _NO_FLAGS, NO_INDEX, workspace.query, depths)
         # With a band that ends at each useful capacity of the pair, the bound at the source is exact.
         levels, useful = engine.levels_from(self._floor), set[float]()
-        for source in self._sources.tolist() if len(levels) else ():
+        for source in self._sources if len(levels) else ():
             count = _useful_levels(index, workspace.query, workspace.probes, levels, source, self._target)
             useful.update(levels[workspace.probes.level[:count]].tolist())
         tops = np.array(sorted(useful), float)
@@ -177,38 +295,31 @@ class ConstrainedSearch:
         return Bounds(workspace.leads_left, tops, known, index, workspace.query, depths)
 
     def _new_rules(self, by_cost: bool) -> Rules:
-        restrictions, via, leads = self._restrictions, np.array(self._stops[:-1], np.int32), self._time.lead
-        lead = lead_left = hops_left = _NO_FLOATS
-        blocked = _NO_FLAGS
+        restrictions, via, leads = self._restrictions, self._stops[:-1], self._time.lead
+        rules = Rules(
+            restrictions.mask(len(leads)), float(restrictions.max_lead), counted=restrictions.counted
+        )
         if by_cost and restrictions.max_lead < math.inf:
-            lead, lead_left = leads, self._left(leads)
+            rules = rules._replace(
+                lead=leads, lead_left=self._left(Metric(leads, self._metric.capacity), self._floor)
+            )
         if restrictions.max_hops < math.inf:
-            hops_left = self._left((np.arange(len(leads)) < restrictions.counted).astype(float))
-        if len(via):
+            hops = (np.arange(len(leads)) < restrictions.counted).astype(float)
+            hops_left = self._left(Metric(hops, self._metric.capacity), self._floor)
+            rules = rules._replace(max_hops=float(restrictions.max_hops), hops_left=hops_left)
+        if via:
             blocked = np.zeros((len(self._stops), len(self._engine.graph.transit)), bool)
             blocked[:, via] = True
-        closed = restrictions.mask(len(leads))
-        most_lead, most_hops = float(restrictions.max_lead), float(restrictions.max_hops)
-        return Rules(
-            closed,
-            most_lead,
-            lead,
-            lead_left,
-            most_hops,
-            restrictions.counted,
-            hops_left,
-            via,
-            blocked.ravel(),
-        )
+            rules = rules._replace(via=np.array(via, np.int32), blocked=blocked.ravel())
+        return rules
 
-    def _left(self, weights: Floats, negative: bool = False) -> Floats:
-        """By state, the least sum of `weights` through the waypoints that remain to the target."""
-        engine, metric, legs = self._engine, Metric(weights, self._metric.capacity), list[Floats]()
-        if self._restrictions.avoid is not None:
-            metric = metric.without(self._restrictions.avoid)
+    def _left(self, metric: Metric, floor: float, negative: bool = False) -> Floats:
+        """By state, the least sum of the metric's leads through the waypoints that remain to the target."""
+        engine, avoid, legs = self._engine, self._restrictions.avoid, list[Floats]()
+        metric = metric if avoid is None else metric.without(avoid)
         for stop in reversed(self._stops):
             potential = lower_bounds_to(engine, "cost", stop) if negative else NO_LOWER_BOUNDS
-            leg = distances(engine.graph, metric, stop, BACKWARD, self._floor, potential)
+            leg = distances(engine.graph, metric, stop, BACKWARD, floor, potential)
             legs.insert(0, leg + legs[0][stop] if legs else leg)
         return np.concatenate(legs)
 

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.calendar.timelines import Occupancy
-from qpgraph.engine.calendar.windows import end_of
+from qpgraph.engine.calendar.windows import Calendar, end_of
 from qpgraph.engine.engine import Engine
 from qpgraph.engine.metrics import Rows
 from qpgraph.engine.paths import Route, staying_at
-from qpgraph.engine.queries.constrained import ConstrainedSearch, Found
+from qpgraph.engine.queries.constrained import FIRST_TRIAL, ConstrainedSearch, Found, TrialError
 from qpgraph.engine.restrictions import Restrictions
-from qpgraph.engine.search.labels import Calendar
 
-_FIRST_HORIZON, _GROWTH = 2.0, 3.0
+# The first horizon lies this share of the idle time past the idle end, and each next one so much further.
+_FIRST_SLACK, _GROWTH = 1 / 32, 4.0
 
 
 class Demand(NamedTuple):
@@ -43,8 +43,9 @@ class Slot(NamedTuple):
 def soonest_slot(engine: Engine, network: Rows, occupancy: Occupancy, demand: Demand) -> Slot | None:
     """None if no path would do even on an idle network.
 
-    The search looks only as far as a horizon, which starts a little past the idle network's answer and moves
-    out until a slot is found. So what lies far ahead, or has ended, costs no time.
+    The search looks only as far as a horizon, which starts just past the idle network's answer and moves out
+    until a slot is found. So what lies far ahead, or has ended, costs no time, and labels have few windows to
+    differ by.
     """
     sources, target, size, origin, min_rate, max_rate, restrictions = demand
     if target in sources and restrictions.admit(staying_at(target)):
@@ -54,16 +55,29 @@ def soonest_slot(engine: Engine, network: Rows, occupancy: Occupancy, demand: De
     calendar = Calendar(occupancy.timelines, network.capacity, network.capacity_in, network.capacity_out)
     with engine.workspace() as workspace:
         search = ConstrainedSearch(engine, workspace, sources, target, restrictions)
-        if (idle := search.best(size, rates=(min_rate, max_rate))) is None:
+        if (idle := search.best(size, False, min_rate, np.array([[0.0, math.inf, max_rate]]))) is None:
             return None
         # A transfer that takes no time still needs a moment at which its links are not held.
-        reach = _FIRST_HORIZON * idle.key or (occupancy.idle_from - origin) / 2**20
-        reach, found = max(reach, 4 * float(np.spacing(origin))), None
+        slack = _FIRST_SLACK * idle.key or (occupancy.idle_from - origin) / 2**20
+        slack, found = max(slack, 4 * math.ulp(origin + idle.key)), None
+        margin, is_hard = max(idle.route.lead, slack / _GROWTH**2), False
         while found is None:
-            found = search.best(size, False, (min_rate, max_rate), (origin, origin + reach), calendar)
-            if found is None and origin + reach > occupancy.idle_from + idle.key:  # The search was cut short.
-                found = idle._replace(start=max(origin, occupancy.idle_from))
-            reach *= _GROWTH
+            windows = np.array([[origin, horizon := origin + idle.key + slack, max_rate]])
+            if is_hard:
+                windows, horizon = search.open_windows(size, min_rate, windows, calendar, margin)
+                found = search.best_of_few(size, min_rate, windows, calendar)
+            else:
+                try:
+                    found = search.best(size, False, min_rate, windows, calendar, trial=FIRST_TRIAL)
+                except TrialError:
+                    is_hard = True
+                    continue
+            if horizon < origin + idle.key + slack:
+                margin *= _GROWTH
+            elif found is None and horizon > occupancy.idle_from + idle.key:  # The search was cut short.
+                return _slot(idle._replace(start=max(origin, occupancy.idle_from)), size, optimal=False)
+            else:
+                slack *= _GROWTH
         return _slot(found, size, search.effort.proved)
 
 

@@ -11,14 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.calendar.timelines import (
-    Timelines,
-    directory_of,
-    inflow_resource,
-    link_resource,
-    outflow_resource,
-)
-from qpgraph.engine.calendar.windows import RATE, START, UNTIL, lasts, narrow
+from qpgraph.engine.calendar.windows import RATE, START, UNTIL, Calendar, cross, lasts
 from qpgraph.engine.graph import FORWARD, Graph, Metric
 from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
 from qpgraph.engine.primitives.heap import Heap, new_heap, pop, push
@@ -36,9 +29,12 @@ FULL = -2
 
 
 class Goal(NamedTuple):
-    """What is to be sent where. It starts at `origin` or later, and ends by `horizon`.
+    """What is to be sent where, within one of `windows`. Keys count from `origin`, and end at `bound`.
 
-    Only links that reach `floor` are used. No label whose key passes `bound` is of interest.
+    Only links that reach `floor` are used, and at most `most_labels` labels are made. With a `margin` the
+    search is relaxed: every path is taken to have the leads in the first row of the bounds, so that labels
+    differ by their windows alone. It then goes on for `margin` past the best key, and may run in either
+    `direction`.
     """
 
     target: int
@@ -46,10 +42,12 @@ class Goal(NamedTuple):
     discrete: bool
     floor: float
     min_rate: float
-    max_rate: float
+    windows: Floats
     origin: float
-    horizon: float
     bound: float
+    most_labels: int = 0
+    margin: float = 0.0
+    direction: int = FORWARD
 
 
 class Rules(NamedTuple):
@@ -61,23 +59,14 @@ class Rules(NamedTuple):
     """
 
     closed: Flags
-    max_lead: float
-    lead: Floats
-    lead_left: Floats
-    max_hops: float
-    counted: int
-    hops_left: Floats
-    via: Ints
-    blocked: Flags
-
-
-class Calendar(NamedTuple):
-    """What is held, and the capacities that it is held of: by the link's row, and by node."""
-
-    timelines: Timelines
-    capacity: Floats
-    capacity_in: Floats
-    capacity_out: Floats
+    max_lead: float = np.inf
+    lead: Floats = np.empty(0)
+    lead_left: Floats = np.empty(0)
+    max_hops: float = np.inf
+    counted: int = 0
+    hops_left: Floats = np.empty(0)
+    via: Ints = np.empty(0, np.int32)
+    blocked: Flags = np.empty(0, bool)
 
 
 class Labels(NamedTuple):
@@ -108,71 +97,74 @@ def search_labels(
     sources: Ints,
     labels: Labels,
     newest: Ints,
-) -> tuple[int, float, int]:
-    """Return the best label at the target, or NONE, or FULL; its key; and how many labels were made.
+) -> tuple[int, float, int, int]:
+    """Return the best label at the target, NONE or FULL; the last bound; and the labels made and waiting.
 
     `newest[state]` is NONE at first, and then the last label settled there. With waypoints, each leg is a
     simple path, but two legs may meet.
     """
-    numbers, places, heap, windows, _ = labels
-    nodes, count, waiting = len(graph.transit), 0, 0
+    numbers, places, heap, windows, rising = labels
+    nodes, count, waiting, way, relaxed = len(graph.transit), 0, 0, goal.direction, goal.margin > 0
     aim(bounds, goal.target, goal.floor)
     for source in sources:
         state = _state_at(rules, nodes, as_int(0), as_int(source))
-        if state != NONE:
-            if len(bounds.known) and not bounds.known[state]:
-                work_out(bounds, state)
-            rate = min(goal.max_rate, bounds.top[-1])
-            _write(labels, count, (goal.origin, goal.horizon, rate, 0.0, 0.0), (state, NONE, NONE, 0))
-            waiting = push(heap, waiting, time_left(bounds, state, goal.size, rate, goal.discrete), count)
-            count += 1
+        for given in goal.windows[: 0 if state == NONE else len(goal.windows)]:
+            if count == len(numbers):
+                return FULL, goal.bound, count, waiting
+            rate, row = min(given[RATE], bounds.top[-1]), _row_of(bounds, state, relaxed)
+            _write(labels, count, (given[START], given[UNTIL], rate, 0.0, 0.0), (state, NONE, NONE, 0))
+            key = given[START] - goal.origin + time_left(bounds, row, goal.size, rate, goal.discrete)
+            waiting, count = push(heap, waiting, key, count), count + 1
     best, bound = NONE, goal.bound
     while waiting > 0 and heap.key[0] < np.inf and at_most(heap.key[0], bound):
         key, label = heap.key[0], as_int(heap.item[0])
         waiting = pop(heap, waiting)
-        if _is_dominated(labels, newest, rules, label, goal.origin + key):
+        here, soonest = as_int(places[label, STATE]), goal.origin + key
+        if _is_dominated(labels, newest[here], rules, label, soonest) or (
+            relaxed and _is_dominated(labels, newest[goal.target], rules, label, soonest)
+        ):
             continue
-        stage, node = divmod(as_int(places[label, STATE]), nodes)
-        places[label, _OLDER], newest[places[label, STATE]] = newest[places[label, STATE]], label
+        stage, node = divmod(here, nodes) if here >= nodes else (0, here)
+        places[label, _OLDER], newest[here] = newest[here], label
         if node == goal.target:
-            if best == NONE or _wins_tie(labels, label, best, goal):
-                best, bound = label, min(bound, key)
+            if best == NONE or _wins_tie(labels, label, best, goal.size):
+                best, bound = label, min(bound, key + goal.margin)
             continue
-        for slot in range(graph.first[FORWARD, node], graph.first[FORWARD, node + 1]):
-            link, beyond = as_int(graph.link[FORWARD, slot]), as_int(graph.neighbour[FORWARD, slot])
+        for slot in range(graph.first[way, node], graph.first[way, node + 1]):
+            link, beyond = as_int(graph.link[way, slot]), as_int(graph.neighbour[way, slot])
             capacity, state = metric.capacity[link], _state_at(rules, nodes, stage, beyond)
             goes_on = stage == len(rules.via) if beyond == goal.target else graph.transit[beyond]
             if capacity == 0 or capacity < goal.floor or state == NONE or not goes_on:
                 continue
             if len(rules.closed) and rules.closed[link]:
                 continue
-            if len(bounds.known) and not bounds.known[state]:
-                work_out(bounds, state)
-            weight, hops = (
-                numbers[label, WEIGHT] + metric.lead[link],
-                places[label, HOPS] + (link < rules.counted),
+            row, weight = (
+                _row_of(bounds, state, relaxed),
+                0.0 if relaxed else numbers[label, WEIGHT] + metric.lead[link],
             )
+            hops = places[label, HOPS] + (link < rules.counted)
             lead = numbers[label, LEAD] + rules.lead[link] if len(rules.lead) else weight
-            least_lead = lead + (rules.lead_left[state] if len(rules.lead) else bounds.lead[state, 0])
-            if not at_most(least_lead, rules.max_lead) or bounds.lead[state, 0] == np.inf:
+            least_lead = lead + (rules.lead_left[state] if len(rules.lead) else bounds.lead[row, 0])
+            if not at_most(least_lead, rules.max_lead) or bounds.lead[row, 0] == np.inf:
                 continue
             if len(rules.hops_left) and hops + rules.hops_left[state] > rules.max_hops:
                 continue
             windows[0, START], windows[0, UNTIL] = numbers[label, START], numbers[label, UNTIL]
             windows[0, RATE] = min(numbers[label, RATE], capacity)
-            first, stop = _cross(calendar, labels, link, node, beyond, (least_lead, goal.size, goal.min_rate))
-            if stop == NONE or count + stop - first > len(numbers):
-                return FULL, bound, count
+            first, stop = cross(
+                graph, calendar, link, (least_lead, goal.size, goal.min_rate), windows, rising
+            )
+            if stop == NONE or count + stop - first > goal.most_labels:
+                return FULL, bound, count, push(heap, waiting, key, label)
             for window in range(first, stop):
                 start, until, rate = windows[window, START], windows[window, UNTIL], windows[window, RATE]
-                duration = weight + time_left(bounds, state, goal.size, rate, goal.discrete)
+                duration = weight + time_left(bounds, row, goal.size, rate, goal.discrete)
                 own_key = start - goal.origin + duration
                 if lasts(start, until, duration) and at_most(own_key, bound):
                     _write(labels, count, (start, until, rate, weight, lead), (state, link, label, hops))
-                    if not _is_dominated(labels, newest, rules, count, goal.origin + key):
-                        waiting = push(heap, waiting, own_key, count)
-                        count += 1
-    return best, bound, count
+                    if not _is_dominated(labels, newest[state], rules, count, soonest):
+                        waiting, count = push(heap, waiting, own_key, count), count + 1
+    return best, bound, count, 0
 
 
 @direct
@@ -187,34 +179,19 @@ def copy_links(labels: Labels, label: int, links: Ints) -> int:
 
 
 @inlined
+def _row_of(bounds: Bounds, state: int, relaxed: bool) -> int:
+    """The row of the bounds that holds for a state. It is worked out, if need be."""
+    if len(bounds.known) and not bounds.known[state]:
+        work_out(bounds, state)
+    return 0 if relaxed else state
+
+
+@inlined
 def _state_at(rules: Rules, nodes: int, stage: int, node: int) -> int:
     """The state of a path that has passed `stage` waypoints and enters `node`, or NONE if it may not."""
     if stage < len(rules.via) and node == rules.via[stage]:
         return (stage + 1) * nodes + node
     return NONE if len(rules.blocked) and rules.blocked[stage * nodes + node] else stage * nodes + node
-
-
-@inlined
-def _cross(
-    calendar: Calendar, labels: Labels, link: int, tail: int, head: int, need: tuple[float, float, float]
-) -> tuple[int, int]:
-    """Narrow window 0 by what is held of a link and of its ends. Return where the windows left lie."""
-    first, stop = as_int(0), as_int(1)
-    for side in range(3 if len(calendar.timelines.root) else 0):
-        if side == 0:
-            resource, capacity = link_resource(link), calendar.capacity[link >> 1]
-        elif side == 1:
-            resource, capacity = outflow_resource(tail), calendar.capacity_out[tail]
-        else:
-            resource, capacity = inflow_resource(head), calendar.capacity_in[head]
-        directory = directory_of(calendar.timelines, resource)
-        if directory != NONE and first < stop:
-            pool = calendar.timelines.pool
-            first, stop = (
-                stop,
-                narrow(pool, directory, capacity, need, labels.windows, labels.rising, first, stop),
-            )
-    return first, stop
 
 
 @inlined
@@ -230,14 +207,14 @@ def _write(
 
 
 @inlined
-def _is_dominated(labels: Labels, newest: Ints, rules: Rules, label: int, soonest: float) -> bool:
-    """Whether a settled label in the same state is as good in every way.
+def _is_dominated(labels: Labels, newest: int, rules: Rules, label: int, soonest: float) -> bool:
+    """Whether a label in the list that begins with `newest` is as good in every way.
 
     One whose window closes before the `soonest` that any path can still end is dropped from the list, since
     it can cover no later label.
     """
     numbers, places, own = labels.numbers, labels.places, labels.numbers[label]
-    rival, newer = as_int(newest[places[label, STATE]]), as_int(NONE)
+    rival, newer = as_int(newest), as_int(NONE)
     while rival != NONE:
         other = numbers[rival]
         if (
@@ -262,12 +239,12 @@ def _is_dominated(labels: Labels, newest: Ints, rules: Rules, label: int, soones
 
 
 @inlined
-def _wins_tie(labels: Labels, label: int, rival: int, goal: Goal) -> bool:
+def _wins_tie(labels: Labels, label: int, rival: int, size: float) -> bool:
     """Of equal ends, a booking holds the least. Then come least lead, highest rate and fewest hops."""
     own, other = labels.numbers[label], labels.numbers[rival]
     own_hops, other_hops = labels.places[label, HOPS], labels.places[rival, HOPS]
-    if goal.horizon < np.inf:
-        held, other_held = own_hops * _volume(own, goal.size), other_hops * _volume(other, goal.size)
+    if own[UNTIL] < np.inf:
+        held, other_held = own_hops * _volume(own, size), other_hops * _volume(other, size)
         if not (at_most(held, other_held) and at_most(other_held, held)):
             return bool(held < other_held)
     if not (at_most(own[WEIGHT], other[WEIGHT]) and at_most(other[WEIGHT], own[WEIGHT])):

@@ -4,6 +4,7 @@ import re
 import time
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
+from functools import cache
 
 from qpgraph.network.errors import InputError
 from qpgraph.network.units import Units
@@ -21,7 +22,7 @@ _LOST_PLUS = re.compile(r"(?<=[T ]\d\d:\d\d)((?::\d\d(?:\.\d+)?)?) (\d\d:\d\d)$"
 
 def now(units: Units | None) -> float:
     """The present moment. A unitless network has no clock, and stands at 0."""
-    return float(Fraction(time.time_ns(), 10**9) / units.unit("time").size) if units else 0.0
+    return float(Fraction(time.time_ns(), 10**9) / _seconds_in(units)) if units else 0.0
 
 
 def to_moment(value: object, field: str, units: Units | None) -> float:
@@ -45,19 +46,24 @@ def to_moment(value: object, field: str, units: Units | None) -> float:
         )
     if value < _EPOCH:
         raise InputError(f"{field} {value.isoformat()} is before 1970, where moments begin.", field=field)
-    return float(Fraction((value - _EPOCH) // _MICROSECOND, 10**6) / units.unit("time").size)
+    return float(Fraction((value - _EPOCH) // _MICROSECOND, 10**6) / _seconds_in(units))
 
 
 def as_text(moment: float, units: Units | None) -> str | None:
     """A moment in RFC 3339, to the microsecond. None without units, or past the year 9999."""
     if units is None:
         return None
-    size = units.unit("time").size
+    size = _seconds_in(units)
     try:
         date = _EPOCH + timedelta(seconds=moment * size.numerator / size.denominator)
     except OverflowError:
         return None
     return date.isoformat().replace("+00:00", "Z")
+
+
+@cache
+def _seconds_in(units: Units) -> Fraction:
+    return units.unit("time").size
 
 
 def _to_datetime(text: str, field: str) -> datetime:

@@ -21,6 +21,8 @@ Model = Literal["continuous", "discrete"]
 
 MOST_WAYPOINTS = 32
 
+_NOTHING = ()
+
 
 def is_discrete(model: object) -> bool:
     """Whether `model` counts the sending time in whole ticks."""
@@ -122,7 +124,9 @@ def _given(constraints: Constraints) -> dict[str, Any]:
     for name, value in constraints.items():
         if name not in CONSTRAINTS:
             raise TypeError(f"There is no argument {name!r}. The constraints are {', '.join(CONSTRAINTS)}.")
-        if value is not None and (not CONSTRAINTS[name].repeatable or (value := listed(value))):
+        if value is None or value is _NOTHING:  # As a request has most of them.
+            continue
+        if not CONSTRAINTS[name].repeatable or (value := listed(value)):
             given[name] = value
     return given
 
