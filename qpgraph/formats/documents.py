@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from qpgraph.formats.graphs.apoc import apoc_draft
+from qpgraph.network.calendar.records import from_record
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.intake import ReadOptions
@@ -21,7 +23,7 @@ from qpgraph.network.values import shown
 
 DEEPEST = 64
 
-_TOP_FIELDS = ("links", "nodes", "units", "name", "version")
+_TOP_FIELDS = ("links", "nodes", "units", "bookings", "name", "version")
 _NODE_LINK_SIGNS = {"directed", "multigraph", "graph", "edges"}
 _LISTS = ("links", "edges", "nodes")
 _DECODER = json.JSONDecoder()
@@ -63,10 +65,20 @@ def read_json(content: bytes, options: ReadOptions) -> Draft:
     )
     draft.links.known = {field: field for field in LinkRow._fields}
     draft.mark_tags_exact()
+    draft.bookings = _bookings(document)
     # Nodes that are nothing but ids have no use in our form, and are the mark of NetworkX's.
     if nodes and document.keys() == {"nodes", "links"} and all(node.keys() == {"id"} for node in nodes):
         warn_of_unsaid_direction(draft, options)
     return draft
+
+
+def _bookings(document: Record) -> list[BookingRow]:
+    rows: dict[str, BookingRow] = {}
+    for number, record in enumerate(_records(document, "bookings")):
+        row = from_record(record, at := f"bookings[{number}]")
+        if rows.setdefault(row.id, row) is not row:
+            raise InputError(f"{at}.id: an earlier booking has the id {shown(row.id)} too.", field=f"{at}.id")
+    return list(rows.values())
 
 
 def _read_node_link(document: Record, options: ReadOptions) -> Draft:

@@ -18,6 +18,7 @@ from xml.sax.saxutils import escape, quoteattr
 import orjson
 import pandas as pd
 
+from qpgraph.network.calendar.records import to_record
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import LINK_FIELDS, LINK_KEYS, NODE_FIELDS, Field, LinkRow, NodeRow
@@ -47,7 +48,7 @@ def write(network: "Network", path: str | os.PathLike[str], *, format: str | Non
     ----------
     network : what to write
     path : the file. A name that ends in `.gz` is compressed
-    format : "csv", "json" or "graphml", by default from the file's name
+    format : "csv", "json" or "graphml", by default from the file's name. Only JSON holds bookings
 
     Examples
     --------
@@ -161,16 +162,17 @@ def _header(name: str, field: Field, units: Units | None) -> str:
 def _json(data: NetworkData) -> bytes:
     """A node or a link to a line, so that two exports can be compared."""
 
-    def lines(rows: Iterable[NodeRow | LinkRow], fields: list[str]) -> bytes:
-        return b",".join(
-            b"\n  " + orjson.dumps({name: getattr(row, name) for name in fields}) for row in rows
-        )
+    def lines(records: Iterable[dict[str, Any]]) -> bytes:
+        return b"[%b\n ]" % b",".join(b"\n  " + orjson.dumps(record) for record in records)
 
-    units = orjson.dumps(data.units)
-    return b'{"units": %b,\n "nodes": [%b\n ],\n "links": [%b\n ]}\n' % (
-        units,
-        lines(data.node_rows(), data.nodes.in_use()),
-        lines(data.link_rows(), data.links.in_use()),
+    def records(rows: Iterable[NodeRow | LinkRow], fields: list[str]) -> Iterator[dict[str, Any]]:
+        return ({name: getattr(row, name) for name in fields} for row in rows)
+
+    return b'{"units": %b,\n "nodes": %b,\n "links": %b%b}\n' % (
+        orjson.dumps(data.units),
+        lines(records(data.node_rows(), data.nodes.in_use())),
+        lines(records(data.link_rows(), data.links.in_use())),
+        b',\n "bookings": ' + lines(map(to_record, data.bookings)) if data.bookings else b"",
     )
 
 

@@ -1,6 +1,10 @@
 """Checks a draft and makes a network of it. Every format comes through here."""
 
+from dataclasses import replace
+
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import Column, LinkColumns, NetworkData
+from qpgraph.network.errors import InputError
 from qpgraph.network.intake.amounts import finish, settle_units
 from qpgraph.network.intake.field_reader import FieldReader
 from qpgraph.network.intake.labels import read_labels, repeated_rows
@@ -60,6 +64,9 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
     _, source, target = links.ends
     link_ids = LinkIds(links.ids, source, target, ends.nodes.id)
     columns = LinkColumns(link_ids, source, target, duplex=links.duplex, up=links.up, **values)
+    data = NetworkData(ends.nodes, columns, units)
+    if draft.bookings:
+        data = replace(data, bookings=_fitted_bookings(draft, data))
     found |= links.reader.found
     readers = [rows, listing] if listing else [rows]
     report = LoadReport(
@@ -75,7 +82,23 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
         warnings=list(draft.warnings),
         remedies=list(draft.warnings.values()),
     )
-    return NetworkData(ends.nodes, columns, units), report
+    return data, report
+
+
+def _fitted_bookings(draft: Draft, data: NetworkData) -> list[BookingRow]:
+    """A file may have been edited, and what it books must still fit its links."""
+    from qpgraph.network.calendar.displacement import fitted  # Other files are read without the engine.
+    from qpgraph.network.state.tables import Tables
+
+    if data.units != draft.units:
+        raise InputError(
+            "The file's bookings are in its own units. Leave out the options for units, or the bookings.",
+            field="units",
+        )
+    rows = fitted(draft.bookings, Tables(data))
+    if displaced := [row.id for row, given in zip(rows, draft.bookings, strict=True) if row != given]:
+        draft.warn(f"These bookings do not fit the file's links, and are displaced: {listed(displaced)}.")
+    return rows
 
 
 def _own_ids(reader: FieldReader) -> Coded | None:

@@ -9,7 +9,7 @@ from qpgraph.network.intake.builder import build
 from qpgraph.network.intake.headers import candidates
 from qpgraph.network.intake.matrices import Matrix, find_matrices, matrix_draft
 from qpgraph.network.intake.options import ReadOptions, to_units
-from qpgraph.network.intake.report import LoadReport
+from qpgraph.network.intake.report import LoadReport, issue_warnings
 from qpgraph.network.intake.table import Cells, Draft, Table
 
 
@@ -28,7 +28,9 @@ def from_frames(
         draft = Draft("pandas", table_of_frame(links, "links"), units=to_units(links.attrs.get("units")))
     if nodes is not None:
         draft.nodes = table_of_nodes(nodes)
-    return build(draft, options)
+    data, report = build(draft, options)
+    issue_warnings(report, stacklevel=3)
+    return data, report
 
 
 def matrices_in(frame: pd.DataFrame, name: str, notes: list[str]) -> list[Matrix]:

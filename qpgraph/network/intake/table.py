@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.errors import LimitError
 from qpgraph.network.units import Units
 
@@ -98,6 +99,7 @@ class Draft:
     unique_ids: bool = True
     per_hour: bool = False
     unlisted_nodes: Sequence[str] = ()
+    bookings: Sequence[BookingRow] = ()
     notes: list[str] = field(default_factory=list)
     warnings: dict[str, dict[str, str]] = field(default_factory=dict)
 
