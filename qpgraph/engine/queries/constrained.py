@@ -110,12 +110,16 @@ class ConstrainedSearch:
         windows: Floats = ANY_TIME,
         calendar: Calendar = NO_CALENDAR,
         *,
+        most_labels: int = MOST_LABELS,
         trial: int = 0,
     ) -> Found | None:
-        """The best path within one of these `windows`. A `trial` of so many labels may raise `TrialError`."""
+        """The best path within one of these `windows`. It is not proved if `most_labels` do not suffice.
+
+        A `trial` has only so many labels, and raises `TrialError` instead.
+        """
         if len(windows) == 0 or len(self._bounds.top) == 0 or len(set(self._stops)) < len(self._stops):
             return None
-        self._labels_left, self._is_trial = trial or MOST_LABELS, trial > 0
+        self._labels_left, self._is_trial = trial or most_labels, trial > 0
         origin = min(windows[:, START].tolist())
         goal = Goal(self._target, size, discrete, self._floor, min_rate, windows, origin, math.inf)
         found = self._search(goal, calendar, ())
