@@ -140,23 +140,34 @@ def wide_area(name: str) -> list[str]:
 
 def against_idle(name: str, empty: qpgraph.Network, count: int, at_once: float) -> list[str]:
     net, asked = booked(empty, count, at_once)
-    earliest, idle = medians(asked, net.earliest, lambda *own: net.quickest(*own[:-1]))
+    seconds = np.array(
+        [[timed(partial(net.earliest, *own))[0], timed(partial(net.quickest, *own[:-1]))[0]] for own in asked]
+    )
+    (earliest, idle), slow = np.median(seconds, axis=0), np.percentile(seconds[:, 0], [90, 100])
     crowd = "all" if at_once == math.inf else str(at_once)
-    return [name, f"{count:,}", crowd, delayed(net, asked), duration(earliest), times(earliest / idle)]
+    return [
+        name,
+        f"{count:,}",
+        crowd,
+        delayed(net, asked[:100]),
+        duration(earliest),
+        times(earliest / idle),
+        *map(duration, slow),
+    ]
 
 
-def main() -> None:
+def wide_areas() -> None:
     header = "Network", "Delayed", "earliest", "Faster", "book", "Idle SciPy queries", "With 100,000"
     print_table("10,000 bookings", header, map(wide_area, NETWORKS))
+
+
+def crowds() -> None:
     sydney, esnet = road("Sydney"), qpgraph.read(public_file(NETWORKS["esnet"]))
-    cases = (
-        ("Sydney", sydney, 1000, AT_ONCE),
-        ("Sydney", sydney, 1000, math.inf),
-        ("esnet", esnet, 10_000, math.inf),
-    )
-    header = "Network", "Bookings", "At once", "Delayed", "earliest", "Idle quickest calls"
-    print_table("Against our own idle answer", header, (against_idle(*case) for case in cases))
+    cases = ("Sydney", sydney, 1000, 5), ("Sydney", sydney, 1000, AT_ONCE), ("esnet", esnet, 10_000, math.inf)
+    header = "Network", "Bookings", "At once", "Delayed", "Median", "Idle quickest calls", "p90", "Slowest"
+    print_table("earliest, against our own idle answer", header, (against_idle(*case) for case in cases))
 
 
 if __name__ == "__main__":
-    main()
+    wide_areas()
+    crowds()
