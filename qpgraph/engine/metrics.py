@@ -1,4 +1,4 @@
-"""Works out what each link weighs, in time and in cost, from its columns."""
+"""Works out each link's weights, in time and in cost, from its columns."""
 
 from typing import NamedTuple
 

@@ -70,7 +70,7 @@ def begin(buffer: PathBuffer, node: int) -> int:
 
 @inlined
 def extend(buffer: PathBuffer, hops: int, link: int, node: int) -> int:
-    """Go on by `link` to `node`, and return the new hops. A loop, which weighs nothing, is cut out."""
+    """Go on by `link` to `node`, and return the new hops. A loop can only have no lead, and is cut out."""
     place: int = buffer[PLACE, node]
     if place <= hops and buffer[NODE, place] == node:
         return place

@@ -10,7 +10,7 @@ from qpgraph.engine.graph import BACKWARD, FORWARD, Metric, other_end
 from qpgraph.engine.paths import Route
 from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.task import Task
-from qpgraph.engine.planning.ticks import Hold, hold_until, room_of
+from qpgraph.engine.planning.ticks import Burst, burst_until, units_within
 from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
 from qpgraph.engine.primitives.rounding import NOISE, at_most
 from qpgraph.engine.search.distances import tree_of
@@ -82,25 +82,25 @@ def bands_of(task: Task) -> list[Floats]:
     return np.array_split(levels, min(len(levels), _MOST_BANDS))[::-1]
 
 
-def side_by_side(task: Task, routes: list[Route], end: float) -> list[Hold]:
-    """Holds until `end` on each route that fits beside those before it."""
-    taken, holds = np.zeros(len(task.metric.capacity)), []
+def side_by_side(task: Task, routes: list[Route], end: float) -> list[Burst]:
+    """Bursts until `end` on each route that fits beside those before it."""
+    taken, bursts = np.zeros(len(task.metric.capacity)), []
     for route in routes:
-        hold, loads = hold_until(task, route, end), taken[route.links] + route.capacity
-        if hold.ticks > 0 and (loads <= task.metric.capacity[route.links] * (1 + NOISE)).all():
+        burst, loads = burst_until(task, route, end), taken[route.links] + route.capacity
+        if burst.ticks > 0 and (loads <= task.metric.capacity[route.links] * (1 + NOISE)).all():
             taken[route.links] = loads
-            holds.append(hold)
-    return holds
+            bursts.append(burst)
+    return bursts
 
 
 def packed(
-    task: Task, kept: list[Hold], bands: list[Floats], weights: Floats, end: float, clock: Clock
-) -> list[Hold]:
-    """`kept`, and beside them as many more holds until `end` as fit: band by band, by least `weights`.
+    task: Task, kept: list[Burst], bands: list[Floats], weights: Floats, end: float, clock: Clock
+) -> list[Burst]:
+    """`kept`, and beside them as many more bursts until `end` as fit: band by band, by least `weights`.
 
     A path takes up its whole capacity. So it fits into what others leave only if it has a narrow link.
     """
-    capacity, holds = task.metric.capacity, list(kept)
+    capacity, bursts = task.metric.capacity, list(kept)
     taken = np.zeros(len(capacity))
     for route, ticks in kept:
         taken[route.links] += route.capacity if ticks else 0.0
@@ -108,14 +108,14 @@ def packed(
         while clock.left:
             fits = (capacity >= band[0]) & ((taken == 0) | (taken + band[-1] <= capacity * (1 + NOISE)))
             routes = _routes_through(task, Metric(weights, fits.astype(float)), fits & (capacity <= band[-1]))
-            useful = (hold_until(task, route, end) for route in routes)
-            if not (hold := next((hold for hold in useful if room_of(task, hold)[1]), None)):
+            useful = (burst_until(task, route, end) for route in routes)
+            if not (burst := next((burst for burst in useful if units_within(task, burst)[1]), None)):
                 break
-            holds.append(hold)
-            if hold.route.capacity == math.inf:
+            bursts.append(burst)
+            if burst.route.capacity == math.inf:
                 break
-            taken[hold.route.links] += hold.route.capacity
-    return holds
+            taken[burst.route.links] += burst.route.capacity
+    return bursts
 
 
 def _routes_through(task: Task, metric: Metric, narrow: Flags) -> Iterator[Route]:

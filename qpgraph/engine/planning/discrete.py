@@ -15,7 +15,7 @@ from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.packing import Packing
 from qpgraph.engine.planning.replay import contested
 from qpgraph.engine.planning.task import COST_TOLERANCE, TIME_TOLERANCE, Part, Task, is_quickest, time_of
-from qpgraph.engine.planning.ticks import Hold, filled, hold_until, just_before, soonest
+from qpgraph.engine.planning.ticks import Burst, burst_until, filled, just_before, soonest
 from qpgraph.engine.planning.volumes import cost_bound
 from qpgraph.engine.primitives.arrays import Floats
 from qpgraph.engine.primitives.rounding import at_most
@@ -46,8 +46,8 @@ class Goal(ABC):
         """What a greedy packing should spare on each link. None is negative."""
 
     @abstractmethod
-    def offer(self, holds: list[Hold]) -> bool:
-        """Take the best parts within `holds` if they are better, and say whether they are."""
+    def offer(self, bursts: list[Burst]) -> bool:
+        """Take the best parts within `bursts` if they are better, and say whether they are."""
 
     @abstractmethod
     def choose(self, routes: list[Route], are_all: bool, clock: Clock) -> None:
@@ -74,8 +74,8 @@ class Soonest(Goal):
     def weights(self, rng: np.random.Generator) -> Floats:
         return self.task.metric.lead
 
-    def offer(self, holds: list[Hold]) -> bool:
-        parts = soonest(self.task, holds)
+    def offer(self, bursts: list[Burst]) -> bool:
+        parts = soonest(self.task, bursts)
         if not parts or at_most(time_of(self.parts), time_of(parts)):
             return False
         self.parts = parts
@@ -111,8 +111,8 @@ class Cheapest(Goal):
         weights: Floats = mix * leads / (leads.mean() or 1.0) + (1 - mix) * prices / (prices.mean() or 1.0)
         return weights
 
-    def offer(self, holds: list[Hold]) -> bool:
-        parts = filled(self.task, holds)
+    def offer(self, bursts: list[Burst]) -> bool:
+        parts = filled(self.task, bursts)
         if not parts or at_most(self.task.cost_of(self.parts), self.task.cost_of(parts)):
             return False
         self.parts = parts
@@ -126,8 +126,8 @@ class Cheapest(Goal):
         packing = Packing(self.task, routes, self.deadline, clock)
         packing.aim_at_cost(typical or abs(self.bound))
         packing.cutoff = cutoff()
-        for holds in packing.choices(clock):
-            self.offer(holds)
+        for bursts in packing.choices(clock):
+            self.offer(bursts)
             packing.cutoff = cutoff()
             if self.task.turnover(self.parts) < typical / 100 and not self.is_reached():
                 # The solver's tolerances were scaled for far greater costs.
@@ -162,10 +162,10 @@ def _explore(goal: Goal, hints: list[Route], clock: Clock) -> None:
         for route in routes:
             pool[route.links.tobytes()] = pool.pop(route.links.tobytes(), route)
 
-    def pack(kept: list[Hold], order: list[Floats], blur: Floats, clock: Clock) -> None:
-        holds = packed(task, kept, order, goal.weights(rng) * blur, goal.end(), clock)
-        goal.offer(holds)
-        remember([hold.route for hold in holds])
+    def pack(kept: list[Burst], order: list[Floats], blur: Floats, clock: Clock) -> None:
+        bursts = packed(task, kept, order, goal.weights(rng) * blur, goal.end(), clock)
+        goal.offer(bursts)
+        remember([burst.route for burst in bursts])
 
     pack([], bands, hinted, clock)
     pack(side_by_side(task, hints, goal.end()), bands, hinted, clock)
@@ -178,7 +178,7 @@ def _explore(goal: Goal, hints: list[Route], clock: Clock) -> None:
                     rng.random(),
                     np.argsort(rng.normal(range(len(bands)), rng.random() * len(bands))),
                 )
-                kept = [hold for hold in _longer_holds(goal) if rng.random() < share]
+                kept = [burst for burst in _longer_bursts(goal) if rng.random() < share]
                 blur = rng.lognormal(0, rng.random(), len(hinted)) * (hinted if rng.random() < 0.3 else 1)
                 pack(kept, [bands[at] for at in order], blur, packing_clock)
         lately = list(pool.values())[-(_POOL << idle) :]
@@ -188,9 +188,9 @@ def _explore(goal: Goal, hints: list[Route], clock: Clock) -> None:
         idle = idle + 1 if goal.parts is before else 0
 
 
-def _longer_holds(goal: Goal) -> list[Hold]:
-    """The holds of the present parts: until the goal's end, if they all fit side by side."""
+def _longer_bursts(goal: Goal) -> list[Burst]:
+    """The bursts of the present parts: until the goal's end, if they all fit side by side."""
     routes = [part.route for part in goal.parts]
     if any(contested(goal.task, routes, [route.capacity for route in routes])):
-        return [Hold(part.route, int(part.duration)) for part in goal.parts]
-    return [hold_until(goal.task, route, goal.end()) for route in routes]
+        return [Burst(part.route, int(part.duration)) for part in goal.parts]
+    return [burst_until(goal.task, route, goal.end()) for route in routes]

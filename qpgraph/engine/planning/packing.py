@@ -1,6 +1,6 @@
 """Chooses among given paths how long each sends, as an integer program for HiGHS.
 
-A hold is worth ending only when time is up, or just as another path arrives at a link that they share. Each
+A burst is worth ending only when time is up, or just as another path arrives at a link that they share. Each
 such end is a binary column, which says that the path sends for at least that long. So the program is as large
 for a million ticks as for ten.
 
@@ -20,7 +20,7 @@ from qpgraph.engine.planning.clock import Clock
 from qpgraph.engine.planning.highs import LARGEST_COST, add_row, new_program, set_costs, solve
 from qpgraph.engine.planning.replay import contested, overloads
 from qpgraph.engine.planning.task import Task
-from qpgraph.engine.planning.ticks import Hold, hold_until, room_of, ticks_between
+from qpgraph.engine.planning.ticks import Burst, burst_until, ticks_between, units_within
 from qpgraph.engine.primitives.arrays import Flags
 
 # Neither setting up nor the solver's first steps can be stopped, so the program is kept to what time allows.
@@ -45,16 +45,16 @@ class Packing:
 
     def __init__(self, task: Task, routes: list[Route], end: float, clock: Clock) -> None:
         self._task, self._scale, self.bound, self.cutoff = task, 1.0, -math.inf, math.inf
-        longest = [hold_until(task, route, end) for route in routes]
-        longest = [hold for hold in longest if room_of(task, hold)[1]]
+        longest = [burst_until(task, route, end) for route in routes]
+        longest = [burst for burst in longest if units_within(task, burst)[1]]
         clashes, self.complete = _clashes(task, longest, min(_MOST_ENTRIES, _ENTRIES_PER_SECOND * clock.left))
-        ends = [{hold.ticks} for hold in longest]
+        ends = [{burst.ticks} for burst in longest]
         for clash in clashes:
             for path, ticks in clash:
                 ends[path].add(ticks or longest[path].ticks)
         options = [sorted(ticks) for ticks in ends]
-        self._holds = [
-            Hold(hold.route, end) for hold, own in zip(longest, options, strict=True) for end in own
+        self._bursts = [
+            Burst(burst.route, end) for burst, own in zip(longest, options, strict=True) for end in own
         ]
         first = np.cumsum([0, *map(len, options)]).tolist()
         self._columns = [range(start, stop) for start, stop in pairwise(first)]
@@ -62,13 +62,13 @@ class Packing:
             ([first[path] + bisect_right(options[path], ticks) for path, ticks in clash], capacity)
             for clash, capacity in clashes.items()
         ]
-        self._rates = np.array([hold.route.capacity for hold in self._holds])
+        self._rates = np.array([burst.route.capacity for burst in self._bursts])
         self._highs = new_program(mip_rel_gap=0.0, mip_abs_gap=0.0)
-        self._add_columns(len(self._holds), 1.0, whole=True)
-        self._units, self._pieces = np.zeros((2, len(self._holds)))
+        self._add_columns(len(self._bursts), 1.0, whole=True)
+        self._units, self._pieces = np.zeros((2, len(self._bursts)))
         for columns in self._columns:
-            rooms = [(0, 0), *(room_of(task, self._holds[column]) for column in columns)]
-            self._units[columns], self._pieces[columns] = np.diff(np.array(rooms, float), axis=0).T
+            counts = [(0, 0), *(units_within(task, self._bursts[column]) for column in columns)]
+            self._units[columns], self._pieces[columns] = np.diff(np.array(counts, float), axis=0).T
             for column in columns[1:]:
                 add_row(self._highs, [column - 1, column], [1, -1], 0, math.inf)
         for row, capacity in self._rows:
@@ -76,8 +76,8 @@ class Packing:
             add_row(self._highs, row, shares, -math.inf, 1)
 
     def aim_at_size(self) -> None:
-        """Minimise minus the units sent, where room for the fraction is half a unit, and cut off too few."""
-        size, count = self._task.size, len(self._holds)
+        """Minimise minus the units sent, where space for the fraction is half a unit, and cut off too few."""
+        size, count = self._task.size, len(self._bursts)
         self._scale = min(1.0, _SCALED_OBJECTIVE / size)
         self._add_columns(1, 1.0, whole=True)
         add_row(self._highs, range(count + 1), np.append(self._pieces - self._units, -1), 0, math.inf)
@@ -98,13 +98,13 @@ class Packing:
                 weights = [*self._pieces[columns] / unit, -1, -1 / unit]
                 add_row(self._highs, [*columns, amount, bearer], weights, 0, math.inf)
         add_row(self._highs, bearers, np.ones(count), fraction > 0, fraction > 0)
-        prices = np.array([self._task.price(self._holds[columns[0]].route) for columns in self._columns])
-        costs = np.concatenate([np.zeros(len(self._holds)), unit * prices, fraction * prices])
+        prices = np.array([self._task.price(self._bursts[columns[0]].route) for columns in self._columns])
+        costs = np.concatenate([np.zeros(len(self._bursts)), unit * prices, fraction * prices])
         set_costs(self._highs, self._scale * costs)
         self.complete &= bool(self._scale * costs.min(initial=0.0) > -LARGEST_COST)
 
-    def choices(self, clock: Clock) -> Iterator[list[Hold]]:
-        """Holds that overload no link and seem to beat `cutoff`, until there are none or time is up.
+    def choices(self, clock: Clock) -> Iterator[list[Burst]]:
+        """Bursts that overload no link and seem to beat `cutoff`, until there are none or time is up.
 
         Once given, a choice and everything within it is left out of `bound`.
         """
@@ -112,7 +112,7 @@ class Packing:
             sought = self.cutoff
             self._highs.setOptionValue("objective_bound", sought * self._scale)
             status, info = solve(self._highs, clock, linear=False), self._highs.getInfo()
-            if status == HighsModelStatus.kInfeasible or not self._holds:
+            if status == HighsModelStatus.kInfeasible or not self._bursts:
                 self.bound = sought
                 return
             if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kTimeLimit):
@@ -120,10 +120,10 @@ class Packing:
             self.bound = max(self.bound, min(sought, info.mip_dual_bound / self._scale))
             if info.primal_solution_status != SolutionStatus.kSolutionStatusFeasible:
                 return
-            chosen = np.array(self._highs.getSolution().col_value[: len(self._holds)]) > 0.5
+            chosen = np.array(self._highs.getSolution().col_value[: len(self._bursts)]) > 0.5
             if not self._cut_overloads(chosen):
                 lasts = (columns[: chosen[columns].sum()] for columns in self._columns)
-                yield [self._holds[columns[-1]] for columns in lasts if columns]
+                yield [self._bursts[columns[-1]] for columns in lasts if columns]
                 others = np.flatnonzero(~chosen).tolist()
                 add_row(self._highs, others, np.ones(len(others)), 1, math.inf)
 
@@ -145,16 +145,16 @@ class Packing:
         return columns
 
 
-def _clashes(task: Task, holds: list[Hold], most: float) -> tuple[dict[_Clash, float], bool]:
+def _clashes(task: Task, bursts: list[Burst], most: float) -> tuple[dict[_Clash, float], bool]:
     """The capacity that each clash must keep to, and whether moments are told apart within `most` entries."""
-    rates = [hold.route.capacity for hold in holds]
-    arcs = list(contested(task, [hold.route for hold in holds], rates)) if holds else []
+    rates = [burst.route.capacity for burst in bursts]
+    arcs = list(contested(task, [burst.route for burst in bursts], rates)) if bursts else []
     timed = sum(len(arrivals) * len({now for _, now in arrivals}) for _, arrivals in arcs) <= most
 
     def clashes_on(arrivals: list[tuple[int, float]]) -> Iterator[_Clash]:
         for now in sorted({now for _, now in arrivals}):
             elapsed = ((path, ticks_between(since, now)) for path, since in arrivals if since <= now)
-            yield tuple((path, ticks) for path, ticks in elapsed if ticks < holds[path].ticks)
+            yield tuple((path, ticks) for path, ticks in elapsed if ticks < bursts[path].ticks)
 
     clashes: dict[_Clash, float] = {}
     for capacity, arrivals in arcs:

@@ -18,7 +18,7 @@ def cost_bound(task: Task, end: float, clock: Clock) -> float:
     before = distances(graph, task.metric, task.source, FORWARD)
     window = np.nextafter(end * (1 + 2 * NOISE), np.inf) - lead - before[graph.source] - left[graph.target]
     if task.discrete:
-        # Look at a link once a tick, as seldom as its window allows: a hold is seen once per tick.
+        # Look at a link once a tick, as seldom as its window allows: a burst is seen once per tick.
         window = np.where(capacity == np.inf, window, np.floor(window))
     volume = np.multiply(capacity, window, out=np.zeros_like(lead), where=(window > 0) & (capacity > 0))
     flow = Flow(graph, Metric(task.prices.lead, volume), task.prices_left, task.source, task.target)

@@ -12,9 +12,9 @@ from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 
 
 def lower_bounds_to(engine: Engine, kind: Kind, target: int, floor: float = 0.0) -> Floats:
-    """A guide for searches to `target`. It stays valid when links are closed or made dearer.
+    """Lower bounds for searches to `target`. They stay valid when links are closed or made dearer.
 
-    With an index, it is the least lead or cost left from each node over links that reach `floor`.
+    With an index, they are the least lead or cost left from each node over links that reach `floor`.
     """
     leads = leads_of_all(engine, kind, target, DOWN, floor)
     if leads is None:

@@ -69,6 +69,6 @@ class MatrixPlan:
         return times
 
     def _parts(self, nodes: Ints, fewest: int) -> list[Longs]:
-        """The places of `nodes` by rank, so that each walk finds the last one's blocks in the cache."""
+        """The places of `nodes` by rank, so that each search finds the last one's blocks in the cache."""
         places = np.argsort(self._index.hierarchy.rank[nodes])
         return np.array_split(places, min(len(nodes), max(fewest, math.ceil(len(nodes) / TILE_SIDE))))

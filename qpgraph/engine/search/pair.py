@@ -13,12 +13,12 @@ from qpgraph.engine.primitives.jit import hot_kernel, inlined
 from qpgraph.engine.primitives.rounding import NOISE, beats, sending_time
 
 NO_LOWER_BOUNDS = np.empty(0)
-"""A guide gives each node a potential that no link lowers by more than its lead, such as the lead left to the
-target. It steers a search, and makes negative leads safe. With none, a search runs from both ends."""
+"""Lower bounds give each node a potential that no link lowers by more than its lead, such as the lead left to
+the target. They make a search an A* search, and negative leads safe. With none, it runs from both ends."""
 
 
 class Search(NamedTuple):
-    """One thread's room to search in, with a row per direction.
+    """One thread's scratch arrays for a search, with a row per direction.
 
     `mark[direction, v]` is `clock[0]` once the present search has reached `v`, and one more once it has
     settled it. Older marks count for nothing, so nothing needs clearing.
@@ -33,7 +33,7 @@ class Search(NamedTuple):
 
 
 def new_search(graph: Graph) -> Search:
-    """Room to search `graph`."""
+    """Scratch arrays to search `graph`."""
     nodes, heap = (2, len(graph.transit)), (2, graph.link.shape[1] + 1)
     return Search(
         np.empty(nodes),

@@ -40,13 +40,13 @@ def time_tree(
     graph: Graph, metric: Metric, source: int, size: float, discrete: bool, floor: float, within: float
 ) -> Tree:
     """The quickest path to each node that is reached `within` that time, over links of at least `floor`."""
-    room = 2 * graph.link.shape[1] + 1
+    most = 2 * graph.link.shape[1] + 1
     while True:
-        node, link, hops = np.empty((3, room), np.int32)
-        tree, labels = _new_tree(graph), _Labels(node, link, hops, np.empty(room))
-        if _grow_by_time(graph, metric, tree, labels, new_heap(room), source, size, discrete, floor, within):
+        node, link, hops = np.empty((3, most), np.int32)
+        tree, labels = _new_tree(graph), _Labels(node, link, hops, np.empty(most))
+        if _grow_by_time(graph, metric, tree, labels, new_heap(most), source, size, discrete, floor, within):
             return tree
-        room *= 4
+        most *= 4
 
 
 def cost_tree(
@@ -54,7 +54,7 @@ def cost_tree(
 ) -> Tree:
     """The least-cost path to each node, chosen by `metric` and added up by `cost`.
 
-    With negative costs `potential` is a guide as in a search for a pair, and the search cannot stop early.
+    With negative costs `potential` serves as lower bounds, and the search cannot stop early.
     """
     tree = _new_tree(graph)
     _grow_by_cost(graph, metric, cost, potential, tree, new_heap(graph.link.shape[1] + 1), source, within)
@@ -75,7 +75,7 @@ def _grow_by_time(
     floor: float,
     within: float,
 ) -> bool:
-    """Take paths in order of lead. Return whether there was room for them all.
+    """Take paths in order of lead. Return whether `labels` held them all.
 
     Part of a quickest path need not be quickest itself. But a path with more lead than another to the same
     node, and no less time, stays behind however both go on: only the others are extended.

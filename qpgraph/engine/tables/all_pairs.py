@@ -60,13 +60,13 @@ def build_table(engine: Engine, method: Construction, paths: int, memory: int, t
     )
     if paths > most:
         raise TableTooLargeError(paths)
-    room = min(2 * paths, most)
+    length = min(2 * paths, most)
     if method == "insertion":
-        table = insertion.by_insertion(graph, engine.metrics["time"], room, most)
+        table = insertion.by_insertion(graph, engine.metrics["time"], length, most)
     else:
         index = engine.index("time")
         assert index is not None
-        table = by_sweeps(index, engine.levels, room, most, threads)
+        table = by_sweeps(index, engine.levels, length, most, threads)
     nodes = np.arange(count, dtype=np.int32)
 
     def mark(sources: slice) -> None:

@@ -14,7 +14,7 @@ from qpgraph.engine.primitives.rounding import NOISE
 BYTES_PER_RECORD = 36
 """A record, and the breakpoint that it may own."""
 
-_FIRST_ROOM_PER_NODE = 64
+_FIRST_RECORDS_PER_NODE = 64
 
 
 class Records(NamedTuple):
@@ -62,24 +62,24 @@ def bounded_paths(
     None if there are more than `most_records`.
     """
     count = len(graph.transit)
-    room = min(_FIRST_ROOM_PER_NODE * count, most_records)
-    while room > 0:
-        hops, link, parent, shorter = (np.empty(room, np.int32) for _ in range(4))
-        records = Records(np.empty(room), hops, link, parent, shorter, np.full(count, NONE, np.int32))
+    length = min(_FIRST_RECORDS_PER_NODE * count, most_records)
+    while length > 0:
+        hops, link, parent, shorter = (np.empty(length, np.int32) for _ in range(4))
+        records = Records(np.empty(length), hops, link, parent, shorter, np.full(count, NONE, np.int32))
         rounds = _Rounds(
             np.full(count, np.inf), np.zeros(count), np.empty((2, count), np.int32), np.empty(count)
         )
         if used := _extend_in_rounds(graph, metric.capacity, cost, root, deadline, records, rounds):
             return Records._make((*(column[:used].copy() for column in records[:-1]), records.last))
-        room = min(8 * room, most_records) if room < most_records else 0
+        length = min(8 * length, most_records) if length < most_records else 0
     return None
 
 
 def breakpoints_of(records: Records, nodes: Ints, most_hops: int) -> Breakpoints:
     """For each of the distinct `nodes`, the lower envelope of its records of at most `most_hops`."""
     longest = int(records.hops[-1]) + 1
-    room = min(len(records.cost), len(nodes) * longest)
-    found = Breakpoints(np.zeros(len(nodes) + 1, np.int32), np.empty(room, np.int32), np.empty(room))
+    length = min(len(records.cost), len(nodes) * longest)
+    found = Breakpoints(np.zeros(len(nodes) + 1, np.int32), np.empty(length, np.int32), np.empty(length))
     _envelop(records, nodes, most_hops, found, np.ones((3, longest)), np.empty(longest, np.int32))
     return Breakpoints(
         found.first, found.record[: found.first[-1]].copy(), found.start[: found.first[-1]].copy()
@@ -97,7 +97,7 @@ def deadlines_for(graph: Graph, metric: Metric, target: int, most_hops: int) -> 
 def record_path(
     graph: Graph, records: Records, record: int, root: int, stack: Ints, buffer: PathBuffer
 ) -> int:
-    """Put the path of `record` on `buffer`, and return its hops. `stack` has room for a link per node."""
+    """Put the path of `record` on `buffer`, and return its hops. `stack` holds a link per node."""
     length = records.hops[record]
     for hop in range(length - 1, -1, -1):
         stack[hop], record = records.link[record], records.parent[record]

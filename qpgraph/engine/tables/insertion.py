@@ -76,7 +76,7 @@ def _arcs_of(graph: Graph, metric: Metric) -> _Arcs:
 
 @hot_kernel
 def _insert_arcs(arcs: _Arcs, transit: Flags, pool: Pool, progress: _Progress, ends: Ints) -> bool:
-    """Go on inserting arcs. Return whether all are in; if not, the pool needs more room.
+    """Go on inserting arcs. Return whether all are in; if not, the pool is full.
 
     An arc is the narrowest so far, so each pair whose lead it lowers gains a useful path. That path takes the
     place of one of the same capacity. Pointers cannot loop, as a path only gives way to one of less lead.

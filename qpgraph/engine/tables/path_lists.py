@@ -23,13 +23,13 @@ from qpgraph.engine.tables.bounded import Breakpoints, Records, record_path
 from qpgraph.engine.tables.pool import enlarged
 from qpgraph.engine.tables.roots import RootTable
 
-_FIRST_ROOM_PER_PAIR = 32
+_FIRST_HOPS_PER_PAIR = 32
 
 # The multiplier of SplitMix64, as a signed number.
 _MIXER = 0xBF58476D1CE4E5B9 - 2**64
 
 
-class Listing(NamedTuple):
+class PathLists(NamedTuple):
     """Pair `i` has the paths from `first_path[i]`, and path `p` the hops from `first_hop[p]`, up to the next.
 
     A path has a `lead` or cost, and is the best from the size or offset `start`, which is NaN if it never is.
@@ -46,44 +46,44 @@ class Listing(NamedTuple):
     node: Ints
 
 
-def list_useful(engine: Engine, sources: Ints, targets: Ints) -> Listing:
+def list_useful(engine: Engine, sources: Ints, targets: Ints) -> PathLists:
     """The useful paths of each pair."""
     index, levels, metric = engine.index("time"), engine.levels, engine.metrics["time"]
     with engine.workspace() as workspace:
 
-        def fill(listing: Listing, done: int) -> int:
-            pairs = workspace.buffer, sources, targets, listing, done
+        def fill(lists: PathLists, done: int) -> int:
+            pairs = workspace.buffer, sources, targets, lists, done
             if len(levels) == 0:
                 return len(targets)
             if index is None:
                 return _search_useful(engine.graph, metric, workspace.search, NO_LOWER_BOUNDS, *pairs)
-            return _walk_useful(index, workspace.query, workspace.probes, levels, *pairs)
+            return _query_useful(index, workspace.query, workspace.probes, levels, *pairs)
 
-        listing = _filled(len(targets), fill)
-    longest = int(np.diff(listing.first_path).max(initial=0))
-    _mark_starts(listing, np.ones(longest), np.empty(longest, np.int32), np.empty(longest))
-    return listing
+        lists = _filled(len(targets), fill)
+    longest = int(np.diff(lists.first_path).max(initial=0))
+    _mark_starts(lists, np.ones(longest), np.empty(longest, np.int32), np.empty(longest))
+    return lists
 
 
-def list_cheapest(engine: Engine, table: RootTable, targets: Ints) -> Listing:
+def list_cheapest(engine: Engine, table: RootTable, targets: Ints) -> PathLists:
     """The paths from the table's root to each target that are cheapest for some offset."""
     stack = np.empty(table.records.hops[-1], np.int32)
     with engine.workspace() as workspace:
         return _filled(
             len(targets),
-            lambda listing, done: _copy_cheapest(
-                engine.graph, *table, stack, workspace.buffer, targets, listing, done
+            lambda lists, done: _copy_cheapest(
+                engine.graph, *table, stack, workspace.buffer, targets, lists, done
             ),
         )
 
 
-def digests_of(listing: Listing, node_digest: Longs, link_digest: Longs) -> Longs:
+def digests_of(lists: PathLists, node_digest: Longs, link_digest: Longs) -> Longs:
     """For each pair, a number that changes with anything in its paths. It is 0 only where there are none."""
-    digests = np.zeros(len(listing.first_path) - 1, np.int64)
+    digests = np.zeros(len(lists.first_path) - 1, np.int64)
     _digest(
-        listing,
-        listing.lead.view(np.int64),
-        listing.capacity.view(np.int64),
+        lists,
+        lists.lead.view(np.int64),
+        lists.capacity.view(np.int64),
         node_digest,
         link_digest,
         digests,
@@ -91,38 +91,38 @@ def digests_of(listing: Listing, node_digest: Longs, link_digest: Longs) -> Long
     return digests
 
 
-def _filled(pair_count: int, fill: Callable[[Listing, int], int]) -> Listing:
-    """Call `fill`, which returns how many pairs it has done, with ever more room until that is all."""
-    room, done = _FIRST_ROOM_PER_PAIR * pair_count + 1, 0
-    lead, capacity, start = np.empty((3, room))
-    bottleneck, link, node = np.empty((3, room), np.int32)
-    first_path, first_hop = np.zeros(pair_count + 1, np.int64), np.zeros(room, np.int64)
-    listing = Listing(first_path, first_hop, lead, capacity, start, bottleneck, link, node)
-    while (done := fill(listing, done)) < pair_count:
-        room *= 4
-        paths = listing.first_path[done]
-        kept = (paths + 1,) * 5 + (listing.first_hop[paths],) * 2
-        columns = (enlarged(column, used, room) for column, used in zip(listing[1:], kept, strict=True))
-        listing = Listing._make((first_path, *columns))
-    return listing
+def _filled(pair_count: int, fill: Callable[[PathLists, int], int]) -> PathLists:
+    """Call `fill`, which returns how many pairs it has done, with ever longer arrays until that is all."""
+    length, done = _FIRST_HOPS_PER_PAIR * pair_count + 1, 0
+    lead, capacity, start = np.empty((3, length))
+    bottleneck, link, node = np.empty((3, length), np.int32)
+    first_path, first_hop = np.zeros(pair_count + 1, np.int64), np.zeros(length, np.int64)
+    lists = PathLists(first_path, first_hop, lead, capacity, start, bottleneck, link, node)
+    while (done := fill(lists, done)) < pair_count:
+        length *= 4
+        paths = lists.first_path[done]
+        kept = (paths + 1,) * 5 + (lists.first_hop[paths],) * 2
+        columns = (enlarged(column, used, length) for column, used in zip(lists[1:], kept, strict=True))
+        lists = PathLists._make((first_path, *columns))
+    return lists
 
 
 @inlined
-def _add_path(listing: Listing, path: int, buffer: PathBuffer, measures: Measures) -> bool:
-    """Copy the path on `buffer`. Return whether it fits. There is room for as many paths as hops."""
+def _add_path(lists: PathLists, path: int, buffer: PathBuffer, measures: Measures) -> bool:
+    """Copy the path on `buffer`. Return whether it fits. The arrays hold as many paths as hops."""
     hops, lead, capacity, bottleneck = measures
-    first = listing.first_hop[path]
-    if first + hops >= len(listing.link):
+    first = lists.first_hop[path]
+    if first + hops >= len(lists.link):
         return False
     for hop in range(hops):
-        listing.link[first + hop], listing.node[first + hop] = buffer[LINK, hop] >> 1, buffer[NODE, hop + 1]
-    listing.lead[path], listing.capacity[path], listing.bottleneck[path] = lead, capacity, bottleneck >> 1
-    listing.first_hop[path + 1] = first + hops
+        lists.link[first + hop], lists.node[first + hop] = buffer[LINK, hop] >> 1, buffer[NODE, hop + 1]
+    lists.lead[path], lists.capacity[path], lists.bottleneck[path] = lead, capacity, bottleneck >> 1
+    lists.first_hop[path + 1] = first + hops
     return True
 
 
 @hot_kernel
-def _walk_useful(
+def _query_useful(
     index: Index,
     query: TreeQuery,
     probes: Probes,
@@ -130,17 +130,17 @@ def _walk_useful(
     buffer: PathBuffer,
     sources: Ints,
     targets: Ints,
-    listing: Listing,
+    lists: PathLists,
     done: int,
 ) -> int:
     for pair in range(done, len(targets)):
-        source, target, first = as_int(sources[pair]), as_int(targets[pair]), listing.first_path[pair]
+        source, target, first = as_int(sources[pair]), as_int(targets[pair]), lists.first_path[pair]
         count = 0 if source == target else useful_levels(index, query, probes, levels, source, target)
         for path in range(count):
             found = probed_path(index, query, probes, buffer, levels, source, target, path, count)
-            if not _add_path(listing, first + path, buffer, found):
+            if not _add_path(lists, first + path, buffer, found):
                 return pair
-        listing.first_path[pair + 1] = first + count
+        lists.first_path[pair + 1] = first + count
     return len(targets)
 
 
@@ -153,14 +153,14 @@ def _search_useful(
     buffer: PathBuffer,
     sources: Ints,
     targets: Ints,
-    listing: Listing,
+    lists: PathLists,
     done: int,
 ) -> int:
     for pair in range(done, len(targets)):
         source, target, path, floor = (
             as_int(sources[pair]),
             as_int(targets[pair]),
-            listing.first_path[pair],
+            lists.first_path[pair],
             0.0,
         )
         while source != target:
@@ -170,12 +170,12 @@ def _search_useful(
             hops, lead, floor, _ = found
             if hops == NONE:
                 break
-            if path > listing.first_path[pair] and at_most(lead, listing.lead[path - 1]):
+            if path > lists.first_path[pair] and at_most(lead, lists.lead[path - 1]):
                 path -= 1
-            if not _add_path(listing, path, buffer, found):
+            if not _add_path(lists, path, buffer, found):
                 return pair
             path += 1
-        listing.first_path[pair + 1] = path
+        lists.first_path[pair + 1] = path
     return len(targets)
 
 
@@ -188,36 +188,36 @@ def _copy_cheapest(
     stack: Ints,
     buffer: PathBuffer,
     targets: Ints,
-    listing: Listing,
+    lists: PathLists,
     done: int,
 ) -> int:
     for pair in range(done, len(targets)):
-        target, path = targets[pair], listing.first_path[pair]
+        target, path = targets[pair], lists.first_path[pair]
         for place in range(breakpoints.first[target], 0 if target == root else breakpoints.first[target + 1]):
             record = as_int(breakpoints.record[place])
             hops = record_path(graph, records, record, root, stack, buffer)
-            if not _add_path(listing, path, buffer, (hops, records.cost[record], np.inf, NONE)):
+            if not _add_path(lists, path, buffer, (hops, records.cost[record], np.inf, NONE)):
                 return pair
-            listing.start[path] = breakpoints.start[place]
+            lists.start[path] = breakpoints.start[place]
             path += 1
-        listing.first_path[pair + 1] = path
+        lists.first_path[pair + 1] = path
     return len(targets)
 
 
 @hot_kernel
-def _mark_starts(listing: Listing, ones: Floats, kept: Ints, starts: Floats) -> None:
-    for pair in range(len(listing.first_path) - 1):
-        first, last = listing.first_path[pair], listing.first_path[pair + 1]
+def _mark_starts(lists: PathLists, ones: Floats, kept: Ints, starts: Floats) -> None:
+    for pair in range(len(lists.first_path) - 1):
+        first, last = lists.first_path[pair], lists.first_path[pair + 1]
         for path in range(first, last):
-            listing.start[path] = np.nan
-        count = lower_envelope(listing.lead[first:last], ones, listing.capacity[first:last], kept, starts)
+            lists.start[path] = np.nan
+        count = lower_envelope(lists.lead[first:last], ones, lists.capacity[first:last], kept, starts)
         for interval in range(count):
-            listing.start[first + kept[interval]] = starts[interval]
+            lists.start[first + kept[interval]] = starts[interval]
 
 
 @hot_kernel
 def _digest(
-    listing: Listing,
+    lists: PathLists,
     lead_bits: Longs,
     capacity_bits: Longs,
     node_digest: Longs,
@@ -226,12 +226,12 @@ def _digest(
 ) -> None:
     for pair in range(len(digests)):
         digest = 0
-        for path in range(listing.first_path[pair], listing.first_path[pair + 1]):
+        for path in range(lists.first_path[pair], lists.first_path[pair + 1]):
             digest = _mixed(_mixed(digest, lead_bits[path]), capacity_bits[path])
-            for hop in range(listing.first_hop[path], listing.first_hop[path + 1]):
-                link = listing.link[hop]
-                digest = _mixed(digest, link_digest[link] + (link == listing.bottleneck[path]))
-                digest = _mixed(digest, node_digest[listing.node[hop]])
+            for hop in range(lists.first_hop[path], lists.first_hop[path + 1]):
+                link = lists.link[hop]
+                digest = _mixed(digest, link_digest[link] + (link == lists.bottleneck[path]))
+                digest = _mixed(digest, node_digest[lists.node[hop]])
             digests[pair] = digest | 1
 
 

@@ -14,7 +14,7 @@ BYTES_PER_PAIR, BYTES_PER_PATH = 8, 36
 
 
 class TableTooLargeError(Exception):
-    """The table would hold about `paths` useful paths, which is more than there is room for."""
+    """The table would hold about `paths` useful paths, which is more than its memory allows."""
 
     def __init__(self, paths: int) -> None:
         super().__init__(paths)
@@ -44,19 +44,19 @@ class Table(NamedTuple):
     size_to: Floats
 
 
-def new_pool(room: int) -> Pool:
-    """Room that is never used takes no memory."""
-    return Pool(np.empty(room), np.empty(room), *(np.empty(room, np.int32) for _ in range(3)))
+def new_pool(length: int) -> Pool:
+    """A pool of so many paths. Those that are never written take no memory."""
+    return Pool(np.empty(length), np.empty(length), *(np.empty(length, np.int32) for _ in range(3)))
 
 
-def grown(pool: Pool, used: int, room: int) -> Pool:
-    """A pool with more `room`, and the first `used` paths of this one."""
-    return Pool._make(enlarged(column, used, room) for column in pool)
+def grown(pool: Pool, used: int, length: int) -> Pool:
+    """A pool of a greater `length`, and the first `used` paths of this one."""
+    return Pool._make(enlarged(column, used, length) for column in pool)
 
 
-def enlarged(column: Any, used: int, room: int) -> Any:
-    """An array of length `room` that begins as `column` does, and whose rest takes no memory yet."""
-    larger = np.empty(room, column.dtype)
+def enlarged(column: Any, used: int, length: int) -> Any:
+    """An array of this `length` that begins as `column` does, and whose rest takes no memory yet."""
+    larger = np.empty(length, column.dtype)
     larger[:used] = column[:used]
     return larger
 

@@ -67,7 +67,9 @@ def root_table(engine: Engine, root: int, budget: int) -> RootTable | None:
     """The table of `root`, unless it would take more than `budget` bytes."""
     count = len(engine.graph.transit)
     deadline = np.full(count, count, np.int32)
-    records = bounded_paths(engine.graph, engine.metrics["cost"], engine.cost, root, deadline, _room(budget))
+    records = bounded_paths(
+        engine.graph, engine.metrics["cost"], engine.cost, root, deadline, _records_within(budget)
+    )
     if records is None:
         return None
     return RootTable(root, records, breakpoints_of(records, np.arange(count, dtype=np.int32), count))
@@ -114,9 +116,9 @@ class RecentRoots:
             graph, metric, target, min(most_hops, len(cheapest.links) if cheapest else 0)
         )
         search = partial(bounded_paths, graph, metric, engine.cost, source, deadline)
-        if (records := search(_room(self.budget // _SHARES))) is None:
+        if (records := search(_records_within(self.budget // _SHARES))) is None:
             with self._building:
-                records = search(_room(self.budget))
+                records = search(_records_within(self.budget))
         if records is None:
             raise TooManyPathsError
         return records
@@ -149,7 +151,7 @@ class RecentRoots:
             self.used -= _bytes_of(self._tables.popitem(last=False)[1])
 
 
-def _room(budget: int) -> int:
+def _records_within(budget: int) -> int:
     return min(budget // BYTES_PER_RECORD, _MOST_RECORDS)
 
 

@@ -1,4 +1,4 @@
-"""Builds the table from the hierarchy: for each source a walk up and a sweep down, at every capacity."""
+"""Builds the table from the index: for each source an upward search and a sweep down, at every capacity."""
 
 from typing import NamedTuple
 
@@ -18,11 +18,11 @@ _SOURCES_WORTH_A_THREAD = 32
 
 
 class _Draft(NamedTuple):
-    """One thread's room for the paths from one source. Their `left` counts from the start of the draft.
+    """One thread's scratch arrays for the paths from one source. Their `left` counts from the draft's start.
 
     Each node has those from `start` to `stop`. `lead[direction, depth, level]` is the least lead at a level,
     and `path` its path: for UP of the source's ancestor `way[depth]`, by arcs that only go up; for DOWN of an
-    ancestor of the node at hand. `lanes` and `floors` are `lead` and `levels` in groups, with room to spare.
+    ancestor of the node at hand. `lanes` and `floors` are `lead` and `levels` in groups, padded.
     """
 
     pool: Pool
@@ -46,12 +46,12 @@ def by_sweeps(index: Index, levels: Floats, expected: int, most: int, threads: i
     _copy_entries(index, pool)
 
     def sweep_from(sources: slice) -> None:
-        room = 4 * count + 2 * expected // count
+        length = 4 * count + 2 * expected // count
         while True:
-            draft = _new_draft(index, levels, room)
+            draft = _new_draft(index, levels, length)
             if _sweep_sources(index, draft, pool, used, start, stop, done, sources.start, sources.stop):
                 return
-            room *= 4
+            length *= 4
 
     while True:
         run_in_chunks(sweep_from, count, threads, _SOURCES_WORTH_A_THREAD)
@@ -59,12 +59,12 @@ def by_sweeps(index: Index, levels: Floats, expected: int, most: int, threads: i
             raise TableTooLargeError(int(used[0]) - entries)
         if done.all():
             return Table(Pool._make(column[: used[0]] for column in pool), start, stop, np.empty(used[0]))
-        # Every source has asked for its room, so the total is known.
-        room, used[0] = int(used[0]), max(entries, stop.max())
-        pool = grown(pool, int(used[0]), room)
+        # Every source has asked for its share of the pool, so the total is known.
+        length, used[0] = int(used[0]), max(entries, stop.max())
+        pool = grown(pool, int(used[0]), length)
 
 
-def _new_draft(index: Index, levels: Floats, room: int) -> _Draft:
+def _new_draft(index: Index, levels: Floats, length: int) -> _Draft:
     height, groups = height_of(index.hierarchy), len(levels) // LANES + 1
     floors, lanes = lane_rows(groups), lane_rows(2, height, groups)
     floors.flat[:] = np.append(levels, np.full(floors.size - len(levels), np.nan))
@@ -75,7 +75,16 @@ def _new_draft(index: Index, levels: Floats, room: int) -> _Draft:
         lanes.reshape(2, height, floors.size),
     )
     return _Draft(
-        new_pool(room), start, stop, way, useful, levels, lead, np.empty(lead.shape, np.int32), floors, lanes
+        new_pool(length),
+        start,
+        stop,
+        way,
+        useful,
+        levels,
+        lead,
+        np.empty(lead.shape, np.int32),
+        floors,
+        lanes,
     )
 
 

@@ -40,20 +40,20 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
         draft.links = Table.of({"source": [], "target": []}, draft.links.place)
     dialect = dialect_of(draft.links.headers, options.dialect)
     select_rows(draft, dialect, options)
-    listing = node_reader(draft, dialect, options)
-    found = match_columns(draft.links, dialect, options, is_geographic(listing))
+    node_table = node_reader(draft, dialect, options)
+    found = match_columns(draft.links, dialect, options, is_geographic(node_table))
     rows = FieldReader(draft.links, found, draft, options, dialect)
 
-    ends = read_ends(rows, listing)
+    ends = read_ends(rows, node_table)
     ways, up = read_directions(rows, ends), read_states(rows)
     question_multipliers(rows)
     links = links_of(rows, ends, _own_ids(rows), ways, up)
-    values, units = _read_values(links, listing)
+    values, units = _read_values(links, node_table)
     rows.warn_of_doubtful({"tags": "tags"})
-    if listing:
-        fill_other_fields(ends.nodes, listing, units)
-        warn_of_node_states(listing)
-    links.reader.problems.check(*([listing.problems] if listing else []))
+    if node_table:
+        fill_other_fields(ends.nodes, node_table, units)
+        warn_of_node_states(node_table)
+    links.reader.problems.check(*([node_table.problems] if node_table else []))
 
     if alike := lookalikes(ends.nodes.id):
         draft.notes.append(
@@ -68,7 +68,7 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
     if draft.bookings:
         data = replace(data, bookings=_fitted_bookings(draft, data))
     found |= links.reader.found
-    readers = [rows, listing] if listing else [rows]
+    readers = [rows, node_table] if node_table else [rows]
     report = LoadReport(
         format=draft.format,
         dialect=None if rows.dialect is PLAIN else rows.dialect.name,
@@ -120,7 +120,7 @@ def _own_ids(reader: FieldReader) -> Coded | None:
     return ids
 
 
-def _read_values(links: Links, listing: FieldReader | None) -> tuple[dict[str, Column], Units | None]:
+def _read_values(links: Links, node_table: FieldReader | None) -> tuple[dict[str, Column], Units | None]:
     """The leads, the capacities and the other plain fields of links, and the network's units."""
     reader, ends = links.reader, links.ends
     draft, options, problems = reader.draft, reader.options, reader.problems
@@ -130,11 +130,11 @@ def _read_values(links: Links, listing: FieldReader | None) -> tuple[dict[str, C
     if "lead" in reader.found:
         halve_round_trips(reader, lead)
     elif len(reader.table):
-        derive_leads(reader, lead, ends, is_geographic(listing))
+        derive_leads(reader, lead, ends, is_geographic(node_table))
 
     measures = [(measure, problems) for measure in (lead, capacity, *reader.measures(_OTHER_FIELDS))]
-    if listing:
-        measures += [(measure, listing.problems) for measure in listing.measures(OTHER_NODE_FIELDS)]
+    if node_table:
+        measures += [(measure, node_table.problems) for measure in node_table.measures(OTHER_NODE_FIELDS)]
     units = settle_units(measures, options.units or draft.units)
     is_per_hour = draft.per_hour or reader.dialect.per_hour
     if is_per_hour and units is None and {"lead", "capacity"} <= reader.found.keys():

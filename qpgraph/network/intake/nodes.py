@@ -67,12 +67,12 @@ def node_reader(draft: Draft, dialect: Dialect, options: ReadOptions) -> FieldRe
     return FieldReader(table, found, draft, options, dialect)
 
 
-def is_geographic(listing: FieldReader | None) -> bool:
+def is_geographic(node_table: FieldReader | None) -> bool:
     """Whether a table of nodes gives degrees. Columns named x and y may hold anything."""
-    return listing is not None and "longitude" in listing.found
+    return node_table is not None and "longitude" in node_table.found
 
 
-def read_ends(links: FieldReader, listing: FieldReader | None) -> Ends:
+def read_ends(links: FieldReader, node_table: FieldReader | None) -> Ends:
     """Find the links' ends among the listed nodes, by id or else by name. Other ends become nodes."""
     draft, problems = links.draft, links.problems.by_cell(2)
     both = interleaved(links.column("source"), links.column("target"))
@@ -80,10 +80,10 @@ def read_ends(links: FieldReader, listing: FieldReader | None) -> Ends:
     blank = blank_rows(ends)
     problems.add(blank[blank % 2 == 0], "source", lambda end: "the link has no source.")
     problems.add(blank[blank % 2 == 1], "target", lambda end: "the link has no target.")
-    if listing:
-        _find_id_column(listing, ends)
+    if node_table:
+        _find_id_column(node_table, ends)
         needs_degrees = "lead" not in links.found and "length" not in links.found
-        nodes, at = _join(draft, _read_nodes(listing, needs_degrees), ends, problems)
+        nodes, at = _join(draft, _read_nodes(node_table, needs_degrees), ends, problems)
     elif draft.unlisted_nodes:
         nodes, at = _join(draft, NodeColumns(list(draft.unlisted_nodes)), ends, problems)
     else:
@@ -92,20 +92,20 @@ def read_ends(links: FieldReader, listing: FieldReader | None) -> Ends:
     return Ends(nodes, at[0::2].astype(np.int32), at[1::2].astype(np.int32))
 
 
-def _find_id_column(listing: FieldReader, ends: Coded) -> None:
+def _find_id_column(node_table: FieldReader, ends: Coded) -> None:
     """If no link names a node by its id or name, the ids may be in a column under an unusual header."""
-    table, found, wanted = listing.table, listing.found, {*ends.values} - {None}
+    table, found, wanted = node_table.table, node_table.found, {*ends.values} - {None}
 
     def labels(at: int) -> list[str]:
         return read_labels(table.columns[at], "id", table.padded, Problems(str)).values
 
-    if not wanted or listing.draft.all_nodes_listed:
+    if not wanted or node_table.draft.all_nodes_listed:
         return
     if any(
         wanted.intersection(labels(found[name].position)) for name in ("node_id", "name") if name in found
     ):
         return
-    for at in [] if "node_id" in listing.options.columns else listing.free_positions():
+    for at in [] if "node_id" in node_table.options.columns else node_table.free_positions():
         if (
             len(ids := labels(at)) == len(table)
             and all(ids)
@@ -115,7 +115,7 @@ def _find_id_column(listing: FieldReader, ends: Coded) -> None:
                 found["name"] = found["node_id"]
             found["node_id"] = Match(at, table.headers[at])
             return
-    listing.draft.warn(
+    node_table.draft.warn(
         f"No link names any of the {counted(len(table), 'listed node')}, by {found['node_id'].header!r} or "
         f"by name."
     )

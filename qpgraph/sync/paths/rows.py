@@ -11,7 +11,7 @@ from pandas.util import hash_array
 from qpgraph.engine.primitives.arrays import NONE, Ints, Longs
 from qpgraph.engine.primitives.threads import core_count, run_all
 from qpgraph.engine.tables.affected_pairs import PairPaths, pair_paths_of, pairs_touched
-from qpgraph.engine.tables.path_lists import Listing, digests_of, list_cheapest, list_useful
+from qpgraph.engine.tables.path_lists import PathLists, digests_of, list_cheapest, list_useful
 from qpgraph.engine.tables.roots import root_table
 from qpgraph.network.network import Network
 from qpgraph.network.offsets import budget, past_budget
@@ -28,7 +28,7 @@ class Block(NamedTuple):
     cells: Longs
     sources: Ints
     targets: Ints
-    paths: Listing
+    paths: PathLists
     digests: Longs
 
 
@@ -101,7 +101,7 @@ class Rows:
                 cells = row * len(grid.targets) + start + np.arange(len(targets))
                 yield self._block(cells, roots, targets, paths)
 
-    def _block(self, cells: Longs, sources: Ints, targets: Ints, paths: Listing) -> Block:
+    def _block(self, cells: Longs, sources: Ints, targets: Ints, paths: PathLists) -> Block:
         return Block(cells, sources, targets, paths, digests_of(paths, *self._id_digests))
 
     @cached_property
