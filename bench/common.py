@@ -4,6 +4,7 @@ import os
 import statistics
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,7 +34,8 @@ def public_file(name: str) -> Path:
 
 def road(name: str) -> qpgraph.Network:
     """One of ROADS."""
-    return qpgraph.read(public_file(f"tntp/{name}_net.tntp"))
+    with warnings.catch_warnings(action="ignore", category=qpgraph.LoadWarning):  # Bare numbers will do.
+        return qpgraph.read(public_file(f"tntp/{name}_net.tntp"))
 
 
 def questions(net: qpgraph.Network, count: int, seed: int = 0) -> Questions:

@@ -51,7 +51,8 @@ def change_at_random(rng, net):
 
 def treat_every_search_as_hard(monkeypatch):
     """Small networks then take the ways that only crowded cities would."""
-    for module in (by_time, constrained, slots):
+    monkeypatch.setattr(by_time, "_TRIAL_LABELS", 1)
+    for module in (constrained, slots):
         monkeypatch.setattr(module, "FIRST_TRIAL", 1)
     monkeypatch.setattr(constrained, "_FIRST_ROUND", 2)
 

@@ -115,6 +115,13 @@ class Engine:
         twin.follow(self)
         return twin
 
+    def reweighted(self, network: Rows) -> "Engine":
+        """An engine for other weights on the same links, none negative. It shares this one's hierarchy."""
+        twin = Engine(network, self.ordering)
+        twin._layout = [self.layout()]
+        twin.index("time")
+        return twin
+
     def follow(self, live: "Engine") -> None:
         """Catch up with `live`, which is one update ahead, by copying what that update wrote."""
         with live._building:

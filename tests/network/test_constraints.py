@@ -6,6 +6,7 @@ import pytest
 
 from qpgraph import InputError, LimitError, UnknownIdError
 from qpgraph.engine.queries import constrained
+from qpgraph.network.queries import tag_indexes
 from tests.oracles import network_of, random_network
 from tests.planning.checks import close, priced_network
 from tests.rules import Ruled, change_at_random, random_rules, treat_every_search_as_hard
@@ -55,6 +56,9 @@ def limited(net, node, **limits):
 def test_quickest_paths_and_profiles_agree_with_enumeration(seed, make, monkeypatch):
     if seed % 3 == 0:
         treat_every_search_as_hard(monkeypatch)
+    elif seed % 3 == 1:
+        monkeypatch.setattr(tag_indexes, "_FEWEST_LINKS", 0)
+        monkeypatch.setattr(tag_indexes, "_QUESTIONS_WORTH_AN_INDEX", 1)
     for rng, net, ruled, sources, target, constraints, ways in questions(seed, make):
         size, model, ways = rng.choice([0, 1, 7, 100]), rng.choice(["continuous", "discrete"]), usable(ways)
         answer = net.quickest(sources, target, size, model=model, **constraints)

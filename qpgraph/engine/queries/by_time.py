@@ -16,14 +16,14 @@ from qpgraph.engine.primitives.intrinsics import LANES
 from qpgraph.engine.primitives.jit import direct
 from qpgraph.engine.primitives.rounding import at_most, sending_time
 from qpgraph.engine.primitives.threads import run_in_chunks
-from qpgraph.engine.queries.constrained import ANY_TIME, FIRST_TRIAL, ConstrainedSearch, TrialError
+from qpgraph.engine.queries.constrained import ConstrainedSearch, TrialError
 from qpgraph.engine.queries.matrices import MatrixPlan
 from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, least_lead_path, quickest_search
 from qpgraph.engine.search.tree import time_tree
 
 _QUESTIONS_WORTH_A_THREAD = 32
-_LAST_TRIAL = 20_000
+_TRIAL_LABELS = 15_000
 
 # What a search spends on one link, in index entries scanned. It only picks among exact methods.
 _ENTRIES_PER_SEARCHED_LINK = 60
@@ -69,16 +69,9 @@ def _search(
 ) -> Route | None:
     """A* finds most detours at once. A long one, or the lack of any, is better left to the r* search."""
     if not restrictions.are_per_link or engine.index("time") is not None:
-        search = ConstrainedSearch(engine, workspace, [source], target, restrictions)
-        try:
-            best = search.best(size, discrete, trial=FIRST_TRIAL)
-            return best.route if best else None
-        except TrialError:
-            windows, _ = search.open_windows(size, 0.0, ANY_TIME, rounds=2)
         with suppress(TrialError):
-            best = search.best(
-                size, discrete, 0.0, windows, trial=_LAST_TRIAL if restrictions.are_per_link else 0
-            )
+            search = ConstrainedSearch(engine, workspace, [source], target, restrictions)
+            best = search.best(size, discrete, trial=_TRIAL_LABELS if restrictions.are_per_link else 0)
             return best.route if best else None
     network = engine.graph, _metric_without(engine, restrictions.avoid), workspace.search, workspace.buffer
     levels = engine.levels_from(restrictions.floor)

@@ -40,7 +40,7 @@ from qpgraph.engine.search.lazy_bounds import NO_INDEX, Bounds
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 
 _NO_FLOATS, _NO_FLAGS = np.empty(0), np.empty(0, bool)
-NO_CALENDAR = Calendar(IDLE, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS)
+_NO_CALENDAR = Calendar(IDLE, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS)
 
 # What starting a search is counted as, in labels.
 _LABELS_PER_SEARCH = 500
@@ -55,7 +55,7 @@ _Blocked = tuple[int, ...]
 """States that a branch may not enter."""
 
 
-ANY_TIME = np.array([[0.0, math.inf, math.inf]])
+_ANY_TIME = np.array([[0.0, math.inf, math.inf]])
 
 FIRST_TRIAL = 3000
 """The labels that most searches get by with. Past them, it pays to call `open_windows`."""
@@ -107,8 +107,8 @@ class ConstrainedSearch:
         size: float = 0.0,
         discrete: bool = False,
         min_rate: float = 0.0,
-        windows: Floats = ANY_TIME,
-        calendar: Calendar = NO_CALENDAR,
+        windows: Floats = _ANY_TIME,
+        calendar: Calendar = _NO_CALENDAR,
         *,
         most_labels: int = MOST_LABELS,
         trial: int = 0,
@@ -130,9 +130,8 @@ class ConstrainedSearch:
         size: float,
         min_rate: float,
         windows: Floats,
-        calendar: Calendar = NO_CALENDAR,
-        margin: float = math.inf,
-        rounds: int = _MOST_ROUNDS,
+        calendar: Calendar,
+        margin: float,
     ) -> tuple[Floats, float]:
         """Narrow `windows` to those that may be free all the way. None is lost up to the moment given.
 
@@ -144,7 +143,7 @@ class ConstrainedSearch:
         found, rules = [], Rules(self._rules.closed)
         for source in self._sources:
             own, constant = windows, bounds._replace(lead=bounds.lead[source : source + 1], known=_NO_FLAGS)
-            for turn in range(rounds):
+            for turn in range(_MOST_ROUNDS):
                 start, end, way = (
                     (source, self._target, FORWARD) if turn % 2 else (self._target, source, BACKWARD)
                 )

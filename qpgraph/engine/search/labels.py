@@ -16,7 +16,7 @@ from qpgraph.engine.graph import FORWARD, Graph, Metric
 from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
 from qpgraph.engine.primitives.heap import Heap, new_heap, pop, push
 from qpgraph.engine.primitives.jit import as_int, direct, hot_kernel, inlined
-from qpgraph.engine.primitives.rounding import at_most
+from qpgraph.engine.primitives.rounding import at_most, sending_time
 from qpgraph.engine.search.lazy_bounds import Bounds, aim, time_left, work_out
 
 WEIGHT, LEAD = 3, 4
@@ -120,8 +120,8 @@ def search_labels(
         key, label = heap.key[0], as_int(heap.item[0])
         waiting = pop(heap, waiting)
         here, soonest = as_int(places[label, STATE]), goal.origin + key
-        if _is_dominated(labels, newest[here], rules, label, soonest) or (
-            relaxed and _is_dominated(labels, newest[goal.target], rules, label, soonest)
+        if _is_dominated(labels, newest[here], rules, goal, label, soonest) or (
+            relaxed and _is_dominated(labels, newest[goal.target], rules, goal, label, soonest)
         ):
             continue
         stage, node = divmod(here, nodes) if here >= nodes else (0, here)
@@ -162,7 +162,7 @@ def search_labels(
                 own_key = start - goal.origin + duration
                 if lasts(start, until, duration) and at_most(own_key, bound):
                     _write(labels, count, (start, until, rate, weight, lead), (state, link, label, hops))
-                    if not _is_dominated(labels, newest[state], rules, count, soonest):
+                    if not _is_dominated(labels, newest[state], rules, goal, count, soonest):
                         waiting, count = push(heap, waiting, own_key, count), count + 1
     return best, bound, count, 0
 
@@ -207,9 +207,10 @@ def _write(
 
 
 @inlined
-def _is_dominated(labels: Labels, newest: int, rules: Rules, label: int, soonest: float) -> bool:
+def _is_dominated(labels: Labels, newest: int, rules: Rules, goal: Goal, label: int, soonest: float) -> bool:
     """Whether a label in the list that begins with `newest` is as good in every way.
 
+    A slower one is, if it would end sooner all the same: whatever follows can slow it no more than the other.
     One whose window closes before the `soonest` that any path can still end is dropped from the list, since
     it can cover no later label.
     """
@@ -220,8 +221,8 @@ def _is_dominated(labels: Labels, newest: int, rules: Rules, label: int, soonest
         if (
             other[START] <= own[START]
             and other[UNTIL] >= own[UNTIL]
-            and other[RATE] >= own[RATE]
             and at_most(other[WEIGHT], own[WEIGHT])
+            and (other[RATE] >= own[RATE] or not at_most(_duration(own, goal), _duration(other, goal)))
             and (len(rules.lead) == 0 or at_most(other[LEAD], own[LEAD]))
             # More hops matter under a limit on them, and where they could decide a tie.
             and (
@@ -236,6 +237,11 @@ def _is_dominated(labels: Labels, newest: int, rules: Rules, label: int, soonest
             newer = rival
         rival = as_int(places[rival, _OLDER])
     return False
+
+
+@inlined
+def _duration(numbers: Floats, goal: Goal) -> float:
+    return float(numbers[WEIGHT] + sending_time(goal.size, numbers[RATE], goal.discrete))
 
 
 @inlined

@@ -28,6 +28,7 @@ from qpgraph.network.queries.arguments import (
     sources_of,
     threads_of,
 )
+from qpgraph.network.queries.tag_indexes import engine_for
 from qpgraph.network.results import Interval, Matrix, Path, Profile, Quickest
 from qpgraph.network.state.versions import Versioned, View
 from qpgraph.network.values import Amount, Id
@@ -79,12 +80,13 @@ class TimeQuestions(Versioned):
         """
         view = self._view
         sources, end = sources_of(view, source), view.tables.find_node(target, "target")
-        amount, discrete, restrictions = (
+        amount, discrete, (engine, rest) = (
             size_of(view, size),
             is_discrete(model),
-            restrictions_of(view, constraints, end),
+            engine_for(view, constraints),
         )
-        route = by_time.quickest_from(view.engine, sources, end, amount, discrete, restrictions)
+        restrictions = restrictions_of(view, rest, end)
+        route = by_time.quickest_from(engine, sources, end, amount, discrete, restrictions)
         return quickest_of(view, route, amount, discrete, restrictions.proved)
 
     def quickest_many(
@@ -206,8 +208,9 @@ class TimeQuestions(Versioned):
         """
         view = self._view
         sources, end = sources_of(view, source), view.tables.find_node(target, "target")
-        restrictions = restrictions_of(view, constraints, end)
-        fronts = [by_time.useful(view.engine, start, end, restrictions) for start in sources]
+        engine, rest = engine_for(view, constraints)
+        restrictions = restrictions_of(view, rest, end)
+        fronts = [by_time.useful(engine, start, end, restrictions) for start in sources]
         routes = fronts[0] if len(fronts) == 1 else by_time.pareto_front(chain(*fronts))
         return profile_of(view.version, [path_fields(view, route) for route in routes], restrictions.proved)
 
