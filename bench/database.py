@@ -1,5 +1,7 @@
 """What Neo4j costs: changes, loads and starts, against the bare driver doing the least that would do.
 
+A booking is set beside a change.
+
 Runs on a local server of its own, with the default settings. Try `--networks NY` for a large network.
 """
 
@@ -8,20 +10,22 @@ import statistics
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import neo4j
 import numpy as np
 
 import qpgraph
-from bench.common import ROADS, duration, print_table, public_file, road, timed, times
+from bench.common import ROADS, duration, print_table, public_file, questions, road, timed, times
 from qpgraph.network.data import NetworkData
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.state.versions import data_of
-from qpgraph.store import Database
+from qpgraph.store import Database, run_cypher
 from qpgraph.store.loads import STEP_ROWS
 from qpgraph.store.local.server import LocalServer
 from qpgraph.sync import Catalog
+from qpgraph.sync.bookings import Bookings
 
 BARE_KEY = "CREATE CONSTRAINT IF NOT EXISTS FOR (n:Bare) REQUIRE (n.network, n.id) IS UNIQUE"
 BARE_NODES = """UNWIND $rows AS row
@@ -120,6 +124,35 @@ def measure(
     return {"acknowledged change": change, "load": load, "replace": replace, "mirror at start": start}
 
 
+def booking_times(database: Database, network: qpgraph.Network, count: int) -> tuple[float, float]:
+    """The median seconds of a booking and of a change of one lead, in turns. No paths are stored."""
+    data, rng, bookings, changes = data_of(network), np.random.default_rng(0), [], []
+    asked = zip(*questions(network, 2 * count), strict=True)
+    reachable = [question for question in asked if network.quickest(*question).links][:count]
+    links = list(data.link_rows())
+    with Catalog(database) as catalog:
+        catalog.put("booked", data)
+        calendar = Bookings(catalog, "booked")
+        for source, target, size in reachable:
+            link = links[rng.integers(len(links))]
+            change = [{"op": "set", "link": link.id, "lead": link.lead * rng.uniform(0.5, 2)}]
+            bookings.append(timed(partial(calendar.book, source=source, target=target, size=size))[0])
+            changes.append(timed(partial(catalog.apply, "booked", change))[0])
+        stored = run_cypher(database, "MATCH (b:QpBooking {state: 'booked'}) RETURN count(*) AS count")
+        assert stored == [{"count": len(reachable)}], "a booking is missing"
+        catalog.delete("booked")
+    return statistics.median(bookings), statistics.median(changes)
+
+
+def print_bookings(database: Database, count: int) -> None:
+    networks = {"esnet": qpgraph.read(public_file("wan/esnet.csv")), "Sydney": road("Sydney")}
+    booking_times(database, networks["esnet"], count)  # For Neo4j to compile its hot code.
+    pairs = {name: booking_times(database, network, count) for name, network in networks.items()}
+    rows = [(name, duration(a), duration(b), times(a / b)) for name, (a, b) in pairs.items()]
+    header = ("Network", "Acknowledged booking", "Acknowledged change", "Booking over change (at most 1.5x)")
+    print_table(f"{count:,} bookings in Neo4j", header, rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", nargs="+", default=ROADS)
@@ -132,6 +165,7 @@ def main() -> None:
             name: measure(database, Bare(driver, name), read(name), options.changes)
             for name in options.networks
         }
+        print_bookings(database, options.changes)
     rows = []
     for task in next(iter(results.values())):
         pairs = {name: tasks[task] for name, tasks in results.items()}

@@ -9,9 +9,9 @@ from qpgraph.api.app import App
 from qpgraph.api.http.access import Access
 from qpgraph.api.http.limits import ServiceLimits
 from qpgraph.api.service import Service
-from qpgraph.store import Address, Database
-from qpgraph.store.local.server import LocalServer
-from qpgraph.store.local.sharing import local_folder, shared_server
+from qpgraph.store import Address
+from qpgraph.store.connection import connect_to
+from qpgraph.store.local.sharing import local_folder
 from qpgraph.sync import Catalog
 from qpgraph.sync.stored import StoredPaths
 
@@ -69,11 +69,7 @@ class _LazyService(Service):
     def _start(self) -> None:
         """If this fails, the request gets the error and the next one tries again."""
         with ExitStack() as stack:
-            if (address := self._address) is None:
-                server = LocalServer(self._folder)
-                stack.enter_context(shared_server(server))
-                address = server.address
-            catalog = Catalog(stack.enter_context(Database(address)), self.limits)
+            catalog = Catalog(stack.enter_context(connect_to(self._address, self._folder)), self.limits)
             stored = StoredPaths(catalog)
             stack.callback(catalog.close)
             catalog.start(wait=self.limits.wait_seconds)

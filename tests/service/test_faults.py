@@ -52,7 +52,7 @@ def test_a_kill_under_writes_loses_nothing_and_a_restart_keeps_everything(start_
     assert {link["id"]: (link["lead"], link["capacity"]) for link in links} == {
         key: (link["lead"], link.get("capacity")) for key, link in whole.items()
     }
-    assert net.post("/sync") == {"version": len(sent) + 1, "changes": []}
+    assert net.post("/sync") == {"version": len(sent) + 1, "changes": [], "displaced": [], "restored": []}
 
 
 def test_two_servers_give_answers_that_are_exact_for_their_versions(start_service):

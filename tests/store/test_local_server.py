@@ -1,3 +1,4 @@
+import itertools
 import os
 import socket
 import stat
@@ -10,10 +11,11 @@ from unittest.mock import Mock
 
 import psutil
 import pytest
+from neo4j.exceptions import AuthError, ClientError
 
 from qpgraph.store import Address, Database, connect, run_cypher
 from qpgraph.store.errors import DatabaseError
-from qpgraph.store.local.server import LocalServer, _await_free, _detached
+from qpgraph.store.local.server import LocalServer, _await_free, detached
 from qpgraph.store.local.sharing import shared_server
 from tests.neo4j_fixture import QUICK_JAVA
 
@@ -59,7 +61,7 @@ def test_the_server_is_kept_from_the_terminals_ctrl_c(killable_neo4j, monkeypatc
         windows.setattr(sys, "platform", "win32")
         windows.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
         windows.setattr(subprocess, "CREATE_NO_WINDOW", 0x8000000, raising=False)
-        assert _detached() == {"creationflags": 0x8000200}
+        assert detached() == {"creationflags": 0x8000200}
 
 
 def test_a_process_that_may_not_be_inspected_is_passed_over(killable_neo4j, monkeypatch):
@@ -104,3 +106,22 @@ def test_a_restart_waits_for_its_port(killable_neo4j):
     threading.Timer(3, socket.create_server(("127.0.0.1", port)).close).start()
     killable_neo4j.start()
     assert killable_neo4j.address == address
+
+
+@pytest.mark.parametrize("is_new", [True, False])
+def test_the_first_login_gets_through_a_lockout(tmp_path, monkeypatch, is_new):
+    """A service that outlived a wipe has used up the attempts, so Neo4j judges only one in every few."""
+    (tmp_path / "login.json").write_text('{"password": "own", "bolt": 1, "http": 2}')
+    server, accepted, attempts = LocalServer(tmp_path), ["neo4j"], itertools.count()
+
+    def run(password, database, name, **parameters):
+        if accepted == ["neo4j"] and next(attempts) % 3:
+            raise ClientError
+        if password != accepted[-1]:
+            raise AuthError
+        accepted.extend([parameters["new"]] if parameters else [])
+
+    monkeypatch.setattr(server, "_run", run)
+    monkeypatch.setattr(LocalServer, "running", True)
+    assert server._await_answer(10, is_new=is_new)
+    assert accepted == ["neo4j", "own"]

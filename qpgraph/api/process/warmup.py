@@ -4,6 +4,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from typing import get_args
 
 import psutil
 from numba.core import event
@@ -12,6 +13,8 @@ from qpgraph.api.demo import backbone
 from qpgraph.network.data import NetworkData
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.network import Network
+from qpgraph.network.schedules.results import Objective
+from qpgraph.store.local.server import detached
 from qpgraph.sync.stored import warm_up
 
 _PAIR = ("Madrid", "Vienna")
@@ -33,6 +36,7 @@ def warm_core() -> None:
 
 def warm_rest() -> None:
     """Everything else. A large network, and one with no index, each have kernels of their own."""
+    _warm_calendar()
     grid = _grid(20)
     nodes = grid.nodes.id
     pair, between = (nodes[0], nodes[-1]), nodes[1]
@@ -41,6 +45,9 @@ def warm_rest() -> None:
             network.quickest(*pair, 1, avoid_node=avoided)
             network.profile(*pair, avoid_node=avoided)
             network.shortest(*pair, avoid_node=avoided)
+        network.quickest(*pair, 1, max_lead=40, max_hops=40, via=between)
+        network.shortest(*pair, max_lead=40, via=between)
+        network.copy().book(*pair, 9)
         network.matrix(nodes, nodes, 1)
         network.matrix(between, nodes, 1)
         network.matrix(*pair, 1)
@@ -58,6 +65,24 @@ def warm_rest() -> None:
     warm_up(Network(_grid(2), ordering="none"))
     small.transfer(0, 3, 9, "discrete")
     small.transfer(0, 3, 9, deadline=99)
+    small.apply([{"op": "set_node", "node": 0, "capacity_out": 1.5}])
+    small.transfer([0, 1], 3, 9)
+    small.transfer(0, 3, 9, "discrete")
+    small.transfer(0, 3, 9, max_hops=2)
+    for objective in get_args(Objective):
+        small.schedule(
+            [{"source": end, "target": 3, "size": 9 + end} for end in (0, 0, 1, 2)], objective, True, 1
+        )
+
+
+def _warm_calendar() -> None:
+    """It comes first, since other writes would wait while a booking compiles."""
+    network = Network(_grid(2))
+    for _ in range(3):
+        link = network.book(0, 3, 9).links[0]
+    network.earliest(0, 3, 9, max_hops=2, via=1)
+    network.apply([{"op": "set", "link": link, "capacity": 0.5}])
+    network.replan()
 
 
 def _grid(side: int) -> NetworkData:
@@ -85,11 +110,7 @@ class Warmup:
     def begin_rest(self) -> None:
         """Compiling holds the GIL, so a child process does that, and we load what it has cached."""
         child = self._child = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.DEVNULL,
-            # Ctrl-C is for us alone: by the first on POSIX, and by the second on Windows.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            [sys.executable, "-P", "-m", __name__], stdin=subprocess.DEVNULL, **detached()
         )
 
         def load() -> None:

@@ -27,6 +27,7 @@ START_SECONDS = 300
 """How long Neo4j may take to start. Recovery after a crash replays the transaction log."""
 
 _MAIN_CLASS = "org.neo4j.server.CommunityEntryPoint"
+_INITIAL_PASSWORD = "neo4j"
 _STOP_SECONDS = 60
 _LEFTOVER_SECONDS = 20
 _PORT_SECONDS = 70  # Longer than a closed connection lingers.
@@ -90,8 +91,9 @@ class LocalServer:
         if self.running and self._login_file.exists() and self._await_answer(_LEFTOVER_SECONDS):
             return
         self.kill()
+        is_new = not (self.folder / "data" / "databases" / "system").exists()
         self._launch()
-        if not self._await_answer(START_SECONDS):
+        if not self._await_answer(START_SECONDS, is_new=is_new):
             self.kill()
             raise DatabaseError(
                 f"The local Neo4j did not start. Its last lines follow; the rest is in {self._output_file}.",
@@ -150,13 +152,13 @@ class LocalServer:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
-                **_detached(),
+                **detached(),
             )
         with suppress(psutil.NoSuchProcess):  # On Windows, a process that has failed already is not found.
             self._process = psutil.Process(child.pid)
         threading.Thread(target=child.wait, name="neo4j-reaper", daemon=True).start()
 
-    def _await_answer(self, seconds: float) -> bool:
+    def _await_answer(self, seconds: float, *, is_new: bool = False) -> bool:
         login = json.loads(self._login_file.read_text())
         self.address = Address(
             f"bolt://127.0.0.1:{login['bolt']}",
@@ -164,26 +166,36 @@ class LocalServer:
             database="neo4j",
             browser=f"http://127.0.0.1:{login['http']}/browser/",
         )
+        own = self.address.password
+        passwords = [_INITIAL_PASSWORD, own] if is_new else [own, _INITIAL_PASSWORD]
         deadline = time.monotonic() + seconds
         while self.running and time.monotonic() < deadline:
             with suppress(DriverError, Neo4jError, OSError):
-                self._log_in()
+                self._log_in(passwords)
                 return True
             time.sleep(0.1)
         return False
 
-    def _log_in(self) -> None:
-        password = self.address.password
-        try:
-            self._run(password, "neo4j", "store/ping")
-        except AuthError:
+    def _log_in(self, passwords: list[str]) -> None:
+        """Try `passwords` in order, and strike out each that is refused.
+
+        After a few failed logins, anyone's, Neo4j allows one every five seconds. So none is spent twice on a
+        wrong password.
+        """
+        own = self.address.password
+        while passwords:
             try:
-                self._run("neo4j", "system", "store/set_password", old="neo4j", new=password)
+                if passwords[0] == _INITIAL_PASSWORD:
+                    self._run(
+                        _INITIAL_PASSWORD, "system", "store/set_password", old=_INITIAL_PASSWORD, new=own
+                    )
+                    passwords[:] = [own]
+                return self._run(own, "neo4j", "store/ping")
             except AuthError:
-                raise DatabaseError(
-                    f"The local Neo4j refuses the password in {self._login_file}. Put the right one there."
-                ) from None
-            self._run(password, "neo4j", "store/ping")
+                del passwords[0]
+        raise DatabaseError(
+            f"The local Neo4j refuses the password in {self._login_file}. Put the right one there."
+        )
 
     def _run(self, password: str, database: str, name: str, **parameters: str) -> None:
         with (
@@ -195,8 +207,8 @@ class LocalServer:
             session.run(statement(name), dict(parameters)).consume()
 
 
-def _detached() -> dict[str, Any]:
-    """Options of `Popen` that keep the terminal's Ctrl-C from Neo4j, which must outlast the last write."""
+def detached() -> dict[str, Any]:
+    """Options of `Popen` that keep the terminal's Ctrl-C from a child, which we stop in our own time."""
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
     return {"start_new_session": True}
