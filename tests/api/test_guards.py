@@ -98,7 +98,7 @@ def test_tokens_and_limits(service, start_service, neo4j_address):
     http, net = guarded.http, Net(guarded.http)
 
     for route in ROUTES:
-        path = route.path.format(name="net")
+        path = route.path.format(name="net", id="x")
         statuses = [
             http.request(route.method, path, headers=headers).status_code
             for headers in ({}, bearer("wrong"), bearer(""), bearer(READ))
