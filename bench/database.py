@@ -1,6 +1,6 @@
 """What Neo4j costs: changes, loads and starts, against the bare driver doing the least that would do.
 
-A booking is set beside a change.
+A booking is set beside a change, and a look at a followed graph beside a bare read of its rows.
 
 Runs on a local server of its own, with the default settings. Try `--networks NY` for a large network.
 """
@@ -8,6 +8,7 @@ Runs on a local server of its own, with the default settings. Try `--networks NY
 import argparse
 import statistics
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -17,15 +18,17 @@ import neo4j
 import numpy as np
 
 import qpgraph
-from bench.common import ROADS, duration, print_table, public_file, questions, road, timed, times
+from bench.common import ROADS, duration, in_turns, print_table, public_file, questions, road, timed, times
 from qpgraph.network.data import NetworkData
 from qpgraph.network.fields import LinkRow, NodeRow
-from qpgraph.network.state.versions import data_of
+from qpgraph.network.intake import ReadOptions
+from qpgraph.network.state.versions import data_of, view_of
 from qpgraph.store import Database, run_cypher
 from qpgraph.store.loads import STEP_ROWS
 from qpgraph.store.local.server import LocalServer
-from qpgraph.sync import Catalog
+from qpgraph.sync import Catalog, GraphSource
 from qpgraph.sync.bookings import Bookings
+from qpgraph.sync.following import follow_graph
 
 BARE_KEY = "CREATE CONSTRAINT IF NOT EXISTS FOR (n:Bare) REQUIRE (n.network, n.id) IS UNIQUE"
 BARE_NODES = """UNWIND $rows AS row
@@ -153,6 +156,50 @@ def print_bookings(database: Database, count: int) -> None:
     print_table(f"{count:,} bookings in Neo4j", header, rows)
 
 
+@contextmanager
+def followed(database: Database, bare: Bare, data: NetworkData) -> Iterator[Catalog]:
+    """A catalog whose network follows `data`, which is the only bare graph for the length of the block."""
+    with bare.driver.session(database="neo4j") as session:
+        session.run("MATCH (n:Bare) CALL (n) { DETACH DELETE n } IN TRANSACTIONS").consume()
+    bare.load(data)
+    with Catalog(database) as catalog:
+        options = ReadOptions.of({"default_capacity": "unlimited"})
+        catalog.import_graph(bare.network, GraphSource("Bare", "BARE"), options, follow=True)
+        yield catalog
+        catalog.delete(bare.network)
+
+
+def edit_delays(catalog: Catalog, bare: Bare, links: list[LinkRow]) -> Iterator[float]:
+    """The seconds until each edit is in an answer. Each comes just after a look, and so waits longest."""
+    for link in links:
+        bare.run(BARE_SET, source=link.source, id=link.id, lead=link.lead + 1)
+        start = time.perf_counter()
+        while view_of(catalog.get(bare.network)).tables.link_row(link.id).lead != link.lead + 1:
+            assert time.perf_counter() - start < 60, "the edit never showed"
+            time.sleep(0.01)
+        yield time.perf_counter() - start
+
+
+def print_following(database: Database, driver: neo4j.Driver) -> None:
+    bare, sydney = Bare(driver, "followed"), read("Sydney")
+    links = list(sydney.link_rows(slice(10_000)))
+    ends = {end for link in links for end in (link.source, link.target)}
+    part = NetworkData.from_rows((node for node in sydney.node_rows() if node.id in ends), links)
+    with followed(database, bare, part) as catalog:
+        delays = list(edit_delays(catalog, bare, links[::2000]))
+    with followed(database, bare, sydney) as catalog:
+        version, replica = catalog.get(bare.network).version, catalog.writable(bare.network)
+        look, bare_read = in_turns(partial(follow_graph, replica), bare.read, rounds=5)
+        assert catalog.get(bare.network).version == version, "a look found an edit that was not made"
+    rows = [
+        (f"An edit shows on 10,000 links, longest of {len(delays)}", duration(max(delays)), "3 s"),
+        ("A look at Sydney that finds nothing", duration(look), ""),
+        ("The bare driver's read of those rows", duration(bare_read), ""),
+        ("Look over bare read", times(look / bare_read), "1.5x"),
+    ]
+    print_table("Following a graph", ("What", "Seen", "At most"), rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", nargs="+", default=ROADS)
@@ -166,6 +213,7 @@ def main() -> None:
             for name in options.networks
         }
         print_bookings(database, options.changes)
+        print_following(database, driver)
     rows = []
     for task in next(iter(results.values())):
         pairs = {name: tasks[task] for name, tasks in results.items()}

@@ -8,6 +8,7 @@ WHERE n.commit = $entry.parent AND n.version = $entry.version - 1
 SET n.calendar_since = CASE WHEN $calendar_only THEN coalesce(n.calendar_since, $entry.version - 1) END
 SET n.version = $entry.version, n.commit = $entry.commit,
     n.stored_version = CASE WHEN n.stored_version >= n.calendar_since THEN $entry.version ELSE n.stored_version END
+SET n.follows = CASE WHEN $entry.kind <> 'unfollow' THEN n.follows END
 CREATE (c:QpChange $entry)
 SET c.at = datetime()
 FOREACH (receipt IN $receipts | CREATE (r:QpReceipt) SET r = receipt, r.at = datetime())

@@ -1,3 +1,5 @@
 MERGE (n:QpNetwork {name: $network})
 SET n.name = n.name
-RETURN n {.name, .version, .format, .migrating_from, .commit, .snapshot, .time_unit, .data_unit, .ordering} AS head
+RETURN n {
+  .name, .version, .format, .migrating_from, .commit, .snapshot, .time_unit, .data_unit, .ordering, .follows
+} AS head

@@ -24,7 +24,7 @@ _PER_NETWORK = {
     "network_bookings_displaced": "Bookings that have lost their slot, and wait for a replan.",
     "network_holds": "Holds on links.",
     "network_memory_bytes": "What the network counts towards the memory limit.",
-    "network_problems": "Invalid direct edits that keep the network from following Neo4j.",
+    "network_problems": "Invalid edits in Neo4j, of the network or of a graph that it follows.",
 }
 
 

@@ -23,6 +23,7 @@ class Head(NamedTuple):
 
     `commit` is a random token for this very version, which tells it from one of the same number in a
     database that was wiped or restored. `snapshot` is the version from which the log must be replayed.
+    `follows` describes the user's own graph that the network is kept in step with, if any.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Head(NamedTuple):
     data_unit: str | None
     ordering: str
     needs_migration: bool
+    follows: str | None
 
     @classmethod
     def of(cls, properties: dict[str, Any]) -> "Head":
@@ -52,6 +54,7 @@ class Head(NamedTuple):
             get("data_unit", str),
             get("ordering", str, "auto"),
             get("format", int, 0) < FORMAT or properties["migrating_from"] is not None,
+            get("follows", str),
         )
 
     @property

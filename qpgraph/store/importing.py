@@ -1,9 +1,11 @@
 """Reads a graph of the user's own into a network."""
 
+import json
 import re
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, fields, make_dataclass, replace
-from typing import Any
+from dataclasses import asdict, dataclass, fields, make_dataclass, replace
+from itertools import chain
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -23,6 +25,8 @@ _COLUMNS = _NODE_FIELDS | _LINK_FIELDS
 _SINCE = {
     key: (NODE_FIELDS if key in _NODE_FIELDS else LINK_FIELDS)[name].since for key, name in _COLUMNS.items()
 }
+
+_CHUNK_ROWS = 2000
 
 _Properties: Any = make_dataclass(
     "_Properties",
@@ -57,16 +61,50 @@ class GraphSource(_Properties):  # type: ignore[misc]
         return getattr(self, field) or _COLUMNS[field]
 
 
+class Followed(NamedTuple):
+    """A graph that a network is kept in step with, and the options of its import."""
+
+    source: GraphSource
+    options: ReadOptions
+
+    def to_text(self) -> str:
+        """As the network's head holds it."""
+        given = (
+            {name: value for name, value in asdict(part).items() if value is not None}
+            for part in (self.source, self.options)
+        )
+        return json.dumps(dict(zip(self._fields, given, strict=True)))
+
+    @classmethod
+    def from_text(cls, text: str) -> "Followed":
+        try:
+            given = json.loads(text)
+            return cls(GraphSource(**given["source"]), ReadOptions.of(given["options"]))
+        except (ValueError, TypeError, KeyError, AttributeError):
+            raise InputError("The network's `follows` has been damaged. Import the graph again.") from None
+
+
 def read_graph(
-    database: Database, source: GraphSource, options: ReadOptions | None, check_count: Callable[[int], None]
+    database: Database,
+    source: GraphSource,
+    options: ReadOptions | None,
+    check_count: Callable[[int], None],
+    *,
+    to_follow: bool = False,
 ) -> tuple[NetworkData, LoadReport]:
-    """The graph as a checked network, in the order of its ids. `check_count` may refuse it by its size."""
+    """The graph as a checked network, in the order of its ids. `check_count` may refuse it by its size.
+
+    A graph `to_follow` must give each link the same id at every reading.
+    """
 
     def read(name: str, **parameters: Any) -> list[Any]:
         # Neo4j 5 finds nodes by a label that is a parameter only by looking at every node.
         names = {"$(label)": _quoted(source.label), "$(type)": _quoted(source.relationship)}
         text = re.sub(r"\$\((label|type)\)", lambda found: names[found[0]], statement(f"store/{name}"))
         return database.stream(text, parameters, lambda records: [record[0] for record in records])
+
+    def read_rows(name: str, **parameters: Any) -> Iterable[list[Any]]:
+        return chain.from_iterable(read(name, chunk=_CHUNK_ROWS, **parameters))
 
     [found] = read("import_survey")
     if not found["nodes"]:
@@ -82,15 +120,28 @@ def read_graph(
     link_fields = _present(source, _LINK_FIELDS, found["link_keys"], "relationship")
     node_keys, link_keys = ([*map(source.property_of, names)] for names in (node_fields, link_fields))
     node_id = source.property_of("node_id")
-    nodes = _frame(read("import_nodes", keys=node_keys), node_fields)
-    links = _frame(read("import_links", id=node_id, keys=link_keys), ["source", "target", *link_fields])
+    nodes = _frame(read_rows("import_nodes", keys=node_keys), node_fields)
+    links = _frame(read_rows("import_links", id=node_id, keys=link_keys), ["source", "target", *link_fields])
     # Problems then name a row by its ids, since it has no line.
     nodes.index = pd.Index([shown(node) for node in nodes["id"]])
     links.index = pd.Index(
         [f"{shown(a)} -> {shown(b)}" for a, b in zip(links.source, links.target, strict=True)]
     )
     data, report = from_frames(links, nodes, options)
+    if to_follow:
+        _require_lasting_ids(links)
     return data, replace(report, format="neo4j")
+
+
+def _require_lasting_ids(links: pd.DataFrame) -> None:
+    """A link without an id is named after its ends, so parallel ones could swap names, and so bookings."""
+    unnamed = links[links["id"].isna() | (links["id"] == "")] if "id" in links else links
+    if len(parallel := unnamed.index[unnamed.duplicated(["source", "target"])]):
+        raise InputError(
+            f"Several relationships {parallel[0]} have no id, so they cannot be told apart from one look to "
+            "the next. Give each a property that holds an id, and set link_id to its name.",
+            field="link_id",
+        )
 
 
 def _present(

@@ -69,7 +69,13 @@ class Load:
         run("store/end_load", load=self.id)
 
     def publish_version(
-        self, run: Run, head: Head, data: NetworkData, ordering: str, receipt: Receipt | None = None
+        self,
+        run: Run,
+        head: Head,
+        data: NetworkData,
+        ordering: str,
+        follows: str | None,
+        receipt: Receipt | None = None,
     ) -> Entry:
         """Publish what is staged, and the bookings of `data`, as the version after `head`."""
         entry = _next_entry(run, head, "load")
@@ -83,6 +89,7 @@ class Load:
             "time_unit": data.units and data.units.time,
             "data_unit": data.units and data.units.data,
             "ordering": ordering,
+            "follows": follows,
         }
         run("store/set_head", network=self._network, properties=properties)
         run("store/record", **record_parameters(self._network, entry, receipt))

@@ -15,7 +15,7 @@ from qpgraph.store.heads import FORMAT, lock_head
 from qpgraph.store.lists import rows_from_lists, rows_to_lists
 from qpgraph.store.statements import statement
 
-Kind = Literal["load", "batch", "sync", "calendar", "delete"]
+Kind = Literal["load", "batch", "sync", "calendar", "unfollow", "delete"]
 
 RECEIPT_HOURS = 24
 _PAGE_ROWS = 100_000

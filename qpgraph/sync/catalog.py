@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Literal, Self
 
 from qpgraph.engine.ordering.choice import Method
@@ -15,9 +16,9 @@ from qpgraph.network.state.changes import Change
 from qpgraph.network.values import shown, to_count, to_id
 from qpgraph.store.database import Database
 from qpgraph.store.heads import read_heads
-from qpgraph.store.importing import GraphSource, read_graph
+from qpgraph.store.importing import Followed, GraphSource, read_graph
 from qpgraph.store.loads import clear_remains
-from qpgraph.store.log import first_version, read_entries
+from qpgraph.store.log import Entry, first_version, read_entries
 from qpgraph.store.schema import ensure_schema
 from qpgraph.sync.direct_edits.adoption import adopt_direct_edits
 from qpgraph.sync.direct_edits.bookings import restore_bookings
@@ -28,13 +29,14 @@ from qpgraph.sync.errors import (
     NewerFormatError,
     VersionNotReachedError,
 )
+from qpgraph.sync.following import Unfollow, follow_graph
 from qpgraph.sync.limits import Limits
 from qpgraph.sync.poller import Poller
 from qpgraph.sync.replicas.context import Context
 from qpgraph.sync.replicas.entries import to_changes
 from qpgraph.sync.replicas.registry import Registry
 from qpgraph.sync.replicas.replica import Replica
-from qpgraph.sync.results import ChangeLog, Loaded, LogEntry, Status, Synced
+from qpgraph.sync.results import ChangeLog, Following, Loaded, LogEntry, Status, Synced
 from qpgraph.sync.writes import loads
 from qpgraph.sync.writes.batch import Batch
 from qpgraph.sync.writes.commit import commit
@@ -80,6 +82,8 @@ class Catalog:
                         self._poller.scan(replica := self.registry.replica(name))
                         if replica.mirror:
                             self._poller.check_bookings(replica)
+                        if replica.follows:
+                            self._poller.look(replica)
                 break
             except DatabaseUnavailableError:
                 if time.monotonic() >= deadline or self.context.closing.wait(0.5):
@@ -138,20 +142,37 @@ class Catalog:
         source: GraphSource,
         options: ReadOptions | None = None,
         *,
+        follow: bool = False,
         ordering: Method | None = None,
         if_match: int | None = None,
         only_new: bool = False,
         idempotency_key: str | None = None,
     ) -> Loaded:
-        """Copy a graph of the user's own, in the same database, into a network. The graph is only read."""
+        """Copy a graph of the user's own, in the same database, into a network. The graph is only read.
+
+        With `follow`, the network is kept in step with it until it is replaced, or `unfollow` is called.
+        """
         replica = self.writable(name)
-        receipt = blank_receipt(idempotency_key, "import", source, options, ordering or "auto")
-        data, report = read_graph(
-            self.database, source, options, lambda count: self.limits.check("links", count)
+        receipt = blank_receipt(
+            idempotency_key, "follow" if follow else "import", source, options, ordering or "auto"
         )
-        loaded = self._put(replica, data, ordering or "auto", Conditions(if_match, receipt, only_new))
+        data, report = read_graph(
+            self.database, source, options, lambda count: self.limits.check("links", count), to_follow=follow
+        )
+        follows = Followed(source, options or ReadOptions()).to_text() if follow else None
+        loaded = self._put(
+            replica, data, ordering or "auto", Conditions(if_match, receipt, only_new), follows
+        )
         loaded.report = report
         return loaded
+
+    def unfollow(self, name: str, *, if_match: int | None = None, idempotency_key: str | None = None) -> int:
+        """Stop following a graph, as a version unless none is followed. The network stays as it is."""
+        replica, conditions = (
+            self.writable(name),
+            Conditions(if_match, blank_receipt(idempotency_key, "unfollow")),
+        )
+        return commit(replica, Unfollow(replica, conditions), await_paths=True)[0].version
 
     def delete(self, name: str, *, if_match: int | None = None) -> int:
         """Delete a network. That counts as a version, which is returned; a later load goes on from it."""
@@ -183,19 +204,24 @@ class Catalog:
         return applied
 
     def sync(self, name: str) -> Synced:
-        """Take in, now, what has been edited with plain Cypher."""
-        replica = self.writable(name)
-        try:
-            entry = adopt_direct_edits(replica, thorough=True)
-        except InvalidEditError:
-            if replica.mirror:
-                restore_bookings(replica)
-            raise
-        restored = restore_bookings(replica)
-        version = entry.version if entry else replica.required().version
+        """Take in, now, what has been edited with plain Cypher, also in a graph that it follows."""
+        replica, entries, errors = self.writable(name), list[Entry](), []
+        for take_in in (partial(adopt_direct_edits, thorough=True), follow_graph):
+            try:
+                entries += filter(None, [take_in(replica)])
+            except InvalidEditError as error:
+                errors.append(error)
+        restored = restore_bookings(replica) if replica.mirror else []
+        if errors:
+            raise errors[0]
+        version = entries[-1].version if entries else replica.required().version
         replica.await_paths(version)
-        changes, displaced = (to_changes(entry), [row.id for row in entry.bookings]) if entry else ([], [])
-        return Synced(version=version, changes=changes, displaced=displaced, restored=restored)
+        return Synced(
+            version=version,
+            changes=[change for entry in entries for change in to_changes(entry)],
+            displaced=[row.id for entry in entries for row in entry.bookings],
+            restored=restored,
+        )
 
     def changes(self, name: str, since: int = 0, limit: int = 100) -> ChangeLog:
         """The log after version `since`: at most `limit` entries, and fewer if they are very large."""
@@ -217,7 +243,12 @@ class Catalog:
             self.registry.replica(name),
             self._poller.heads.get(name),
         )
-        problems = list(replica.problems)
+        problems, following = list(replica.problems), None
+        if follows := replica.follows:
+            problems += replica.follow_problems
+            with suppress(InputError):  # The next look reports it.
+                source = Followed.from_text(follows).source
+                following = Following(label=source.label, relationship=source.relationship)
         try:
             if head:
                 head.require_known_format()
@@ -229,12 +260,20 @@ class Catalog:
             problems=problems,
             checked_at=replica.checked_at,
             memory=replica.memory,
+            following=following,
         )
 
-    def _put(self, replica: Replica, data: NetworkData, ordering: Method, conditions: Conditions) -> Loaded:
+    def _put(
+        self,
+        replica: Replica,
+        data: NetworkData,
+        ordering: Method,
+        conditions: Conditions,
+        follows: str | None = None,
+    ) -> Loaded:
         replaced = replica.mirror
         try:
-            loaded = loads.put(replica, data, ordering, conditions)
+            loaded = loads.put(replica, data, ordering, conditions, follows)
         finally:
             self._poller.clear_soon()
         if replaced and replaced.is_small:

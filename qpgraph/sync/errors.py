@@ -11,6 +11,7 @@ from qpgraph.store.errors import (
 __all__ = [
     "DatabaseError",
     "DatabaseUnavailableError",
+    "FollowedError",
     "InvalidEditError",
     "KeyReusedError",
     "NetworkExistsError",
@@ -60,6 +61,17 @@ class VersionNotReachedError(QpgraphError):
             field="min_version",
         )
         self.version = version
+
+
+class FollowedError(QpgraphError):
+    """A change was sent for the nodes or links of a network that follows a graph of the user's own."""
+
+    def __init__(self, name: str, field: str) -> None:
+        super().__init__(
+            f"The network {name!r} follows a graph of your own, which its nodes and links come from, so "
+            "nothing was changed. Change that graph, or stop following it with DELETE /follow.",
+            field=field,
+        )
 
 
 class InvalidEditError(QpgraphError):

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from qpgraph.network.errors import QpgraphError, UnknownIdError
@@ -18,6 +18,7 @@ from qpgraph.store.stored import read_states
 from qpgraph.sync.direct_edits.adoption import adopt_direct_edits
 from qpgraph.sync.direct_edits.bookings import restore_bookings
 from qpgraph.sync.errors import DatabaseUnavailableError, InvalidEditError
+from qpgraph.sync.following import follow_graph
 from qpgraph.sync.replicas.registry import Registry
 from qpgraph.sync.replicas.replica import Replica
 from qpgraph.sync.writes.loads import renew_snapshot
@@ -26,9 +27,11 @@ log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.2
 SCAN_SECONDS = 2.0
+LOOK_SECONDS = 1.5
 SCAN_SHARE = 0.05
 """The large networks are scanned for at most this share of the time, all together."""
 
+_SMALL_GRAPH = 15_000  # A followed graph of up to so many links is looked at whatever that takes.
 _IDLE_FACTOR = 10  # Scans are this many times rarer while nothing seems to be committed to the database.
 _CLEAR_SECONDS = _RETRY_SECONDS = 5.0
 
@@ -44,6 +47,7 @@ class _LastScan(NamedTuple):
 
     ended: float
     mark: frozenset[str] | None = None
+    seconds: float = 0.0
 
 
 class Poller:
@@ -60,6 +64,7 @@ class Poller:
         self._not_before: dict[_Job, float] = {}
         self._last_error: dict[_Job, str] = {}
         self._last_scan: dict[str, _LastScan] = {}
+        self._last_look: dict[str, _LastScan] = {}
 
     def start(self) -> None:
         self._thread.start()
@@ -73,16 +78,13 @@ class Poller:
 
     def scan(self, replica: Replica) -> None:
         """Take in one network's direct edits, and measure its memory anew."""
-        mark = None
-        try:
-            before = self._database.progress_mark()
-            with suppress(InvalidEditError):  # The replica keeps the problems for its status.
-                adopt_direct_edits(replica)
-            mark = before
-        finally:
-            self._last_scan[replica.name] = _LastScan(time.monotonic(), mark)
+        self._take_in(adopt_direct_edits, replica, self._last_scan)
         with replica.holding(replica.lock):
             replica.memory = replica.mirror.memory() if replica.mirror else 0
+
+    def look(self, replica: Replica) -> None:
+        """Take in the edits of the graph that a network follows."""
+        self._take_in(follow_graph, replica, self._last_look)
 
     def check_bookings(self, replica: Replica) -> None:
         """Undo direct edits of one network's bookings, at a pace that does not slow the scan of its links."""
@@ -95,6 +97,18 @@ class Poller:
     def clear_soon(self) -> None:
         self._not_before.pop(_CLEAR, None)
         self.wake.set()
+
+    def _take_in(
+        self, edits: Callable[[Replica], object], replica: Replica, lasts: dict[str, _LastScan]
+    ) -> None:
+        mark, start = None, time.monotonic()
+        try:
+            before = self._database.progress_mark()
+            with suppress(InvalidEditError):  # The replica keeps the problems for its status.
+                edits(replica)
+            mark = before
+        finally:
+            lasts[replica.name] = _LastScan(now := time.monotonic(), mark, now - start)
 
     def _run(self) -> None:
         while not self._context.closing.is_set():
@@ -119,7 +133,9 @@ class Poller:
                 self._submit(self._followers, ("follow", name), partial(_catch_up, replica))
             if head and self._is_log_long(replica, head):
                 self._submit(self._workers, ("prune", name), partial(self._compact, replica))
-        self._last_scan = {name: last for name, last in self._last_scan.copy().items() if name in heads}
+        for lasts in (self._last_scan, self._last_look):
+            for name in lasts.copy().keys() - heads.keys():
+                del lasts[name]
         self._submit_scans()
         self._submit(self._followers, ("create", "the schema"), partial(ensure_schema, self._database))
         self._submit(self._workers, _CLEAR, self._clear)
@@ -133,16 +149,26 @@ class Poller:
 
     def _submit_scans(self) -> None:
         mirrors = {r: mirror for r in self._registry.existing.copy().values() if (mirror := r.mirror)}
-        large, now, mark = sum(not mirror.is_small for mirror in mirrors.values()), time.monotonic(), None
+        large, now = sum(not mirror.is_small for mirror in mirrors.values()), time.monotonic()
+        mark = cache(self._database.progress_mark)
+
+        def is_due(last: _LastScan, pause: float) -> bool:
+            waited = now - last.ended
+            return waited >= pause and (not mark() or mark() != last.mark or waited >= pause * _IDLE_FACTOR)
+
         for replica, mirror in mirrors.items():
-            last = self._last_scan.setdefault(replica.name, _LastScan(now))
-            pause = max(SCAN_SECONDS, 0 if mirror.is_small else replica.scan_seconds * large / SCAN_SHARE)
-            if now - last.ended >= pause:
-                mark = mark or self._database.progress_mark()
-                if not mark or mark != last.mark or now - last.ended >= pause * _IDLE_FACTOR:
-                    self._submit(self._workers, ("check", replica.name), partial(self.scan, replica))
-                    job = _CHECK_BOOKINGS, replica.name
-                    self._submit(self._workers, job, partial(self.check_bookings, replica))
+            name, share = replica.name, SCAN_SHARE / max(large, 1)
+            pause = max(SCAN_SECONDS, 0 if mirror.is_small else replica.scan_seconds / share)
+            if is_due(self._last_scan.setdefault(name, _LastScan(now)), pause):
+                self._submit(self._workers, ("check", name), partial(self.scan, replica))
+                self._submit(self._workers, (_CHECK_BOOKINGS, name), partial(self.check_bookings, replica))
+            if replica.follows:
+                last = self._last_look.setdefault(name, _LastScan(now))
+                pause = max(LOOK_SECONDS, 0 if mirror.link_count <= _SMALL_GRAPH else last.seconds / share)
+                if is_due(last, pause):
+                    self._submit(
+                        self._workers, ("look at the graph behind", name), partial(self.look, replica)
+                    )
 
     def _is_log_long(self, replica: Replica, head: Head) -> bool:
         """Whether replaying the log costs about as much as a new snapshot would."""

@@ -32,7 +32,7 @@ class Synced:
 
 @dataclass(slots=True, kw_only=True)
 class LogEntry:
-    """One version. `kind` is load, batch, sync, calendar or delete. The middle three have `changes`."""
+    """One version. `kind` is batch, sync or calendar, which have `changes`, or load, unfollow or delete."""
 
     version: int
     kind: str
@@ -50,6 +50,14 @@ class ChangeLog:
 
 
 @dataclass(slots=True, kw_only=True)
+class Following:
+    """The graph of the user's own that a network is kept in step with."""
+
+    label: str
+    relationship: str
+
+
+@dataclass(slots=True, kw_only=True)
 class Status:
     """How a mirror stands to Neo4j.
 
@@ -62,3 +70,4 @@ class Status:
     problems: list[str]
     checked_at: datetime | None
     memory: int
+    following: Following | None

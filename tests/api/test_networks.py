@@ -186,3 +186,19 @@ def test_a_graph_in_neo4j_is_imported(net, neo4j_address):
         run_cypher(database, "MATCH (n:Site) DETACH DELETE n")
     assert net.get("/quickest", source="b", target="a", size=8)["time"] == 4
     assert net.refused(400, "POST", "/import", json=source | {"options": {"x": 1}})["field"] == "options.x"
+
+
+def test_a_graph_in_neo4j_is_followed(net, neo4j_address):
+    change = [{"op": "set", "link": "a-b", "lead": 9}]
+    with Database(neo4j_address) as database:
+        run_cypher(database, "CREATE (:Depot {id: 'a'})-[:CABLE {lead: 2}]->(:Depot {id: 'b'})")
+        net.post("/import", {"label": "Depot", "relationship": "CABLE", "follow": True})
+        run_cypher(database, "MATCH (:Depot)-[cable]->() SET cable.lead = 3")
+        net.post("/sync")
+        run_cypher(database, "MATCH (n:Depot) DETACH DELETE n")
+    assert net.refused(409, "POST", "/sync")["problems"] == net.get()["problems"]
+    assert net.get()["following"] == {"label": "Depot", "relationship": "CABLE"}
+    assert net.get("/quickest", source="a", target="b", size=1)["time"] == 3
+    assert net.refused(409, "POST", "/changes", json=change)["type"] == "urn:qpgraph:followed"
+    assert net.ask("DELETE", "/follow")["version"] + 1 == net.post("/changes", change)["version"]
+    assert (net.get()["following"], net.get()["problems"]) == (None, [])

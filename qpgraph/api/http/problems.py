@@ -40,6 +40,7 @@ _KINDS: dict[type, tuple[int, str]] = {
     errors.NetworkExistsError: (412, "network-exists"),
     errors.VersionNotReachedError: (409, "version-not-reached"),
     errors.InvalidEditError: (409, "invalid-edit"),
+    errors.FollowedError: (409, "followed"),
     errors.NewerFormatError: (409, "newer-format"),
     errors.DatabaseError: (502, "database-error"),
     errors.DatabaseUnavailableError: (503, "database-unavailable"),

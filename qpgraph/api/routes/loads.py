@@ -58,6 +58,7 @@ class Import(_Properties):  # type: ignore[misc]
 
     label: Id = Field(description="the label of the graph's nodes.", examples=["Router"])
     relationship: Id = Field(description="the type of the relationships between them.", examples=["CABLE"])
+    follow: bool = Field(False, description="keep the network in step with the graph from now on.")
     options: Options = Options()
     ordering: Ordering = "auto"
 
@@ -78,6 +79,14 @@ class Upload:
 @dataclass(slots=True)
 class Deleted:
     """A deletion counts as a version, and a later network of this name goes on from it."""
+
+    name: str
+    version: int
+
+
+@dataclass(slots=True)
+class Unfollowed:
+    """From this version on, the network follows no graph."""
 
     name: str
     version: int
@@ -128,11 +137,12 @@ def upload(call: Call, query: UploadQuery, content: BytesIO) -> Reply:
     "POST", f"{NETWORK}/import", slow="load", conditional=True, repeatable=True, creates=Upload, replaces=True
 )
 def import_graph(call: Call, body: Import) -> Reply:
-    """Copy a graph of your own from the same Neo4j database, which is only read"""
+    """Copy or follow a graph of your own in the same Neo4j database, which is only read"""
     loaded = call.catalog.import_graph(
         call.name,
         GraphSource(**{field.name: getattr(body, field.name) for field in fields(GraphSource)}),
         ReadOptions.of(vars(body.options)),
+        follow=body.follow,
         ordering=body.ordering,
         if_match=call.if_match,
         only_new=call.only_new,
@@ -140,6 +150,13 @@ def import_graph(call: Call, body: Import) -> Reply:
     )
     assert loaded.report
     return _receipt(call, loaded, loaded.report)
+
+
+@routes.add("DELETE", f"{NETWORK}/follow", conditional=True, repeatable=True)
+def unfollow(call: Call) -> Unfollowed:
+    """Stop following a graph of your own. The network stays as it is, and takes changes again"""
+    version = call.catalog.unfollow(call.name, if_match=call.if_match, idempotency_key=call.idempotency_key)
+    return Unfollowed(call.name, version)
 
 
 @routes.add("DELETE", NETWORK, conditional=True)

@@ -20,6 +20,7 @@ from qpgraph.network.results import Structure
 from qpgraph.network.state.versions import view_of
 from qpgraph.network.units import Units
 from qpgraph.sync import Catalog
+from qpgraph.sync.results import Following
 
 routes = Routes("Networks")
 
@@ -37,7 +38,7 @@ class Summary:
     """A network's size, and how it stands to Neo4j.
 
     `bookings` counts holds too. `checked_at` is when its graph was last searched for direct edits, and
-    `problems` lists the invalid ones.
+    `problems` lists the invalid ones, and those of a graph that it is `following`.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Summary:
     checked_at: datetime | None
     problems: list[str]
     memory: int
+    following: Following | None
 
 
 @dataclass(slots=True)
@@ -102,6 +104,7 @@ def summary_of(catalog: Catalog, name: str) -> Summary:
         checked_at=status.checked_at,
         problems=status.problems,
         memory=status.memory,
+        following=status.following,
     )
 
 

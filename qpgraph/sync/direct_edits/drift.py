@@ -7,7 +7,7 @@ from typing import Any, Generic
 import numpy as np
 from numpy.typing import NDArray
 
-from qpgraph.network.data import Columns, free_link_id, values_of
+from qpgraph.network.data import Columns, NetworkData, free_link_id, values_of
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import FIELDS, FLAG, TAGS, Field, LinkRow, NodeRow, Row
 from qpgraph.network.state.edit import Edit, RowChange
@@ -93,18 +93,30 @@ def find_drift(view: View, chunks: Iterable[Chunk]) -> Drift:
 
 
 def confirmed_drift(database: Database, name: str, scan: Callable[[], Drift]) -> Drift:
-    """What `scan` finds, once hand-made rows are filled in.
-
-    A scan can see part of a commit, so a finding counts when the next scan agrees, or after three scans.
-    """
+    """What `scan` finds, once hand-made rows are filled in."""
     drift = scan()
     if drift.incomplete:
         fill_in(database, name, drift.new_ids)
         drift = scan()
+    return confirmed(drift, scan)
+
+
+def confirmed(drift: Drift, scan: Callable[[], Drift]) -> Drift:
+    """A scan can see part of a commit, so a finding counts when the next agrees, or at the third."""
     for _ in range(2):
         if not (earlier := drift.findings) or (drift := scan()).findings == earlier:
             break
     return drift
+
+
+def chunk_of(data: NetworkData) -> Chunk:
+    """A checked network, as a scan would find it."""
+
+    def values(columns: Columns) -> Values:
+        return {name: _as_stored(field, getattr(columns, name)) for name, field in columns.fields.items()}
+
+    nodes, links = values(data.nodes), values(data.links)
+    return Chunk(nodes, links | {end: nodes["id"][getattr(data.links, end)] for end in ("source", "target")})
 
 
 def _is_null(column: NDArray[Any]) -> NDArray[np.bool_]:

@@ -86,6 +86,6 @@ def rebuild_from_graph(database: Database, head: Head) -> None:
 
         def publish(run: Run) -> None:
             if lock_head(run, head.name) == head:
-                load.publish_version(run, head, replace(data, bookings=bookings), head.ordering)
+                load.publish_version(run, head, replace(data, bookings=bookings), head.ordering, head.follows)
 
         database.transact(publish)

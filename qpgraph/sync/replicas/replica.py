@@ -50,6 +50,11 @@ class Replica:
         self.problems: list[str] = []
         self.hand_made_links: dict[str, Properties] = {}
 
+        # The user's own graph that this version follows, as the head describes it, and the looks at it.
+        self.follows: str | None = None
+        self.look_lock = FairLock()
+        self.follow_problems: list[str] = []
+
     def holding(self, lock: FairLock) -> AbstractContextManager[None]:
         """Take one of the locks, but do not queue for it while Neo4j is down."""
         self.database.require_available()
@@ -104,6 +109,8 @@ class Replica:
         """Show readers the version that Neo4j has committed as `entry`."""
         self.required().show(staged)
         self.commit = entry.commit
+        if entry.kind == "unfollow":
+            self.follows = None
         self.rows_since_snapshot += entry.size
         if self.edits_during_scan is not None:
             self.edits_during_scan.append(edit)
@@ -114,7 +121,7 @@ class Replica:
             log.exception("Could not note version %d of %r for its stored paths.", entry.version, self.name)
         self._wake_readers()
 
-    def install(self, mirror: Mirror, commit: str, rows_since_snapshot: int = 0) -> None:
+    def install(self, mirror: Mirror, commit: str, follows: str | None, rows_since_snapshot: int = 0) -> None:
         """Serve `mirror` from now on."""
         self.memory = mirror.memory()
         self._set_paths(
@@ -122,6 +129,7 @@ class Replica:
         )
         self.mirror, self.commit, self.rows_since_snapshot = mirror, commit, rows_since_snapshot
         self.problems, self.hand_made_links = [], {}
+        self.follows, self.follow_problems = follows, []
         self._existing[self.name] = self
         log.info("Serving %r at version %d, with %d links.", self.name, mirror.version, mirror.link_count)
         self._wake_readers()
@@ -132,6 +140,7 @@ class Replica:
         if self.mirror is not None:
             log.info("The network %r has been deleted.", self.name)
         self.mirror, self.commit, self.memory, self.problems, self.hand_made_links = None, "", 0, [], {}
+        self.follows = None
         self._set_paths(None)
 
     def await_paths(self, version: int, seconds: float = PATH_WAIT_SECONDS) -> None:
@@ -159,7 +168,7 @@ class Replica:
     def _restore(self, head: Head) -> bool:
         if restored := restore_from_snapshot(self.database, head):
             mirror, rows_replayed = restored
-            self.install(mirror, head.commit, rows_replayed)
+            self.install(mirror, head.commit, head.follows, rows_replayed)
         return bool(restored)
 
     def _rebuild(self, head: Head) -> None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from qpgraph.network.errors import QpgraphError, UnknownIdError
 from qpgraph.network.fields import LINK_VALUES, NODE_VALUES, LinkRow, NodeRow, Row
 from qpgraph.network.results import Applied
-from qpgraph.network.state.changes import Change, propose_changes
+from qpgraph.network.state.changes import OPS, Change, propose_changes
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.state.versions import View
@@ -15,12 +15,13 @@ from qpgraph.store.batches import GraphWrites, RowWrite
 from qpgraph.store.errors import EditedError
 from qpgraph.store.log import same_ends
 from qpgraph.sync.direct_edits.adoption import adopt_direct_edits
-from qpgraph.sync.errors import InvalidEditError
+from qpgraph.sync.errors import FollowedError, InvalidEditError
 from qpgraph.sync.replicas.replica import Replica
 from qpgraph.sync.writes.commit import Plan, Write
 from qpgraph.sync.writes.conditions import Conditions
 
 _MOST_ADOPTIONS = 3
+_GRAPH_OPS = [op for op in OPS if op not in ("hold", "cancel")]
 
 
 class Batch(Write[Applied]):
@@ -36,9 +37,13 @@ class Batch(Write[Applied]):
         self.adoptions, self.force = 0, False
 
     def plan(self, view: View) -> Plan[Applied]:
+        if self.replica.follows:
+            for at, change in enumerate(self.changes):
+                if isinstance(change, Mapping) and change.get("op") in _GRAPH_OPS:
+                    raise FollowedError(self.replica.name, f"changes[{at}]")
         changes, removed = self._mending_hand_made(view.tables) if self.force else (self.changes, [])
         edit, answer = propose_changes(view, changes)
-        writes = _writes(edit, changes, view.tables, force=self.force)
+        writes = graph_writes(edit, changes, view.tables, force=self.force)
         writes.removed_links += removed
         return Plan(edit, answer, writes)
 
@@ -85,7 +90,7 @@ class Batch(Write[Applied]):
         return changes, removed
 
 
-def _writes(edit: Edit, changes: Sequence[Change], tables: Tables, *, force: bool) -> GraphWrites:
+def graph_writes(edit: Edit, changes: Sequence[Change], tables: Tables, *, force: bool) -> GraphWrites:
     """A field that a change names is written even if the mirror has that value, as the graph may not."""
     node_fields, link_fields = _named_fields(changes, tables)
     nodes = {node.id: node.after for node in edit.nodes}

@@ -22,7 +22,9 @@ from qpgraph.sync.writes.carryover import carried_over
 from qpgraph.sync.writes.conditions import Conditions, answer_in
 
 
-def put(replica: Replica, data: NetworkData, ordering: Method, conditions: Conditions) -> Loaded:
+def put(
+    replica: Replica, data: NetworkData, ordering: Method, conditions: Conditions, follows: str | None
+) -> Loaded:
     """Make `data` the next version. Queries, batches and bookings go on until the rows are swapped."""
     database, limits, name = replica.database, replica.context.limits, replica.name
     head = settled_head(database, name)
@@ -52,12 +54,12 @@ def put(replica: Replica, data: NetworkData, ordering: Method, conditions: Condi
             replica.require_memory(memory + len(bookings) * BYTES_PER_BOOKING)
             loaded = Loaded(version=0, created=not head.version, displaced=displaced)
             whole, receipt = replace(data, bookings=bookings), conditions.receipt_for(loaded)
-            entry = load.publish_version(transaction.run, head, whole, ordering, receipt)
+            entry = load.publish_version(transaction.run, head, whole, ordering, follows, receipt)
             commit_entry(transaction, name, entry)
         if bookings or entry.version != mirror.version:
             added = (RowChange(row.id, None, row) for row in sorted(bookings, key=lambda row: row.start))
             mirror.show(mirror.stage(Edit(bookings=tuple(added)), entry.version))
-        replica.install(mirror, entry.commit)
+        replica.install(mirror, entry.commit, follows)
         return replace(loaded, version=entry.version)
 
     with loading(database, name) as load:
