@@ -27,7 +27,7 @@ def values(rows, *fields):
 
 
 def test_every_query_is_tested_here():
-    tested = "bottlenecks breakpoints depends_on intervals least_cost path quickest stale useful"
+    tested = "bookings bottlenecks breakpoints depends_on intervals least_cost link_usage path quickest stale useful"
     assert statement_names("inspect") == [f"inspect/{name}" for name in tested.split()]
 
 
