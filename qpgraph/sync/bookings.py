@@ -10,13 +10,16 @@ from qpgraph.network.calendar.proposals import propose_booking, propose_prune, p
 from qpgraph.network.calendar.requests import request_of
 from qpgraph.network.calendar.results import Booking, Pruned, Replanned
 from qpgraph.network.results import Applied
+from qpgraph.network.schedules.plans import plan_schedule
+from qpgraph.network.schedules.proposals import propose_schedule
+from qpgraph.network.schedules.results import Objective, as_json
 from qpgraph.network.state.changes import known_booking, propose_changes
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
 from qpgraph.network.values import Id
 from qpgraph.sync.catalog import Catalog
 from qpgraph.sync.writes.commit import Plan, Write, commit
-from qpgraph.sync.writes.conditions import Conditions, blank_receipt
+from qpgraph.sync.writes.conditions import Conditions, answer_in, blank_receipt
 
 Answer = TypeVar("Answer")
 
@@ -58,8 +61,27 @@ class Bookings:
         propose = partial(propose_prune, ended_before=ended_before)
         return self._commit(_Proposal(propose, Pruned, locks_first=True), "prune", ended_before)
 
+    def schedule(self, transfers: list[Any], objective: Objective, time_limit: float) -> dict[str, Any]:
+        """Book all of them or none, and give the schedule as JSON. Other writes go on while it is planned."""
+        replica, request = self.catalog.writable(self.name), ("schedule", transfers, objective)
+        with replica.holding(replica.lock):
+            replica.catch_up()
+            planned_on = replica.required().view
+            if first := self._conditions(*request).check(replica, planned_on.version):
+                return answer_in(first, dict[str, Any])
+        plan = plan_schedule(planned_on, transfers, objective, time_limit)
+
+        def propose(view: View) -> tuple[Edit | None, dict[str, Any]]:
+            edit, booked = propose_schedule(view, plan)
+            return edit, as_json(booked)
+
+        return self._commit(_Proposal(propose, dict[str, Any], locks_first=True), *request)
+
+    def _conditions(self, *request: object) -> Conditions:
+        return Conditions(self.if_match, blank_receipt(self.idempotency_key, *request))
+
     def _commit(self, write: Write[Answer], *request: object) -> Answer:
-        write.conditions = Conditions(self.if_match, blank_receipt(self.idempotency_key, *request))
+        write.conditions = self._conditions(*request)
         return commit(self.catalog.writable(self.name), write)[0]
 
 

@@ -103,7 +103,7 @@ def test_tokens_and_limits(service, start_service, neo4j_address):
             http.request(route.method, path, headers=headers).status_code
             for headers in ({}, bearer("wrong"), bearer(""), bearer(READ))
         ]
-        only_reads = route.method == "GET" or path.endswith(("quickest", "matrix"))
+        only_reads = route.method == "GET" or path.endswith(("quickest", "matrix", "schedule"))
         assert statuses[:3] == [200 if path in ("/live", "/ready") else 401] * 3, path
         assert (statuses[3] not in (401, 403)) if only_reads else (statuses[3] == 403), path
     assert http.get(NET).headers["WWW-Authenticate"].startswith("Bearer")
@@ -111,6 +111,9 @@ def test_tokens_and_limits(service, start_service, neo4j_address):
 
     http.headers.update(bearer(WRITE))
     version = net.load(("a", "b", 1))["version"]
+    transfers = [{"source": "a", "target": "b", "size": 1}]
+    assert not net.post("/schedule", transfers, headers=bearer(READ))["booked"]
+    net.refused(403, "POST", "/schedule?book=true", json=transfers, headers=bearer(READ))
     assert net.send("GET", "", headers={"Origin": "https://qp.example"}).ok
     net.refused(403, "GET", "", headers={"Origin": "https://pages.example"})
 

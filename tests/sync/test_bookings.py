@@ -5,6 +5,7 @@ import pytest
 from qpgraph.network.errors import LimitError
 from qpgraph.network.fields import LinkRow
 from qpgraph.network.network import Network
+from qpgraph.network.schedules.plans import plan_schedule
 from qpgraph.network.state.versions import view_of
 from qpgraph.network.units import Units
 from qpgraph.store import run_cypher, statement
@@ -247,3 +248,19 @@ def test_the_limit_on_bookings(catalog):
         with pytest.raises(LimitError, match="QPGRAPH_MAX_BOOKINGS"):
             limited.apply("net", [HOLD])
         assert [row.size for row in rows_of(limited)] == [5]
+
+
+def test_others_book_while_a_schedule_is_planned(catalog, monkeypatch):
+    def overtaken(*arguments):
+        plan = plan_schedule(*arguments)
+        book(catalog, "meanwhile")
+        return plan
+
+    monkeypatch.setattr("qpgraph.sync.bookings.plan_schedule", overtaken)
+    transfers = [{"id": key, "source": "a", "target": "c", "size": 20} for key in "xy"]
+    assert Bookings(catalog, "net").schedule(transfers, "makespan", 5)["version"] == 3
+    assert [(row.id, row.state) for row in rows_of(catalog)] == [
+        (key, "booked") for key in ("meanwhile", *"xy")
+    ]
+    Diary(catalog.get("net")).check_nothing_is_overbooked()
+    assert_stored(catalog)

@@ -17,6 +17,8 @@ from qpgraph.network.values import shown
 
 Right = Literal["open", "read", "write"]
 
+_READS_ONLY = "qpgraph.reads_only"
+
 NOT_HEADER_TEXT = (
     "has a character that is not printable ASCII, which an HTTP header cannot carry reliably. "
     "Use letters without accents, digits and punctuation."
@@ -102,8 +104,15 @@ class Access:
                 "QPGRAPH_TOKEN or QPGRAPH_READ_TOKEN as `Authorization: Bearer TOKEN`.",
                 www_authenticate=WWWAuthenticate("bearer"),
             )
+        environ[_READS_ONLY] = True
         if right == "write":
-            raise Forbidden("This token can only read. A change needs the one in QPGRAPH_TOKEN.")
+            require_write(environ)
+
+
+def require_write(environ: WSGIEnvironment) -> None:
+    """Refuse a caller whom `check_token` admitted only to read."""
+    if environ.get(_READS_ONLY):
+        raise Forbidden("This token can only read. A change needs the one in QPGRAPH_TOKEN.")
 
 
 @lru_cache(64)

@@ -9,11 +9,12 @@ from qpgraph.api.routes import (
     operation,
     plans,
     questions,
+    schedules,
     stored,
 )
 
 ROUTES = [
     route
-    for part in (questions, plans, bookings, batches, networks, loads, changes, stored, operation)
+    for part in (questions, plans, bookings, schedules, batches, networks, loads, changes, stored, operation)
     for route in part.routes
 ]

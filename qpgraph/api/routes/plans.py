@@ -1,6 +1,6 @@
 """More than one path: alternatives, backups and split transfers."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -11,6 +11,15 @@ from qpgraph.network.planning.results import Alternatives, Transfer
 routes = Routes("Plans")
 
 _USUAL_SECONDS = 10.0
+
+TimeLimit = Annotated[
+    float | None,
+    Field(
+        gt=0,
+        allow_inf_nan=False,
+        description=f"give the best plan found in so many seconds; {_USUAL_SECONDS:g} if unset.",
+    ),
+]
 
 
 class AlternativesQuery(Read, Constrained, Sized):
@@ -23,12 +32,7 @@ class AlternativesQuery(Read, Constrained, Sized):
 
 class TransferQuery(Read, Constrained, Sized):
     deadline: Amount = Field(None, description="give the cheapest plan that ends by this time.")
-    time_limit: float | None = Field(
-        None,
-        gt=0,
-        allow_inf_nan=False,
-        description=f"give the best plan found in so many seconds; {_USUAL_SECONDS:g} if unset.",
-    )
+    time_limit: TimeLimit = None
 
 
 @routes.add("GET", f"{NETWORK}/alternatives", slow="solver")
@@ -44,7 +48,13 @@ def transfer(call: Call, query: TransferQuery) -> Transfer:
 
     A deadline that cannot be met gets the quickest plan, with `meets_deadline` false.
     """
-    limits = call.catalog.limits
-    query.time_limit = query.time_limit or min(_USUAL_SECONDS, limits.solver_seconds)
-    limits.check("solver_seconds", query.time_limit, field="time_limit")
+    query.time_limit = seconds_allowed(call, query.time_limit)
     return call.network.transfer(**vars(query))
+
+
+def seconds_allowed(call: Call, time_limit: float | None) -> float:
+    """The time limit that was asked for, within the service's own, or else the usual one."""
+    limits = call.catalog.limits
+    seconds = time_limit or min(_USUAL_SECONDS, limits.solver_seconds)
+    limits.check("solver_seconds", seconds, field="time_limit")
+    return seconds

@@ -62,7 +62,7 @@ def document(routes: Sequence[Route]) -> Json:
     taken: list[type[BaseModel]] = [
         problems.Problem,
         NetworkDocument,
-        *(route.body for route in routes if route.body),
+        *(body for route in routes if (body := route.body or route.documented.get("takes"))),
     ]
     models: list[tuple[type[BaseModel], JsonSchemaMode]] = [(model, "validation") for model in taken]
     schemas = models_json_schema(
@@ -109,6 +109,10 @@ def _operation(route: Route, answer: Json | None) -> Json:
     }
     if route.body:
         operation["requestBody"] = {"required": True, "content": _holding(route.body, "application/json")}
+    elif "takes" in route.documented:
+        file = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+        either = _holding(route.documented["takes"], "application/json") | file
+        operation["requestBody"] = {"required": True, "content": either}
     elif "requestBody" in route.documented:
         operation["requestBody"] = route.documented["requestBody"]
     return operation

@@ -27,8 +27,9 @@ def values(rows, *fields):
 
 
 def test_every_query_is_tested_here():
-    tested = "bookings bottlenecks breakpoints depends_on intervals least_cost link_usage path quickest stale useful"
-    assert statement_names("inspect") == [f"inspect/{name}" for name in tested.split()]
+    tested = "bottlenecks breakpoints depends_on intervals least_cost path quickest stale useful"
+    with_the_calendar = sorted([*tested.split(), "bookings", "link_usage"])  # In ../test_bookings.py.
+    assert statement_names("inspect") == [f"inspect/{name}" for name in with_the_calendar]
 
 
 def test_a_breakpoint_belongs_to_the_interval_that_it_ends(database):
