@@ -18,7 +18,8 @@ import neo4j
 import numpy as np
 
 import qpgraph
-from bench.common import ROADS, duration, in_turns, print_table, public_file, questions, road, timed, times
+from bench.bookings import requests
+from bench.common import ROADS, duration, in_turns, print_table, public_file, road, timed, times
 from qpgraph.network.data import NetworkData
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.intake import ReadOptions
@@ -130,19 +131,18 @@ def measure(
 def booking_times(database: Database, network: qpgraph.Network, count: int) -> tuple[float, float]:
     """The median seconds of a booking and of a change of one lead, in turns. No paths are stored."""
     data, rng, bookings, changes = data_of(network), np.random.default_rng(0), [], []
-    asked = zip(*questions(network, 2 * count), strict=True)
-    reachable = [question for question in asked if network.quickest(*question).links][:count]
     links = list(data.link_rows())
     with Catalog(database) as catalog:
         catalog.put("booked", data)
         calendar = Bookings(catalog, "booked")
-        for source, target, size in reachable:
+        for source, target, size, moment in requests(network, count, count, seed=0):
             link = links[rng.integers(len(links))]
             change = [{"op": "set", "link": link.id, "lead": link.lead * rng.uniform(0.5, 2)}]
-            bookings.append(timed(partial(calendar.book, source=source, target=target, size=size))[0])
+            book = partial(calendar.book, source=source, target=target, size=size, not_before=moment)
+            bookings.append(timed(book)[0])
             changes.append(timed(partial(catalog.apply, "booked", change))[0])
         stored = run_cypher(database, "MATCH (b:QpBooking {state: 'booked'}) RETURN count(*) AS count")
-        assert stored == [{"count": len(reachable)}], "a booking is missing"
+        assert stored == [{"count": count}], "a booking is missing"
         catalog.delete("booked")
     return statistics.median(bookings), statistics.median(changes)
 
