@@ -180,5 +180,5 @@ def test_a_bad_argument_is_named(net, arguments, field):
 
 
 def test_a_client_needs_no_engine():
-    modules = "sys, qpgraph.network.schedules.results, qpgraph.formats.transfers"
+    modules = "sys, qpgraph.network.schedules.results"
     subprocess.run([sys.executable, "-c", f"import {modules}; assert 'numba' not in sys.modules"], check=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from qpgraph.engine.primitives.arrays import Floats
 from qpgraph.engine.scheduling.budget import Budget
-from qpgraph.engine.scheduling.flows import Flow, Market, Quote
+from qpgraph.engine.scheduling.flows import Flow, Market, Quote, shares_of
 from qpgraph.engine.scheduling.instance import Paths, Resources, Transfers
 from qpgraph.engine.scheduling.profiles import Profiles
 from qpgraph.engine.scheduling.routing import Router, usable_volumes
@@ -96,7 +96,11 @@ class Bounds:
         resources, transfers, router = self._resources, self._transfers, self._router
         everyone = Market(resources, transfers, router.pool, self._everyone, math.inf)
         self._use_for_ends(everyone.quote(router.prices, budget), float(reached.max()))
-        for horizon in dict.fromkeys(np.quantile(reached, _QUANTILES).tolist()):
+        for quantile in _QUANTILES:
+            low, high = (
+                max(0.0, float(np.quantile(ends, quantile)) - self._origin) for ends in (self.ends, reached)
+            )
+            horizon = self._origin + low**0.75 * high**0.25
             members = self._everyone[self.alone <= horizon]
             if len(members) and horizon > self._origin and budget.lasts():
                 free = usable_volumes(resources, self._profiles, self._origin, horizon)
@@ -121,7 +125,7 @@ class Bounds:
         work = machine.done_by(releases[latest_first] - self._origin) + quote.costs[latest_first].cumsum()
         proved = min(horizon, self._origin + float(machine.time_for(work).max()))
         if proved >= self.makespan:
-            self._last, self.shares = proved, _shares(quote.prices, free)
+            self._last, self.shares = proved, shares_of(quote.prices, free)
         return proved, flow.rounded(router.best)
 
     def _use_for_ends(self, quote: Quote | None, horizon: float) -> None:
@@ -134,13 +138,8 @@ class Bounds:
         free = usable_volumes(self._resources, self._profiles, self._origin, horizon)
         self._ends, self.shares = (
             np.maximum(self._ends, ends),
-            self.shares + gain * _shares(quote.prices, free),
+            self.shares + gain * shares_of(quote.prices, free),
         )
-
-
-def _shares(prices: Floats, free: Floats) -> Floats:
-    worth = prices * np.where(prices > 0, free, 0.0)
-    return np.asarray(worth / worth.sum())
 
 
 def _shortest_remaining_first(releases: Floats, work: Floats) -> Floats:

@@ -25,7 +25,8 @@ from qpgraph.engine.scheduling.priced_paths import (
     store,
 )
 
-_SOLVED, _ROWS_AT_ONCE = 1e-9, 100
+_SOLVED, _NEGLIGIBLE = 1e-9, 1e-3
+_ROWS_AT_ONCE, _MOST_UNBUNDLED, _BUNDLES = 30, 1500, 400
 
 
 class Quote(NamedTuple):
@@ -57,6 +58,12 @@ class Market:
         )
         return quote if done else None
 
+    def too_slow(self, paths: Paths) -> Ints:
+        """The members whose paths are too long or too narrow to end by the horizon."""
+        lead, capacity = paths.lead[self.members, 0], paths.capacity[self.members, 0]
+        spans = self._spans[self.members]
+        return self.members[(lead >= spans) | (capacity * spans < self.transfers.size[self.members])]
+
     def columns(self, paths: Paths) -> csc_array:
         """The volume that each member holds of each resource on its path."""
         links, owner = paths.flat()
@@ -71,35 +78,35 @@ class Flow:
     """Fits the members into the volumes that are `free`, with rows only for the resources that overflow.
 
     It finds the least factor by which the volumes must grow or, if `selective`, the most members that fit.
+    Many members are put in bundles. A column then holds a path for each, which leaves the factor as it is.
     """
 
     def __init__(self, market: Market, free: Floats, selective: bool) -> None:
         self._market, self._free, self._selective = market, free, selective
-        self._program, count = new_program(presolve="off"), len(market.members)
-        self._matrix = csc_array((len(free), 0))
-        self._rows, self._found = np.empty(0, np.int64), list[tuple[Ints, Paths]]()
-        nothing = np.empty(0, np.int32)
-        self._program.addRows(
-            count,
-            np.full(count, -math.inf if selective else 1.0),
-            np.ones(count),
-            0,
-            np.zeros(count, np.int32),
-            nothing,
-            np.empty(0),
-        )
-        self._program.addCol(
-            float(not selective), float(selective), 1.0 if selective else math.inf, 0, nothing, np.empty(0)
-        )
-        self._shares = np.empty(0)
+        transfers, members = market.transfers, market.members
+        count = len(members) if selective or len(members) <= _MOST_UNBUNDLED else _BUNDLES
+        alike = np.lexsort((transfers.target[members], transfers.sources[transfers.first_source[members]]))
+        self._bundle = alike.argsort() * count // len(members)
+        self._bundles = csc_array((np.ones(len(members)), (np.arange(len(members)), self._bundle)))
+        self._matrix, self._rows, self._shares = csc_array((len(free), 0)), np.empty(0, np.int64), np.empty(0)
+        self._found = list[tuple[Ints, Paths]]()
+        self._program, nothing = new_program(presolve="off"), np.empty(0, np.int32)
+        least, starts = np.full(count, -math.inf if selective else 1.0), np.zeros(count, np.int32)
+        self._program.addRows(count, least, np.ones(count), 0, starts, nothing, np.empty(0))
+        factor = (0.0, 1.0, 1.0) if selective else (1.0, 0.0, math.inf)
+        self._program.addCol(*factor, 0, nothing, np.empty(0))
 
     def best_quote(self, prices: Floats, start: Paths, budget: Budget) -> Quote | None:
         """The quote that proves the most, beginning with these prices and paths."""
-        market, members = self._market, self._market.members
+        market, shares = self._market, shares_of(prices, self._free)
+        # A transfer that has a path with no price needs no search, so the least prices are dropped.
+        prices = np.where(shares > _NEGLIGIBLE * shares.max(), prices, 0.0)
         if (best := market.quote(self._scaled(prices), budget)) is None:
             return None
+        start = start.copy()
+        _overwrite(start, best.paths, market.too_slow(start))
         for paths in (start, best.paths):
-            self._add_columns(paths, np.arange(len(members), dtype=np.int32))
+            self._add_columns(paths, np.arange(self._bundles.shape[1], dtype=np.int32))
         pull = 0.5
         while (solved := self._solve(budget)) is not None:
             optimum, duals, paid = solved
@@ -109,24 +116,23 @@ class Flow:
             best = max(quote, best, key=self._worth)
             if self._worth(best) >= optimum - _SOLVED * abs(optimum):
                 break
-            gain = paid - duals @ market.columns(quote.paths)
+            gain = paid - duals @ market.columns(quote.paths) @ self._bundles
             if len(better := np.flatnonzero(gain > _SOLVED * abs(paid) + 1e-14).astype(np.int32)):
                 self._add_columns(quote.paths, better)
             elif pull == 0:
                 break
-            pull = 0.2 if len(better) else 0.0
+            pull = 0.2 if len(better) and pull else 0.0
         return best
 
     def rounded(self, fallback: Paths) -> Paths:
         """For each member, the path that carries most of it in the last solution."""
-        paths, most, first = fallback.copy(), np.zeros(len(fallback.hops)), 0
-        for owners, found in self._found:
-            shares, first = self._shares[first : first + len(owners)], first + len(owners)
-            if len(shares):
-                wins = shares > most[owners]
-                most[owners[wins]] = shares[wins]
-                for name in Paths._fields:
-                    getattr(paths, name)[owners[wins]] = getattr(found, name)[wins]
+        paths, most, first = fallback.copy(), np.zeros(self._bundles.shape[1]), 0
+        for bundles, found in self._found:
+            if first < len(self._shares):
+                shares = np.zeros(len(most))
+                shares[bundles], first = self._shares[first : first + len(bundles)], first + len(bundles)
+                winners, most = self._market.members[(shares > most)[self._bundle]], np.maximum(most, shares)
+                _overwrite(paths, found, winners)
         return paths
 
     def _scaled(self, prices: Floats) -> Floats:
@@ -142,28 +148,19 @@ class Flow:
             return -supply - float(np.maximum(0, 1 - costs).sum())
         return float(costs.sum()) / supply if supply else 0.0
 
-    def _add_columns(self, paths: Paths, which: Ints) -> None:
-        block, count = self._market.columns(paths)[:, which], len(which)
+    def _add_columns(self, paths: Paths, bundles: Ints) -> None:
+        block, count = self._market.columns(paths) @ self._bundles[:, bundles], len(bundles)
         block.data = np.minimum(block.data / self._free[block.indices], 1e9)
-        own = csc_array((np.ones(count), which, np.arange(count + 1)), (len(self._market.members), count))
+        own = csc_array((np.ones(count), bundles, np.arange(count + 1)), (self._bundles.shape[1], count))
         entries = hstack((own.T, block[self._rows].T), format="csr")
-        costs, rows = np.full(count, -float(self._selective)), self._market.members[which]
-        self._program.addCols(
-            count,
-            costs,
-            np.zeros(count),
-            np.full(count, math.inf),
-            entries.nnz,
-            entries.indptr[:-1],
-            entries.indices,
-            entries.data,
-        )
+        terms = np.full(count, -float(self._selective)), np.zeros(count), np.full(count, math.inf)
+        self._program.addCols(count, *terms, entries.nnz, entries.indptr[:-1], entries.indices, entries.data)
         self._matrix = hstack((self._matrix, block), format="csc")
-        self._found.append((rows, Paths._make(column[rows] for column in paths)))
+        self._found.append((bundles, paths))
 
     def _solve(self, budget: Budget) -> tuple[float, Floats, Floats] | None:
-        """The optimum, the price of each resource, and the most that a member's new path may cost."""
-        program, count = self._program, len(self._market.members)
+        """The optimum, the price of each resource, and the most that a bundle's new column may cost."""
+        program, count = self._program, self._bundles.shape[1]
         while budget.lasts() and solve(program, budget, linear=True) == HighsModelStatus.kOptimal:
             solution = program.getSolution()
             values, duals = np.array(solution.col_value), np.array(solution.row_dual)
@@ -187,6 +184,17 @@ class Flow:
             )
             self._rows = np.append(self._rows, rows)
         return None
+
+
+def _overwrite(paths: Paths, others: Paths, transfers: Ints) -> None:
+    for name in Paths._fields:
+        getattr(paths, name)[transfers] = getattr(others, name)[transfers]
+
+
+def shares_of(prices: Floats, free: Floats) -> Floats:
+    """Each resource's share of the worth of all that is free."""
+    worth = prices * np.where(prices > 0, free, 0.0)
+    return np.asarray(worth / (worth.sum() or 1.0))
 
 
 @direct

@@ -11,7 +11,7 @@ import numpy as np
 
 from qpgraph.engine.calendar.windows import end_of, lasts
 from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
-from qpgraph.engine.primitives.jit import as_int, direct, hot_kernel, inlined
+from qpgraph.engine.primitives.jit import as_bool, as_int, direct, hot_kernel, inlined
 from qpgraph.engine.primitives.rounding import NOISE
 from qpgraph.engine.scheduling.budget import Budget
 from qpgraph.engine.scheduling.instance import Paths, Plan, Resources, Transfers
@@ -25,16 +25,14 @@ _SINCE, _RATE, _END, _BEST = range(4)
 _end_of = inlined(end_of)
 
 
-class Choices(NamedTuple):
-    """By transfer: the moment to `stretch` it to, and a `toll` for each path, which is added to its end."""
+class Draft(NamedTuple):
+    """A plan under construction, what it leaves free, and scratch arrays.
 
-    stretch: Floats
-    toll: Floats
+    `place` is that of a transfer's path in `pool`, and NONE while it has no slot.
+    """
 
-
-class _Work(NamedTuple):
-    """The plan so far, with NONE as the `place` of a transfer that has no slot, and scratch arrays."""
-
+    pool: Paths
+    profiles: Profiles
     place: Ints
     start: Floats
     end: Floats
@@ -43,108 +41,132 @@ class _Work(NamedTuple):
     cursor: Ints
     rising: Floats
 
+    def plan(self) -> Plan:
+        """A copy, once every transfer has a slot."""
+        return Plan(self.pool.picked(self.place), self.start.copy(), self.end.copy(), self.rate.copy())
 
-def placed(
+
+def new_draft(resources: Resources, profiles: Profiles, pool: Paths) -> Draft:
+    """A draft in which no transfer has a slot."""
+    profiles, (count, _, hops) = with_space(profiles, resources, pool), pool.links.shape
+    start, end, rate = np.zeros((3, count))
+    resource, cursor = np.empty((2, 3 * hops), np.int32)
+    place, rising = np.full(count, NONE, np.int32), np.empty((len(profiles.moment) + 1, 4))
+    return Draft(pool, profiles, place, start, end, rate, resource, cursor, rising)
+
+
+def enter(resources: Resources, draft: Draft, places: Ints, plan: Plan, budget: Budget) -> bool:
+    """Give a new draft the slots of a plan, whose paths are at these `places`. Return whether time lasted."""
+    draft.place[:], draft.start[:], draft.end[:], draft.rate[:] = places, *plan[1:]
+    order = plan.end.argsort().astype(np.int32)
+    return budget.covers(len(order), lambda first, stop: _hold_all(resources, draft, order[first:stop]))
+
+
+def place_in_order(
     resources: Resources,
     transfers: Transfers,
-    profiles: Profiles,
-    paths: Paths,
-    choices: Choices,
+    draft: Draft,
     order: Ints,
-    defer: bool,
+    stretch: Floats,
+    tolls: Floats,
     budget: Budget,
-) -> Plan | None:
-    """The plan, unless time runs out. With `defer`, transfers that would be late wait for all the others."""
-    profiles = with_space(profiles, resources, paths)
-    problem, work = (resources, transfers, profiles, paths, choices), _new_work(profiles, paths)
-    for waiting in (defer, False):
-        if not budget.covers(len(order), lambda at, stop: _place(*problem, work, order[at:stop], waiting)):  # noqa: B023
-            return None
-        order = order[work.place[order] == NONE]
-    return Plan(paths.picked(work.place), work.start, work.end, work.rate)
+) -> bool:
+    """Fill a new draft, and return whether time lasted. Those that would be late wait for all the others."""
+    problem = resources, transfers, draft, stretch, tolls
+    if not budget.covers(len(order), lambda first, stop: _place_all(*problem, order[first:stop], False)):
+        return False
+    late = order[draft.place[order] == NONE]
+    return budget.covers(len(late), lambda first, stop: _place_all(*problem, late[first:stop], True))
 
 
 def tightened(
-    resources: Resources, transfers: Transfers, profiles: Profiles, plan: Plan, order: Ints, budget: Budget
+    resources: Resources, transfers: Transfers, profiles: Profiles, plan: Plan, budget: Budget
 ) -> Plan:
-    """The plan with each transfer in turn as early and as fast as the others allow, while time lasts."""
-    profiles = with_space(profiles, resources, plan.paths)
-    work = _new_work(profiles, plan.paths)
-    work.start[:], work.end[:], work.rate[:] = plan[1:]
-    for moving in (False, True):
-        problem = resources, transfers, profiles, plan.paths, work, moving
-        if not budget.covers(len(order), lambda at, stop: _tighten(*problem, order[at:stop])):  # noqa: B023
-            break
-    return Plan(plan.paths, work.start, work.end, work.rate)
+    """The plan with each transfer, smallest first, as early as the others allow, while time lasts."""
+    draft, order = new_draft(resources, profiles, plan.paths), transfers.size.argsort().astype(np.int32)
+    if enter(resources, draft, np.zeros(len(order), np.int32), plan, budget):
+        budget.covers(
+            len(order), lambda first, stop: _tighten(resources, transfers, draft, order[first:stop])
+        )
+    return draft.plan()
 
 
-def _new_work(profiles: Profiles, paths: Paths) -> _Work:
-    count, _, hops = paths.links.shape
-    start, end, rate = np.zeros((3, count))
-    resource, cursor = np.empty((2, 3 * hops), np.int32)
-    rising = np.empty((len(profiles.moment) + 1, 4))
-    return _Work(np.full(count, NONE, np.int32), start, end, rate, resource, cursor, rising)
-
-
-@direct
 @hot_kernel
-def _place(
+def place_one(
     resources: Resources,
     transfers: Transfers,
-    profiles: Profiles,
-    paths: Paths,
-    choices: Choices,
-    work: _Work,
-    order: Ints,
-    defer: bool,
-) -> None:
-    for at in range(len(order)):
-        transfer = as_int(order[at])
-        deadline, toll = transfers.deadline[transfer], choices.toll[transfer]
-        best, slot, score = as_int(NONE), (np.inf, np.inf, 0.0), np.inf
-        # Stretched if it can be, else soonest among the paths that are in time, else soonest of all.
-        for attempt in range(2 if defer else 3):
-            until = (min(choices.stretch[transfer], deadline), deadline, np.inf)[attempt]
-            place = as_int(NONE)
-            while until >= transfers.not_before[transfer]:
-                place = _next_cheapest(paths.hops[transfer], toll, place)
-                if place == NONE or (attempt == 0 and best != NONE):
-                    break
-                limit = min(until, score - toll[place])
-                found = _fit(
-                    resources, transfers, profiles, paths, work, transfer, place, limit, attempt == 0
-                )
-                if found[1] + toll[place] < score:
-                    best, slot, score = place, found, found[1] + toll[place]
-            if best != NONE:
-                work.place[transfer] = best
-                work.start[transfer], work.end[transfer], work.rate[transfer] = slot
-                _hold(resources, profiles, paths, work, transfer, best, 1.0)
+    draft: Draft,
+    transfer: int,
+    stretch: float,
+    tolls: Floats,
+    thrift: float,
+    may_be_late: bool,
+) -> bool:
+    """Give a transfer a slot: stretched if it can be, else the soonest in time, else the soonest of all.
+
+    Paths are tried by their `tolls`, which times `thrift` are added to their ends. Return whether it has one.
+    """
+    deadline, best, slot, score = transfers.deadline[transfer], as_int(NONE), (np.inf, np.inf, 0.0), np.inf
+    for attempt in range(2 + may_be_late):
+        until, place = (min(stretch, deadline), deadline, np.inf)[attempt], as_int(NONE)
+        while until >= transfers.not_before[transfer]:
+            place = _next_cheapest(draft.pool.hops[transfer], tolls, place)
+            if place == NONE or (attempt == 0 and best != NONE):
                 break
+            toll = thrift * tolls[place]
+            found = _fit(resources, transfers, draft, transfer, place, min(until, score - toll), attempt == 0)
+            if found[1] + toll < score:
+                best, slot, score = place, found, found[1] + toll
+        if best != NONE:
+            draft.place[transfer] = best
+            draft.start[transfer], draft.end[transfer], draft.rate[transfer] = slot
+            hold(resources, draft, transfer, 1.0)
+            return True
+    return False
+
+
+@hot_kernel
+def hold(resources: Resources, draft: Draft, transfer: int, sign: float) -> None:
+    """Take a transfer's slot from what is free or, with a `sign` of -1, give it back."""
+    start, end, place = draft.start[transfer], draft.end[transfer], draft.place[transfer]
+    for hop in range(draft.pool.hops[transfer, place] if start < end else 0):
+        for resource in resources.taken[draft.pool.links[transfer, place, hop]]:
+            if resource != NONE and resources.capacity[resource] < np.inf:
+                take(draft.profiles, as_int(resource), start, end, sign * draft.rate[transfer])
 
 
 @direct
 @hot_kernel
-def _tighten(
+def _hold_all(resources: Resources, draft: Draft, order: Ints) -> None:
+    for transfer in order:
+        hold(resources, draft, as_int(transfer), 1.0)
+
+
+@direct
+@hot_kernel
+def _place_all(
     resources: Resources,
     transfers: Transfers,
-    profiles: Profiles,
-    paths: Paths,
-    work: _Work,
-    moving: bool,
+    draft: Draft,
+    stretch: Floats,
+    tolls: Floats,
     order: Ints,
+    may_be_late: bool,
 ) -> None:
-    """Enter the slots in the profiles or, once all are there, move them."""
-    place = as_int(0)
-    for at in range(len(order)):
-        transfer = as_int(order[at])
-        if moving:
-            _hold(resources, profiles, paths, work, transfer, place, -1.0)
-            end = work.end[transfer]
-            slot = _fit(resources, transfers, profiles, paths, work, transfer, place, end, not moving)
-            if not lasts(transfers.not_before[transfer], slot[1], end - transfers.not_before[transfer]):
-                work.start[transfer], work.end[transfer], work.rate[transfer] = slot
-        _hold(resources, profiles, paths, work, transfer, place, 1.0)
+    for at in order:
+        place_one(resources, transfers, draft, as_int(at), stretch[at], tolls[at], 1.0, may_be_late)
+
+
+@direct
+@hot_kernel
+def _tighten(resources: Resources, transfers: Transfers, draft: Draft, order: Ints) -> None:
+    for at in order:
+        transfer, release, end = as_int(at), transfers.not_before[at], draft.end[at]
+        hold(resources, draft, transfer, -1.0)
+        slot = _fit(resources, transfers, draft, transfer, as_int(draft.place[at]), end, as_bool(False))
+        if not lasts(release, slot[1], end - release):
+            draft.start[at], draft.end[at], draft.rate[at] = slot
+        hold(resources, draft, transfer, 1.0)
 
 
 @inlined
@@ -159,29 +181,10 @@ def _next_cheapest(hops: Ints, toll: Floats, last: int) -> int:
 
 
 @hot_kernel
-def _hold(
-    resources: Resources,
-    profiles: Profiles,
-    paths: Paths,
-    work: _Work,
-    transfer: int,
-    place: int,
-    sign: float,
-) -> None:
-    start, end, rate = work.start[transfer], work.end[transfer], sign * work.rate[transfer]
-    for hop in range(paths.hops[transfer, place]):
-        for resource in resources.taken[paths.links[transfer, place, hop]]:
-            if resource != NONE and resources.capacity[resource] < np.inf:
-                take(profiles, as_int(resource), start, end, rate)
-
-
-@hot_kernel
 def _fit(
     resources: Resources,
     transfers: Transfers,
-    profiles: Profiles,
-    paths: Paths,
-    work: _Work,
+    draft: Draft,
     transfer: int,
     place: int,
     until: float,
@@ -192,8 +195,9 @@ def _fit(
     `rising` stacks the rates that have been free since some moment, as in the search for the largest
     rectangle under a histogram. `_BEST` is the entry, at or below each, that would end soonest.
     """
+    paths, profiles = draft.pool, draft.profiles
     size, lead, least = transfers.size[transfer], paths.lead[transfer, place], transfers.min_rate[transfer]
-    capacity, moment, rising = paths.capacity[transfer, place], transfers.not_before[transfer], work.rising
+    capacity, moment, rising = paths.capacity[transfer, place], transfers.not_before[transfer], draft.rising
     most, noise = min(capacity, transfers.max_rate[transfer]), NOISE * capacity if capacity < np.inf else 0.0
     slot, depth, count = (np.inf, np.inf, 0.0), 0, 0
     if until < moment or not lasts(moment, until, lead + size / most):
@@ -201,12 +205,12 @@ def _fit(
     for hop in range(paths.hops[transfer, place]):
         for resource in resources.taken[paths.links[transfer, place, hop]]:
             if resource != NONE:
-                work.resource[count] = resource
-                work.cursor[count] = step_in_force(profiles, as_int(resource), moment)
+                draft.resource[count] = resource
+                draft.cursor[count] = step_in_force(profiles, as_int(resource), moment)
                 count += 1
     longest, stretched = 0.0, stretched and most < np.inf
     while True:
-        rate, change = _free_at(resources, profiles, work, count, moment, least)
+        rate, change = _free_at(resources, draft, count, moment, least)
         rate = 0.0 if rate == 0 else most if rate + noise >= most else max(rate, least)
         since, change = moment, min(change, until)
         if stretched and moment == until:
@@ -242,19 +246,19 @@ def _fit(
 
 @inlined
 def _free_at(
-    resources: Resources, profiles: Profiles, work: _Work, count: int, moment: float, least: float
+    resources: Resources, draft: Draft, count: int, moment: float, least: float
 ) -> tuple[float, float]:
     """The rate that is free along the path at `moment`, or 0 if it is below `least`, and until when."""
-    rate, change = np.inf, np.inf
+    rate, change, profiles = np.inf, np.inf, draft.profiles
     for at in range(count):
-        resource, step = work.resource[at], work.cursor[at]
+        resource, step = draft.resource[at], draft.cursor[at]
         last, capacity = profiles.stop[resource] - 1, resources.capacity[resource]
         while step < last and profiles.moment[step + 1] <= moment:
             step += 1
-        work.cursor[at], noise = step, NOISE * capacity if capacity < np.inf else 0.0
+        draft.cursor[at], noise = step, NOISE * capacity if capacity < np.inf else 0.0
         while step < last and (profiles.free[step] <= noise or profiles.free[step] + noise < least):
             step += 1
-        if step > work.cursor[at]:
+        if step > draft.cursor[at]:
             return 0.0, profiles.moment[step]
         rate, change = (
             min(rate, profiles.free[step]),

@@ -1,5 +1,6 @@
 """Runs the stages of planning within a time limit, and keeps the best plan that any of them finds."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -24,11 +25,12 @@ from qpgraph.engine.scheduling.instance import (
     transfers_of,
 )
 from qpgraph.engine.scheduling.one_by_one import booked_in_turn, end_by
-from qpgraph.engine.scheduling.orders import OrderSearch, Rank
 from qpgraph.engine.scheduling.placement import tightened
 from qpgraph.engine.scheduling.profiles import free_volumes, profiles_of
+from qpgraph.engine.scheduling.repair import Repair
 from qpgraph.engine.scheduling.replay import fits
 from qpgraph.engine.scheduling.routing import Router
+from qpgraph.engine.scheduling.rules import plans_by_rule
 
 PROVED = 1e-9
 """A gap this small is rounding."""
@@ -41,11 +43,14 @@ _GRACE_SECONDS = 0.25
 
 _LABELS_PER_DETOUR = 20_000
 
+_Rank = tuple[int, float, float]
+"""How many are late, the objective, and the mean end, which decides between plans that are equal in both."""
+
 
 class Planner:
     """Plans transfers that have a path of at least one link. `idle` holds their slots on an idle network.
 
-    It has a `plan` as soon as it is made. `alone` holds the best slot known for each transfer by itself.
+    `plan` is the best so far, and is there from the start. `alone` has each transfer's best slot by itself.
     """
 
     def __init__(
@@ -69,14 +74,9 @@ class Planner:
         self._problem = self.resources, self.transfers, self._profiles
         self._router = Router(*self._problem, paths_of([slot.route for slot in idle]))
         self.bounds = Bounds(*self._problem, self._router, np.array([*map(self._soonest, range(len(idle)))]))
-        self._plans: list[Plan] = []
-        self._orders = OrderSearch(*self._problem, self._router, objective, self._offer)
-        self._orders.try_rules(Budget(math.inf, lambda: None), 1)
-
-    @property
-    def plan(self) -> Plan:
-        """The best so far."""
-        return self._plans[-1]
+        self.plan = next(
+            plans_by_rule(*self._problem, self._router, objective, Budget(math.inf, lambda: None))
+        )
 
     @property
     def gap(self) -> float:
@@ -106,13 +106,15 @@ class Planner:
         work = budget.part(0.95)
         self._look_alone(work.part(0.2))
         self._route(work.part(0.2), 24)
-        self._orders.try_rules(work.part(0.2))
-        self._prove(work.part(0.35))
+        self._try_rules(work.part(0.2))
+        self._prove(work.part(0.55 if self._ends_with_its_volumes() else 0.25))
         if guarantee and not self._is_within(PROVED):
             self._book_in_turn(work.extended_to(_GRACE_SECONDS))
         self._search(work)
-        order = np.argsort(self.transfers.size, kind="stable").astype(np.int32)
-        self._offer(tightened(*self._problem, self.plan, order, budget))
+        if self._objective == "makespan":  # Of plans that end together, users want the short ones first.
+            for plan in itertools.islice(plans_by_rule(*self._problem, self._router, "mean_end", work), 1):
+                self._offer(plan)
+        self._offer(tightened(*self._problem, self.plan, budget))
 
     def replayed(self) -> Plan:
         """The best plan, once the calendar has been seen to take it."""
@@ -123,9 +125,8 @@ class Planner:
     def shares(self) -> Floats:
         """How much of the bound rests on each resource. They add up to 1, unless it rests on none."""
         shares, ends, releases = self.bounds.shares.copy(), self.bounds.alone, self.transfers.not_before
-        if self._objective == "makespan" and shares.any():
-            return shares
-        for at in [int(ends.argmax())] if self._objective == "makespan" else range(len(ends)):
+        slowest = np.argsort(-ends)[:1] if self._objective == "makespan" else np.argsort(releases - ends)[:20]
+        for at in [] if shares.any() else slowest.tolist():
             slot = self.alone[at]
             taken = self.resources.taken[slot.route.links].ravel()
             taken = taken[taken != NONE]
@@ -137,13 +138,23 @@ class Planner:
             shares[narrowest] += (slot.end - releases[at] - slot.route.lead) / max(1, len(narrowest))
         return np.asarray(shares / (shares.sum() or 1.0))
 
-    def _offer(self, plan: Plan) -> Rank:
-        rank = self._rank(plan)
-        if not self._plans or _is_better(rank, self._rank(self.plan)):
-            self._plans = [plan]
-        return rank
+    def _offer(self, plan: Plan) -> None:
+        if _is_better(self._rank(plan), self._rank(self.plan)):
+            self.plan = plan
 
-    def _rank(self, plan: Plan) -> Rank:
+    def _try_rules(self, budget: Budget, count: int | None = None) -> None:
+        plans = plans_by_rule(*self._problem, self._router, self._objective, budget)
+        for plan in itertools.islice(plans, count):
+            self._offer(plan)
+            if self._is_within(PROVED) or self._ends_with_its_volumes():
+                break
+
+    def _ends_with_its_volumes(self) -> bool:
+        """Whether placing the transfers has lost no time, so that only other paths can help."""
+        horizon = self._router.horizon + PROVED * (self._router.horizon - self._origin)
+        return self._objective == "makespan" and self.has_fewest_late and self.plan.end.max() <= horizon
+
+    def _rank(self, plan: Plan) -> _Rank:
         return self._late(plan.end), self._value(plan.end), float((plan.end - self._origin).mean())
 
     def _late(self, ends: Floats) -> int:
@@ -179,7 +190,6 @@ class Planner:
             router.reroute(budget)
             if router.rounds.bit_count() == 1:
                 self._add_detours(budget.part(0.3))
-        self._orders.take_paths()
 
     def _add_detours(self, budget: Budget) -> None:
         """Cheap paths for the transfers whose constraints the router's own search cannot be sure to meet."""
@@ -201,6 +211,8 @@ class Planner:
             self.bounds.raise_ends(self.plan.end, budget)
         elif self.gap > PROVED and (paths := self.bounds.raise_makespan(float(self.plan.end.max()), budget)):
             self._router.add(self._allowed(paths), choose=True)
+            self._route(budget, 1)
+            self._try_rules(budget, 1)
 
     def _allowed(self, paths: Paths) -> Paths:
         """The paths that keep to the constraints which the flow does not mind."""
@@ -232,27 +244,23 @@ class Planner:
                 return
 
     def _search(self, budget: Budget) -> None:
-        """Better paths help where the plan ends as soon as its volumes allow, and better orders elsewhere."""
-        router, orders, patience = self._router, self._orders, 200 + 20 * len(self._demands)
-        tries = 0
-        while budget.lasts() and not self._is_within(_CLOSE_ENOUGH):
-            by_volume = (
-                self._objective == "makespan"
-                and self.has_fewest_late
-                and self.plan.end.max() <= router.horizon + PROVED * (router.horizon - self._origin)
-            )
-            if tries == 0 or (by_volume and router.fruitless_rounds < patience / 8):
-                horizon, tries = router.horizon, tries + 1
+        """Reroute and repair, until neither has helped for a while that grows with the count of transfers."""
+        router, patience, fruitless = self._router, 8 + len(self._demands) // 2, 0
+        repair, judged = None, self._rank(self.plan)
+        while budget.lasts() and not self._is_within(_CLOSE_ENOUGH) and fruitless < patience:
+            if self._ends_with_its_volumes() and router.fruitless_rounds < 4 * patience:
+                horizon, repair = router.horizon, None
                 self._route(budget, 4)
-                if router.horizon < horizon or tries == 1:
-                    orders.try_rules(budget, 1)
-            elif orders.fruitless < patience:
-                orders.improve(self.bounds.makespan, budget)
-            else:
-                break
+                self._try_rules(budget, int(router.horizon < horizon))
+                continue
+            repair = repair or Repair(*self._problem, router, self._objective, self.plan)
+            self._offer(repair.next_plan(self.plan, self.bounds.makespan, self.bounds.alone, budget))
+            rank, fruitless = self._rank(self.plan), fruitless + 1
+            if (rank[0], rank[1] * (1 + 1e-5)) < judged[:2]:
+                judged, fruitless = rank, 0
 
 
-def _is_better(rank: Rank, other: Rank) -> bool:
+def _is_better(rank: _Rank, other: _Rank) -> bool:
     """Rounding noise in the objective does not outweigh the rest."""
     if rank[0] == other[0] and math.isclose(rank[1], other[1], rel_tol=1e-12):
         return rank[2] < other[2]

@@ -20,29 +20,33 @@ from qpgraph.engine.scheduling.instance import Paths, Resources
 
 
 class Profiles(NamedTuple):
-    """A resource's steps lie from `first[resource]` to `stop[resource]`: from `moment` on, `free` is free."""
+    """A resource's steps lie from `first[resource]` to `stop[resource]`: from `moment` on, `free` is free.
+
+    `users` counts the slots that begin or end at a step, so that it can go with the last of them.
+    """
 
     first: Ints
     stop: Ints
     moment: Floats
     free: Floats
+    users: Ints
 
 
 def profiles_of(resources: Resources, occupancy: Occupancy, origin: float) -> Profiles:
     """What the calendar leaves from `origin` on. The steps of one resource follow those of the one before."""
     first, stop = np.empty((2, len(resources.capacity)), np.int32)
-    _read(occupancy.timelines, resources.capacity, origin, Profiles(first, stop, np.empty(0), np.empty(0)))
-    profiles = Profiles(first, stop, *np.empty((2, stop[-1])))
+    _read(occupancy.timelines, resources.capacity, origin, _blank(first, stop, 0))
+    profiles = _blank(first, stop, stop[-1])
     _read(occupancy.timelines, resources.capacity, origin, profiles)
     return profiles
 
 
 def with_space(profiles: Profiles, resources: Resources, paths: Paths) -> Profiles:
-    """A copy, with space for the steps that come of using each of `paths` twice."""
+    """A copy, with space for the steps that come of using each of `paths`."""
     space = profiles.stop - profiles.first
     _count_steps(resources.taken, paths, space)
     ends = space.cumsum(dtype=np.int32)
-    copy = Profiles(ends - space, ends, *np.empty((2, ends[-1])))
+    copy = _blank(ends - space, ends, ends[-1])
     _copy(profiles, copy)
     return copy
 
@@ -52,6 +56,10 @@ def free_volumes(profiles: Profiles, start: float, end: float) -> Floats:
     volumes = np.empty(len(profiles.first))
     _integrate(profiles, float(start), float(end), volumes)
     return volumes
+
+
+def _blank(first: Ints, stop: Ints, steps: int) -> Profiles:
+    return Profiles(first, stop, np.empty(steps), np.empty(steps), np.empty(steps, np.int32))
 
 
 @hot_kernel
@@ -76,25 +84,38 @@ def step_in_force(profiles: Profiles, resource: int, moment: float) -> int:
     return step if step < stop and profiles.moment[step] == moment else step - 1
 
 
-@inlined
-def take(profiles: Profiles, resource: int, start: float, end: float, rate: float) -> None:
-    """Use up `rate` from `start` until `end`. A negative rate gives it back."""
-    first = _step_from(profiles, resource, start)
-    for step in range(first, _step_from(profiles, resource, end)):
-        profiles.free[step] -= rate
-
-
 @hot_kernel
+def take(profiles: Profiles, resource: int, start: float, end: float, rate: float) -> None:
+    """Use up `rate` from `start` until a later `end`. A negative rate gives that back."""
+    first = _step_from(profiles, resource, start)
+    stop = _step_from(profiles, resource, end)
+    for step in range(first, stop):
+        profiles.free[step] -= rate
+    for step in (stop, first):
+        profiles.users[step] += 1 if rate > 0 else -1
+        if profiles.users[step] == 0:
+            profiles.stop[resource] -= 1
+            for later in range(step, profiles.stop[resource]):
+                _move(profiles, later + 1, later)
+
+
+@inlined
 def _step_from(profiles: Profiles, resource: int, moment: float) -> int:
     """The step that begins at `moment`, which is inserted if there is none."""
     step = step_in_force(profiles, resource, moment)
     if profiles.moment[step] == moment:
         return step
     for later in range(profiles.stop[resource], step, -1):
-        profiles.moment[later], profiles.free[later] = profiles.moment[later - 1], profiles.free[later - 1]
-    profiles.moment[step + 1] = moment
+        _move(profiles, later - 1, later)
+    profiles.moment[step + 1], profiles.users[step + 1] = moment, 0
     profiles.stop[resource] += 1
     return step + 1
+
+
+@inlined
+def _move(profiles: Profiles, old: int, new: int) -> None:
+    profiles.moment[new], profiles.free[new] = profiles.moment[old], profiles.free[old]
+    profiles.users[new] = profiles.users[old]
 
 
 @hot_kernel
@@ -124,7 +145,7 @@ def _count_steps(taken: Ints, paths: Paths, space: Ints) -> None:
             for hop in range(paths.hops[transfer, place]):
                 for resource in taken[paths.links[transfer, place, hop]]:
                     if resource != NONE:
-                        space[resource] += 4
+                        space[resource] += 2
 
 
 @hot_kernel
@@ -132,6 +153,6 @@ def _copy(profiles: Profiles, copy: Profiles) -> None:
     for resource in range(len(profiles.first)):
         at = copy.first[resource]
         for step in range(profiles.first[resource], profiles.stop[resource]):
-            copy.moment[at], copy.free[at] = profiles.moment[step], profiles.free[step]
+            copy.moment[at], copy.free[at], copy.users[at] = profiles.moment[step], profiles.free[step], 1
             at += 1
         copy.stop[resource] = at

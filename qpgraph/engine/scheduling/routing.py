@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
 from qpgraph.engine.primitives.jit import as_int, direct, hot_kernel, inlined
@@ -21,6 +22,7 @@ from qpgraph.engine.scheduling.priced_paths import (
     cheapest_path,
     new_search,
     path_price,
+    price_all,
     remember,
 )
 from qpgraph.engine.scheduling.profiles import Profiles, free_volumes
@@ -61,7 +63,11 @@ class Router:
         self.chosen, self._search = np.zeros(count, np.int32), new_search(resources.graph)
         self._origin, self._random = float(transfers.not_before.min()), np.random.default_rng(0)
         self._quickest, self._bias = self._durations(quickest), np.zeros(len(resources.capacity))
-        self.best, self.horizon, self.prices = quickest, math.inf, np.zeros(len(resources.capacity))
+        self.best, self.horizon, self.prices = (
+            self.pool.picked(self.chosen),
+            math.inf,
+            np.zeros(len(resources.capacity)),
+        )
         self.busy_prices = self.prices
         self.rounds = self.fruitless_rounds = self._turn = 0
         self._cycle, self._peak = _FIRST_CYCLE, math.inf
@@ -73,23 +79,25 @@ class Router:
         if choose:
             self._judge()
 
+    def work(self, pool: Paths) -> Floats:
+        """For each path, the time for which its transfer would keep the whole network busy."""
+        price = np.empty(pool.lead.shape)
+        price_all(self._resources, Prices(self.busy_prices, np.zeros(len(self.prices))), pool, price)
+        return price * self._transfers.size[:, None]
+
     def reroute(self, budget: Budget) -> None:
         """One round: give every transfer the chance to move, while time lasts."""
         self._turn += 1
         steepness = _GENTLEST * (_STEEPEST / _GENTLEST) ** min(1.0, 1.3 * self._turn / self._cycle)
         if self._turn == self._cycle:
             self._turn, self._cycle = 0, min(2 * self._cycle, 8 * _FIRST_CYCLE)
-        spans, (load, scale) = (
-            self._spans(self.horizon),
-            self._loads(self.pool.picked(self.chosen), self.horizon),
-        )
-        if (peak := (load * scale).max()) > 0:
+        load, free = self._loads(self.pool.picked(self.chosen), self.horizon)
+        spans, fill = self._spans(self.horizon), load / free
+        if (peak := fill.max()) > 0:
             # A resource that stays among the fullest gets dearer, as in the method of multipliers.
-            self._bias += _MEMORY * np.maximum(steepness * (load * scale / peak - 1), -1.0)
+            self._bias += _MEMORY * np.maximum(steepness * (fill / peak - 1), -1.0)
             self._bias = np.maximum(self._bias - self._bias.max(), -_MOST_BIAS)
-            loads = _Loads(
-                Prices(np.zeros(len(load)), scale * (steepness / peak)), load, self._bias - steepness
-            )
+            loads = _Loads(Prices(np.zeros(len(load)), steepness / peak / free), load, self._bias - steepness)
             _set_prices(loads)
             order = self._random.permutation(len(spans)).astype(np.int32)
             problem = self._resources, self._transfers, self.pool, self.chosen, spans, loads, self._search
@@ -106,29 +114,38 @@ class Router:
             early > self.horizon or self._fill(paths, self.horizon) >= self._peak
         ):
             return
-        late = early
-        while self._fill(paths, late) > 1:
-            early, late = late, min(self._origin + 4 * (late - self._origin), self.horizon)
-        while early < (middle := (early + late) / 2) < late:
-            early, late = (middle, late) if self._fill(paths, middle) > 1 else (early, middle)
+        late = self._first_that_fits(paths, early)
         if late < self.horizon - 1e-6 * (late - self._origin):
             self.fruitless_rounds = 0
-        load, scale = self._loads(paths, late)
-        self.best, self.horizon, self._peak = paths, late, float((load * scale).max())
-        self.prices = scale * np.exp(self._bias + 20 * (load * scale / (self._peak or 1.0) - 1))
-        weights = (load * scale / (self._peak or 1.0)) ** 2 + 0.01 * (load > 0)
-        self.busy_prices = scale * (weights + 0.01) * ((late - self._origin) / (weights.sum() or 1.0))
+        self.best, self.horizon, self._peak = paths, late, self._fill(paths, late)
+        load, free = self._loads(paths, late)
+        fill = load / free / (self._peak or 1.0)
+        self.prices = np.exp(self._bias + 20 * (fill - 1)) / free
+        weights = fill**2 + 0.01
+        self.busy_prices = weights / free * (late - self._origin) / (weights[load > 0].sum() or 1.0)
+
+    def _first_that_fits(self, paths: Paths, early: float) -> float:
+        """The least horizon from `early` on at which no resource overflows, to the last digit."""
+        late, guesses = early, []
+        while self._fill(paths, late) > 1:
+            early, late = late, min(self._origin + 4 * (late - self._origin), self.horizon)
+        if early < late:
+            root = brentq(lambda end: 1 / self._fill(paths, end) - 1, early, late, xtol=1e-300, disp=False)
+            guesses = [root + places * math.ulp(root) for places in (-8, 8)]
+        while early < (middle := (early + late) / 2) < late:
+            middle = guess if guesses and early < (guess := guesses.pop()) < late else middle
+            early, late = (middle, late) if self._fill(paths, middle) > 1 else (early, middle)
+        return late
 
     def _fill(self, paths: Paths, horizon: float) -> float:
-        load, scale = self._loads(paths, horizon, inverse=False)
-        return float((load / scale).max())
+        load, free = self._loads(paths, horizon)
+        return float((load / free).max())
 
-    def _loads(self, paths: Paths, horizon: float, inverse: bool = True) -> tuple[Floats, Floats]:
-        """Each resource's load, and the volume that is free of it or else the inverse of that."""
+    def _loads(self, paths: Paths, horizon: float) -> tuple[Floats, Floats]:
+        """Each resource's load, and the volume that is free of it."""
         load = np.zeros(len(self._resources.capacity))
         _add_loads(self._resources, self._transfers, paths, self._spans(horizon), load)
-        free = usable_volumes(self._resources, self._profiles, self._origin, horizon)
-        return load, 1 / free if inverse else free
+        return load, usable_volumes(self._resources, self._profiles, self._origin, horizon)
 
     def _spans(self, horizon: float) -> Floats:
         """How long each transfer may take. One that cannot be in time takes until the horizon."""

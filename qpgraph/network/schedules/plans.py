@@ -99,8 +99,9 @@ def _planned(
     report.follow(planner)
     if routes:
         planner.begin_with([routes[at] for at in moving])
-    # Replaying a plan and writing it out take about as long as reading the transfers and placing them did.
-    reserve = min(1.5 * (seconds - report.clock.left), 2.5e-4 * len(rows)) + 0.01 * seconds
+    # Replaying a plan and writing it out take about as long as the first plan did, but for any index.
+    at_most = sum(3e-4 + 1e-5 * len(slot.route.links) for slot in moving.values())
+    reserve = min(1.5 * (seconds - report.clock.left), at_most) + 0.01 * seconds
     planner.improve(Budget(report.clock.left - reserve, report), guarantee=routes is None)
     for at, slot in zip(moving, slots_of(engine.graph, planner.replayed()), strict=True):
         slots[at] = slot
