@@ -46,13 +46,14 @@ class _Machine:
 class Bounds:
     """The best that has been proved. `alone` is the soonest that each transfer could end on its own.
 
+    `transfers` may be replaced by the same with more links ruled out.
     `shares` says how much of the bound rests on each resource, and is all 0 while it rests on `alone`.
     """
 
     def __init__(
         self, resources: Resources, transfers: Transfers, profiles: Profiles, router: Router, alone: Floats
     ) -> None:
-        self._resources, self._transfers, self._profiles, self._router = (
+        self._resources, self.transfers, self._profiles, self._router = (
             resources,
             transfers,
             profiles,
@@ -79,7 +80,7 @@ class Bounds:
         A nearer horizon rules out more paths and makes leads weigh more, but proves nothing beyond itself.
         So it is found by bisection. Transfers that are released late are then tried by themselves.
         """
-        horizon, rounded, releases = reached, None, self._transfers.not_before
+        horizon, rounded, releases = reached, None, self.transfers.not_before
         for _ in range(6):
             proved, paths = self._try_horizon(self._origin, horizon, budget)
             rounded, reached = rounded or paths, horizon if proved < horizon else reached
@@ -93,7 +94,7 @@ class Bounds:
 
     def raise_ends(self, reached: Floats, budget: Budget) -> None:
         """Work on the bounds by rank, with prices from the most transfers that can end by various moments."""
-        resources, transfers, router = self._resources, self._transfers, self._router
+        resources, transfers, router = self._resources, self.transfers, self._router
         everyone = Market(resources, transfers, router.pool, self._everyone, math.inf)
         self._use_for_ends(everyone.quote(router.prices, budget), float(reached.max()))
         for quantile in _QUANTILES:
@@ -111,12 +112,12 @@ class Bounds:
                     self._use_for_ends(everyone.quote(best.prices, budget), horizon)
 
     def _try_horizon(self, start: float, horizon: float, budget: Budget) -> tuple[float, Paths | None]:
-        resources, router, releases = self._resources, self._router, self._transfers.not_before
+        resources, router, releases = self._resources, self._router, self.transfers.not_before
         members = self._everyone[(releases >= start) & (releases < horizon)]
         if len(members) == 0:
             return -math.inf, None
         free = usable_volumes(resources, self._profiles, start, horizon)
-        flow = Flow(Market(resources, self._transfers, router.pool, members, horizon), free, selective=False)
+        flow = Flow(Market(resources, self.transfers, router.pool, members, horizon), free, selective=False)
         quote = flow.best_quote(router.prices, router.best, budget)
         if quote is None or not quote.costs.any():
             return -math.inf, None
@@ -132,7 +133,7 @@ class Bounds:
         if quote is None or not quote.costs.any():
             return
         machine = _Machine(self._profiles, quote.prices, self._origin)
-        releases = machine.done_by(self._transfers.not_before - self._origin)
+        releases = machine.done_by(self.transfers.not_before - self._origin)
         ends = self._origin + machine.time_for(_shortest_remaining_first(releases, quote.costs))
         gain = float(np.maximum(ends - self.ends, 0).sum())
         free = usable_volumes(self._resources, self._profiles, self._origin, horizon)

@@ -1,7 +1,7 @@
 """Prices for the resources: the duals of a multicommodity flow, solved in HiGHS by column generation.
 
 Any prices give a valid bound, since `Market.quote` is exact. So the program may stop anywhere, and its
-tolerances do no harm. Transfers may split here, and `max_lead`, `max_hops` and `via` are not minded.
+tolerances do no harm. Transfers may split here, and of their constraints only closed links are minded.
 """
 
 import math
@@ -62,7 +62,7 @@ class Market:
         """The members whose paths are too long or too narrow to end by the horizon."""
         lead, capacity = paths.lead[self.members, 0], paths.capacity[self.members, 0]
         spans = self._spans[self.members]
-        return self.members[(lead >= spans) | (capacity * spans < self.transfers.size[self.members])]
+        return self.members.compress((lead >= spans) | (capacity * spans < self.transfers.size[self.members]))
 
     def columns(self, paths: Paths) -> csc_array:
         """The volume that each member holds of each resource on its path."""

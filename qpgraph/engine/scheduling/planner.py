@@ -15,6 +15,7 @@ from qpgraph.engine.queries.constrained import ConstrainedSearch
 from qpgraph.engine.queries.slots import Demand, Slot, soonest_slot
 from qpgraph.engine.scheduling.bounds import Bounds
 from qpgraph.engine.scheduling.budget import Budget
+from qpgraph.engine.scheduling.corridors import within_corridor
 from qpgraph.engine.scheduling.instance import (
     Objective,
     Paths,
@@ -107,7 +108,7 @@ class Planner:
         self._look_alone(work.part(0.2))
         self._route(work.part(0.2), 24)
         self._try_rules(work.part(0.2))
-        self._prove(work.part(0.55 if self._ends_with_its_volumes() else 0.25))
+        self._prove(work.part(0.55 if self._ends_with_its_volumes() else 0.35))
         if guarantee and not self._is_within(PROVED):
             self._book_in_turn(work.extended_to(_GRACE_SECONDS))
         self._search(work)
@@ -207,6 +208,15 @@ class Planner:
             self._router.add(paths_of([routes.get(at) for at in range(len(self._demands))]))
 
     def _prove(self, budget: Budget) -> None:
+        if not all(demand.restrictions.are_per_link for demand in self._demands):
+            part = budget.part(0.3)
+            demands = [
+                each
+                if each.restrictions.are_per_link or not part.lasts()
+                else within_corridor(self._engine, each)
+                for each in self._demands
+            ]
+            self.bounds.transfers = transfers_of(demands, self._deadlines)
         if self._objective == "mean_end":
             self.bounds.raise_ends(self.plan.end, budget)
         elif self.gap > PROVED and (paths := self.bounds.raise_makespan(float(self.plan.end.max()), budget)):
@@ -250,7 +260,7 @@ class Planner:
         while budget.lasts() and not self._is_within(_CLOSE_ENOUGH) and fruitless < patience:
             if self._ends_with_its_volumes() and router.fruitless_rounds < 4 * patience:
                 horizon, repair = router.horizon, None
-                self._route(budget, 4)
+                self._route(budget.part(0.8), 4)
                 self._try_rules(budget, int(router.horizon < horizon))
                 continue
             repair = repair or Repair(*self._problem, router, self._objective, self.plan)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qpgraph.engine.primitives.arrays import Floats, Ints
+from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
 from qpgraph.engine.scheduling.budget import Budget
 from qpgraph.engine.scheduling.instance import Objective, Plan, Resources, Transfers
 from qpgraph.engine.scheduling.placement import SOONEST, new_draft, place_in_order
@@ -76,6 +76,6 @@ def _for_mean_end(transfers: Transfers, router: Router, work: Floats) -> Iterato
     yield next(_for_makespan(transfers, router, work))
 
 
-def _order(*keys: Floats) -> Ints:
+def _order(*keys: Floats | Flags) -> Ints:
     """By the first key, and then by the next."""
     return np.lexsort(keys[::-1]).astype(np.int32)
