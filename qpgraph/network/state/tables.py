@@ -5,6 +5,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import compress
+from operator import ne
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,6 +24,16 @@ from qpgraph.network.values import to_id
 SomeColumns = TypeVar("SomeColumns", bound=Columns)
 
 _REMOVED = ""
+_NO_ROWS = np.empty(0, np.int32)
+
+# Where in a row the node ids are, and the numbers that may be missing. Every change of a link looks them up.
+_PLACES = {
+    kind: (
+        [at for at, field in enumerate(kind.fields.values()) if field.kind is END],
+        [at for at, field in enumerate(kind.fields.values()) if field.kind.null is not None],
+    )
+    for kind in (NodeColumns, LinkColumns)
+}
 
 
 class Tables:
@@ -117,12 +129,15 @@ class Tables:
         return None if at is None else LinkRow._make(self._values(self.links, at))
 
     def _values(self, columns: Columns, at: int) -> list[Any]:
-        values = []
-        for field, column in zip(columns.fields.values(), vars(columns).values(), strict=True):
-            value = column.item(at)
-            if field.kind is END:
-                value = self.node_id[value]
-            values.append(None if type(value) is float and not math.isfinite(value) else value)
+        values, (ends, nullable) = (
+            [column.item(at) for column in vars(columns).values()],
+            _PLACES[type(columns)],
+        )
+        for place in ends:
+            values[place] = self.node_id[values[place]]
+        for place in nullable:
+            if not math.isfinite(values[place]):
+                values[place] = None
         return values
 
     def kept_nodes(self) -> Longs:
@@ -168,30 +183,34 @@ class Tables:
 
     def write(self, edit: Edit) -> tuple[Ints, Ints, list[int]]:
         """Carry out `edit`, and return the positions that `Engine.update` takes."""
-        node_at, link_at, columns = self.node_at, self.link_at, (self.nodes, self.links)
-        longer = _with_added(self.nodes, node_at, edit.nodes), _with_added(self.links, link_at, edit.links)
-        if longer != columns:
-            self._hold(*longer)
-        if edit.nodes:
-            vars(self).pop("nodes_named", None)
         if "tagged" in vars(self) and (_retags(edit.nodes) or _retags(edit.links)):
             del self.tagged
-        nodes = [
-            node_at[node] for node, old, new in edit.nodes if new and not (old and old.transit == new.transit)
-        ]
-        limited = [
-            node_at[node]
-            for node, old, new in edit.nodes
-            if old and new and (old.capacity_in, old.capacity_out) != (new.capacity_in, new.capacity_out)
-        ]
-        links = [link_at[change.id] for change in edit.links]
-        for at, change in zip(links, edit.links, strict=True):
+        nodes, limited = self._write_nodes(edit.nodes) if edit.nodes else (_NO_ROWS, [])
+        link_at, rows = self.link_at, []
+        if added := [link for link, before, _ in edit.links if before is None]:
+            self._hold(self.nodes, _with_added(self.links, link_at, added))
+        for change in edit.links:
+            rows.append(at := link_at[change.id])
             if not self._write_row(self.links, link_at, change):
                 self.links.target[at], self.links.up[at] = self.links.source[at], False
-        for node in edit.nodes:
-            self._write_row(self.nodes, node_at, node)
-        self.node_count, self.link_count = len(node_at), len(link_at)
-        return np.array(links, np.int32), np.array(nodes, np.int32), limited
+        self.link_count = len(link_at)
+        return np.array(rows, np.int32), nodes, limited
+
+    def _write_nodes(self, changes: Sequence[RowChange[NodeRow]]) -> tuple[Ints, list[int]]:
+        """Return the nodes that are new or change transit, and those whose limits change."""
+        node_at, passed, limited = self.node_at, [], []
+        vars(self).pop("nodes_named", None)
+        if added := [node for node, before, _ in changes if before is None]:
+            self._hold(_with_added(self.nodes, node_at, added), self.links)
+        for change in changes:
+            node, old, new = change
+            if new and not (old and old.transit == new.transit):
+                passed.append(node_at[node])
+            if old and new and (old.capacity_in, old.capacity_out) != (new.capacity_in, new.capacity_out):
+                limited.append(node_at[node])
+            self._write_row(self.nodes, node_at, change)
+        self.node_count = len(node_at)
+        return np.array(passed, np.int32), limited
 
     def _write_row(self, columns: Columns, positions: dict[str, int], change: RowChange[Row]) -> bool:
         """Write the fields that differ. Return whether the row is still there."""
@@ -203,11 +222,10 @@ class Tables:
                 columns.name[at] = None
             return False
         at = positions[key]
-        for place, field in enumerate(columns.fields.values()):
-            value = after[place]
-            if before is None or value != before[place]:
-                held = self.node_at[str(value)] if field.kind is END else value
-                getattr(columns, field.name)[at] = field.kind.null if value is None else held
+        cells = zip(columns.fields.values(), after, strict=True)
+        for field, value in cells if before is None else compress(cells, map(ne, before, after)):
+            held = self.node_at[str(value)] if field.kind is END else value
+            getattr(columns, field.name)[at] = field.kind.null if value is None else held
         return True
 
     def _hold(self, nodes: NodeColumns, links: LinkColumns) -> None:
@@ -228,13 +246,8 @@ def _rows_at(columns: SomeColumns, positions: Longs) -> SomeColumns:
     return type(columns)(*(column.tolist() if column.dtype == object else column for column in taken))
 
 
-def _with_added(
-    columns: SomeColumns, positions: dict[str, int], changes: Sequence[RowChange[Row]]
-) -> SomeColumns:
-    """`columns` with a blank row for each that `changes` add, whose places are noted in `positions`."""
-    added = [change.id for change in changes if change.before is None]
-    if not added:
-        return columns
+def _with_added(columns: SomeColumns, positions: dict[str, int], added: list[str]) -> SomeColumns:
+    """`columns` with a blank row for each id `added`, whose places are noted in `positions`."""
     positions.update(zip(added, range(len(columns.id), len(columns.id) + len(added)), strict=True))
     return type(columns)(
         *(np.append(column, np.zeros(len(added), column.dtype)) for column in vars(columns).values())
