@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.2
 SCAN_SECONDS = 2.0
-LOOK_SECONDS = 1.5
+LOOK_SECONDS = 1.0
 SCAN_SHARE = 0.05
 """The large networks are scanned for at most this share of the time, all together."""
 
