@@ -18,6 +18,9 @@ from qpgraph.network.errors import (
 
 if TYPE_CHECKING:
     from qpgraph.api.factory import create_app
+    from qpgraph.client.errors import ServiceError
+    from qpgraph.client.network import RemoteNetwork
+    from qpgraph.client.service import Connection, connect
     from qpgraph.formats import read, write
     from qpgraph.network.calendar.results import Booking, Pruned, Replanned, Slot, Usage, UsageStep
     from qpgraph.network.constraints import Constraints
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
         TimeEntry,
         Tree,
     )
+    from qpgraph.network.schedules.results import Bottleneck, Schedule
     from qpgraph.network.units import Units
 
 __version__ = "0.2.0"
@@ -53,6 +57,8 @@ __all__ = [
     "Alternatives",
     "Applied",
     "Booking",
+    "Bottleneck",
+    "Connection",
     "Constraints",
     "CostEntry",
     "CostMatrix",
@@ -76,7 +82,10 @@ __all__ = [
     "Pruned",
     "QpgraphError",
     "Quickest",
+    "RemoteNetwork",
     "Replanned",
+    "Schedule",
+    "ServiceError",
     "Shortest",
     "Slot",
     "Structure",
@@ -87,13 +96,14 @@ __all__ = [
     "UnknownIdError",
     "Usage",
     "UsageStep",
+    "connect",
     "create_app",
     "read",
     "write",
 ]
 
 # The other names load on first use, from the first of these modules that has them. The lightest come first,
-# so that the command line starts without Numba and pandas.
+# so that the command line and the client start without Numba and pandas.
 _MODULES = (
     "network.units",
     "network.constraints",
@@ -101,6 +111,10 @@ _MODULES = (
     "network.results",
     "network.planning.results",
     "network.calendar.results",
+    "client.errors",
+    "client.network",
+    "client.service",
+    "network.schedules.results",
     "network.intake",
     "formats",
     "network.queries.all_pairs",

@@ -30,6 +30,8 @@ def test_the_example_runs(name, monkeypatch, tmp_path, request):
         (tmp_path / "examples" / example.name).write_bytes(example.read_bytes())
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(FUNCTIONS[name])
+    if name == "connect":
+        text = text.replace("http://127.0.0.1:8000", request.getfixturevalue("service").url)
     outcome = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {"qpgraph": qpgraph}, name, None, 0)
     )
