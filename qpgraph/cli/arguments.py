@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from qpgraph.cli.client import DEFAULT_URL
 from qpgraph.cli.output import QUIET
 from qpgraph.cli.places import locate
+from qpgraph.client.transport import DEFAULT_URL
 from qpgraph.network.constraints import CONSTRAINTS
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import COUNT
@@ -89,7 +89,9 @@ def constraint_flags(names: Iterable[str] = CONSTRAINTS) -> Decorator:
         return click.option(
             "--" + name.replace("_", "-"),
             type=int if kind is COUNT else str,
-            metavar=(kind.quantity or ("count" if kind is COUNT else "id")).upper(),
+            metavar=(
+                kind.quantity or ("count" if kind is COUNT else "tag" if "tag" in name else "id")
+            ).upper(),
             multiple=repeatable,
             help=about[0].upper() + about[1:] + " Repeatable." * repeatable,
         )
@@ -142,6 +144,27 @@ def network(format_flag: str = "--format") -> Decorator:
         help="Show no progress, nor how the file was understood.",
     )
     return together(click.argument("network"), url, reading(format_flag=format_flag), quiet, find)
+
+
+def pair() -> Decorator:
+    """NETWORK, SOURCE and TARGET. With further sources, `source` reaches the command as a list."""
+
+    def gather(function: Command) -> Command:
+        @wraps(function)
+        def gathered(*arguments: Any, source: str, further: tuple[str, ...], **others: Any) -> None:
+            function(*arguments, source=[source, *further] if further else source, **others)
+
+        return gathered
+
+    further = click.option(
+        "-s",
+        "--source",
+        "further",
+        metavar="ID",
+        multiple=True,
+        help="Another node that has the data. Repeatable.",
+    )
+    return together(network(), click.argument("source"), click.argument("target"), further, gather)
 
 
 def given(values: dict[str, Any]) -> dict[str, Any]:

@@ -9,12 +9,16 @@ from typing import Any
 import click
 
 from qpgraph.cli.arguments import as_csv, as_json, command, given, if_match, reading, together, url
-from qpgraph.cli.client import Answer, Client, Files, path_of
+from qpgraph.cli.calendar_displays import displaced_lines
+from qpgraph.cli.client import Client
 from qpgraph.cli.networks import SUMMARY, fields_of, summary_row
 from qpgraph.cli.output import Display, emit, progress, remark, warn
-from qpgraph.cli.places import units_of
+from qpgraph.client.endpoint import units_of
+from qpgraph.client.transport import Answer
+from qpgraph.client.uploads import upload_of
 
 _name = click.argument("name")
+_RARE = ("tags", "capacity_in", "capacity_out")
 _IMPORT_OPTIONS = (
     "default_lead",
     "default_capacity",
@@ -42,24 +46,14 @@ def load(
 
     A network of that name is replaced, as one new version.
     """
-    from qpgraph.formats.reader import content_of, node_file_beside, units_beside
-
     if file == "-" and not name:
         raise click.UsageError("Standard input has no name, so give NAME.")
-    files = Files(file=sys.stdin.buffer.read() if file == "-" else content_of(file, "file"))
-    if nodes := reading.pop("nodes", None) or node_file_beside(Path(file)):
-        files["nodes"] = content_of(nodes, "nodes")
-        remark(f"Taking nodes from {nodes}.")
-    if capacities := reading.pop("capacities", None):
-        if nodes:
-            raise click.UsageError("An upload takes --nodes or --capacities. Put all three in one workbook.")
-        files["nodes"] = content_of(capacities, "capacities")  # The second part may be either.
-    reading = units_beside(Path(file)) | reading
-    path = path_of(name or Path(file).name.partition(".")[0])
+    upload = upload_of(sys.stdin.buffer.read() if file == "-" else file, reading)
+    if upload.nodes:
+        remark(f"Taking nodes from {upload.nodes}.")
+    endpoint = Client(url).network(name or Path(file).name.partition(".")[0])
     with progress(f"Loading {file} into Neo4j"):
-        receipt = Client(url).call(
-            "PUT", path, query=reading | {"filename": Path(file).name}, body=files, if_match=if_match
-        )
+        receipt = endpoint.upload(upload.files, upload.options, if_match=if_match)
     _emit_loaded(receipt, style)
 
 
@@ -76,8 +70,12 @@ def load(
     "properties",
     metavar="FIELD=PROPERTY",
     multiple=True,
-    help="The property that holds node_id, name, x, y, transit, link_id, lead, capacity, cost, duplex or up, "
-    "if it is not named so. Repeatable.",
+    help="The property that holds a field, if it is not named so. Of nodes: node_id, name, x, y, transit, "
+    "node_tags, capacity_in, capacity_out. Of links: link_id, lead, capacity, cost, duplex, up, tags. "
+    "Repeatable.",
+)
+@click.option(
+    "--follow", is_flag=True, help="Keep the network in step with the graph, until `qpgraph unfollow`."
 )
 def import_graph(
     name: str,
@@ -86,16 +84,32 @@ def import_graph(
     style: str | None,
     reading: dict[str, Any],
     properties: tuple[str, ...],
+    follow: bool,
     **graph: str,
 ) -> None:
-    """Copy a graph of your own from the service's Neo4j database, as the network NAME. It is only read."""
+    """Copy or follow a graph of your own in the service's Neo4j, as the network NAME. It is only read."""
     if not all("=" in pair for pair in properties):
         raise click.UsageError("--property takes FIELD=PROPERTY, as in lead=delay.")
     fields = dict(pair.split("=", 1) for pair in properties)
     body = fields | graph | {"ordering": reading.pop("ordering", "auto"), "options": reading}
+    body |= {"follow": True} if follow else {}
     with progress("Importing"):
-        receipt = Client(url).call("POST", f"{path_of(name)}/import", body=body, if_match=if_match)
+        receipt = Client(url).network(name).import_graph(body, if_match=if_match)
     _emit_loaded(receipt, style)
+    if follow:
+        remark("It now follows the graph. Change its links there, and not through qpgraph.")
+
+
+@command("unfollow backbone")
+@together(_name, url, if_match, as_json)
+def unfollow(name: str, url: str | None, if_match: int | None, style: str | None) -> None:
+    """Stop following a graph. The network NAME stays as it is, and takes changes again."""
+    answer = Client(url).network(name).write("DELETE", "/follow", if_match=if_match)
+    emit(
+        answer,
+        style,
+        lambda: Display([], [], [f"From version {answer['version']}, {name} follows no graph."]),
+    )
 
 
 @command("list", "list --url https://paths.example.org --json", name="list")
@@ -113,25 +127,30 @@ def list_networks(url: str | None, style: str | None) -> None:
 @together(_name, url, if_match, as_json)
 @click.option("-y", "--yes", is_flag=True, help="Do not ask first, as is otherwise done on a terminal.")
 def delete(name: str, url: str | None, if_match: int | None, style: str | None, yes: bool) -> None:
-    """Delete the network NAME from the service and from Neo4j, with its log and its stored paths."""
+    """Delete the network NAME from the service and from Neo4j, with its bookings, log and stored paths."""
     if not yes and sys.stdin.isatty():
         click.confirm(f"Delete {name!r} for good?", abort=True, err=True)
     with progress("Deleting"):
-        answer = Client(url).call("DELETE", path_of(name), if_match=if_match)
+        answer = Client(url).network(name).delete(if_match)
     emit(answer, style, lambda: Display([], [], [f"Deleted {name}."]))
 
 
 @command("sync backbone")
 @together(_name, url, as_json)
 def sync(name: str, url: str | None, style: str | None) -> None:
-    """Take in, now, what has been edited in Neo4j with plain Cypher."""
+    """Take in, now, what has been edited with plain Cypher, in the network or in a graph that it follows."""
     with progress("Comparing with Neo4j"):
-        answer = Client(url).call("POST", f"{path_of(name)}/sync")
+        answer = Client(url).network(name).sync()
     changes = _lines_of(answer["changes"])
     headline = (
         f"Took in these edits as version {answer['version']}:" if changes else "Nothing has been edited."
     )
-    emit(answer, style, lambda: Display([], [], [headline, *changes]))
+    if restored := answer.get("restored"):
+        headline = headline if changes else "No link or node has been edited."
+        changes.append(
+            f"Undid the edits of these bookings, which change only through qpgraph: {', '.join(restored)}"
+        )
+    emit(answer, style, lambda: Display([], [], [headline, *changes, *displaced_lines(answer)]))
 
 
 @command("log backbone", "log backbone --since 7 --json")
@@ -140,7 +159,7 @@ def sync(name: str, url: str | None, style: str | None) -> None:
 @click.option("--limit", type=int, help="The most versions to list. [default: 100]")
 def log(name: str, url: str | None, style: str | None, **paging: int | None) -> None:
     """List the versions of the network NAME, oldest first, with the changes that made each."""
-    answer = Client(url).call("GET", f"{path_of(name)}/changes", query=given(paging))
+    answer = Client(url).network(name).read("/changes", paging)
     entries, lines = answer["entries"], []
     for entry in entries:
         lines += [
@@ -172,9 +191,12 @@ def stored(name: str, url: str | None, style: str | None, reset: bool, **nodes: 
     selection = given(nodes)
     if reset and selection:
         raise click.UsageError("--reset does not go with a selection.")
-    method, body = ("PUT", selection) if reset or selection else ("GET", None)
+    endpoint = Client(url).network(name)
     with progress("Storing paths"):
-        answer = Client(url).call(method, f"{path_of(name)}/stored", body=body)
+        if reset or selection:
+            answer = endpoint.write("PUT", "/stored", keyed=False, body=selection)
+        else:
+            answer = endpoint.read("/stored")
     emit(
         answer,
         style,
@@ -186,7 +208,15 @@ def _lines_of(changes: list[Answer]) -> list[str]:
     def word(field: str, value: object) -> str:
         return f"{field}={value if isinstance(value, str) else json.dumps(value)}"
 
-    return ["  " + " ".join(map(word, change, change.values())) for change in changes]
+    def line(change: Answer) -> str:
+        """Rows come whole, so tags and node limits show only where there are any."""
+        return " ".join(
+            word(field, value)
+            for field, value in change.items()
+            if value not in (None, []) or field not in _RARE
+        )
+
+    return ["  " + line(change) for change in changes]
 
 
 def _emit_loaded(receipt: Answer, style: str | None) -> None:
@@ -195,5 +225,5 @@ def _emit_loaded(receipt: Answer, style: str | None) -> None:
     report = LoadReport(**receipt["report"] | {"units": units_of(receipt)})
     lines = str(replace(report, warnings=[])).split("\n")
     lines.append(f"Loaded as {receipt['name']}, version {receipt['version']}.")
-    emit(receipt, style, lambda: Display([], [], lines))
+    emit(receipt, style, lambda: Display([], [], lines + displaced_lines(receipt)))
     warn(report.warnings, report.remedies)

@@ -4,10 +4,13 @@ from typing import Any
 
 import click
 
-from qpgraph.cli.arguments import as_json, command, if_match, network, parse_json, text_of, together
-from qpgraph.cli.networks import write_out
-from qpgraph.cli.output import Display, emit, progress
-from qpgraph.cli.places import FilePlace, ServicePlace
+from qpgraph.cli.arguments import as_json, command, network, parse_json, text_of, together
+from qpgraph.cli.calendar_displays import displaced_lines
+from qpgraph.cli.clock import with_window
+from qpgraph.cli.output import Display, emit
+from qpgraph.cli.places import Place
+from qpgraph.cli.writer import Writer, writing
+from qpgraph.client.transport import Answer
 
 # For each op, the fields that the words right after it fill.
 _SUBJECTS = {
@@ -17,26 +20,22 @@ _SUBJECTS = {
     "set_node": ["node"],
     "add_node": ["id"],
     "remove_node": ["node"],
+    "hold": ["link"],
+    "cancel": ["booking"],
 }
 _FLAGS = ("duplex", "up", "transit", "detach")
-_NULLABLE = ("capacity", "cost", "name", "x", "y")
+_NULLABLE = ("capacity", "cost", "name", "x", "y", "tags", "capacity_in", "capacity_out", "rate")
 
 
 @command(
     "change backbone set Paris-Frankfurt capacity=40Gbps set Madrid-Paris up=false",
     "change backbone add Lisbon Madrid lead=3ms capacity=100Gbps duplex=true",
+    "change backbone set Madrid-Paris 'tags=leased;risk:pyrenees' set_node Madrid capacity_out=400Gbps",
     "change backbone changes.json --if-match 7",
     "change net.csv remove_node Paris detach=true --output without-paris.csv",
 )
-@together(network(), click.argument("changes", nargs=-1, required=True), if_match, as_json)
-@click.option("-o", "--output", metavar="FILE", help="Where to write a changed file: CSV, JSON or GraphML.")
-def change(
-    place: FilePlace | ServicePlace,
-    changes: tuple[str, ...],
-    if_match: int | None,
-    style: str | None,
-    output: str | None,
-) -> None:
+@together(network(), click.argument("changes", nargs=-1, required=True), as_json, writing)
+def change(place: Place, changes: tuple[str, ...], style: str | None, writer: Writer) -> None:
     """Carry out CHANGES as one new version or, if any is at fault, none of them.
 
     CHANGES is JSON as the API takes it (text, a file, or - for standard input), or any number of these:
@@ -45,27 +44,22 @@ def change(
       set LINK FIELD=VALUE...            set_node NODE FIELD=VALUE...
       add SOURCE TARGET FIELD=VALUE...   add_node ID [FIELD=VALUE...]
       remove LINK                        remove_node NODE [detach=true]
+      hold LINK end=MOMENT ...           cancel BOOKING
+
+    A link has lead, capacity, cost, duplex, up and tags. A node has name, x, y, transit, tags, capacity_in
+    and capacity_out. Semicolons separate tags. Bookings that no longer fit are displaced, and listed.
     """
     batch = _from_words(changes) if len(changes) > 1 or changes[0] in _SUBJECTS else _from_json(changes[0])
-    if isinstance(place, ServicePlace):
-        if output:
-            raise click.UsageError("--output is for changing a file. Use `qpgraph export` afterwards.")
-        with progress("Committing"):
-            applied = place.client.call(
-                "POST", f"{place.path}/changes", body={"changes": batch}, if_match=if_match
-            )
-        lines = [f"Now at version {applied['version']}."]
-    else:
-        if not output or output == "-" or if_match is not None:
-            raise click.UsageError(
-                "A file has no versions and is not changed in place: give --output FILE only."
-            )
-        applied, lines = place.change(batch), []
-        write_out(place, output)
-    lines += [
-        f"Added {kind}: {', '.join(ids)}" for kind in ("links", "nodes") if (ids := applied[f"added_{kind}"])
-    ]
-    emit(applied, style, lambda: Display([], [], lines))
+    emit_applied(place, writer.commit(place, "apply", {"changes": batch}), style)
+
+
+def emit_applied(place: Place, applied: Answer, style: str | None) -> None:
+    """Print what a batch added, and the bookings that it displaced."""
+    lines = place.version_lines(applied)
+    for kind in ("links", "nodes", "holds"):
+        if ids := applied.get(f"added_{kind}"):
+            lines.append(f"Added {kind}: {', '.join(ids)}")
+    emit(applied, style, lambda: Display([], [], lines + displaced_lines(applied)))
 
 
 def _from_json(source: str) -> Any:
@@ -92,7 +86,7 @@ def _from_words(words: tuple[str, ...]) -> list[dict[str, object]]:
             raise click.UsageError(
                 f"Expected one of {', '.join(_SUBJECTS)}, or a new FIELD=VALUE, not {word!r}."
             )
-    return batch
+    return [with_window(change, "start", "end") for change in batch]
 
 
 def _value(field: str, text: str) -> object:

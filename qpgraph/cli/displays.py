@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from qpgraph.cli.client import Answer
 from qpgraph.cli.human import Human, number
 from qpgraph.cli.output import Column, Display
-from qpgraph.cli.places import Place, units_of
+from qpgraph.cli.places import Place
+from qpgraph.client.endpoint import units_of
+from qpgraph.client.transport import Answer
 
 _MOST_NAMED = 1000
-_NO_PATH = "There is no path."
+_UNPROVED = "The search stopped at its limit, so this is not proved to be the best."
 
 
 class Displays:
@@ -29,9 +30,12 @@ class Displays:
 
     def batch(self, questions: list[dict[str, str]]) -> Display:
         rows = [asked | found for asked, found in zip(questions, self._answer["answers"], strict=True)]
+        unproved = sum(not row.get("optimal", True) for row in rows)
         return Display(
             self._columns(rows, "source", "target", "size", "time", "lead", "capacity", "nodes", "links"),
             rows,
+            [f"The search stopped at its limit in {unproved:,} of these, which are not proved."]
+            * (unproved > 0),
         )
 
     def shortest(self) -> Display:
@@ -41,13 +45,16 @@ class Displays:
         fields = "size_from", "size_to", "lead", "capacity", "nodes", "links"
         spare = len(self._answer["useful"]) - len(self._answer["intervals"])
         remark = f"Useful paths that are never the quickest: {spare}. --json lists them."
-        return self._rows("intervals", fields, [remark] if spare > 0 else [])
+        return self._rows("intervals", fields, [remark] * (spare > 0) + self._doubts())
 
     def offsets(self) -> Display:
-        return self._rows("intervals", ("offset_from", "offset_to", "cost", "hops", "nodes", "links"), [])
+        return self._rows(
+            "intervals", ("offset_from", "offset_to", "cost", "hops", "nodes", "links"), self._doubts()
+        )
 
     def alternatives(self) -> Display:
-        remarks = [] if self._answer["optimal"] else ["This pair is not proved to be the best."]
+        is_pair = len(self._answer["paths"]) == 2 and not self._answer["optimal"]
+        remarks = ["This pair is not proved to be the best."] if is_pair else self._doubts()
         return self._rows("paths", ("time", "lead", "capacity", "nodes", "links"), remarks)
 
     def transfer(self) -> Display:
@@ -63,6 +70,13 @@ class Displays:
             remarks.append(f"It is not proved the quickest: no plan ends before {time(plan['lower_bound'])}.")
         remarks.append(f"The quickest single path takes {time(plan['single_time'])}.")
         return self._rows("parts", ("amount", "rate", "lead", "time", "nodes", "links"), remarks)
+
+    def failures(self) -> Display:
+        route = " > ".join(map(self.namer({*self._answer["nodes"]}), self._answer["nodes"]))
+        remarks = [f"With nothing failed it takes {self.human.time(self._answer['time'])}, by {route}."]
+        display = self._rows("entries", ("kind", "id", "time", "nodes", "links"), remarks + self._doubts())
+        kind, _, time, nodes, links = display.columns
+        return display._replace(columns=[kind, Column("id"), time, nodes, links._replace(for_people=False)])
 
     def tree(self) -> Display:
         entries = self._answer["nodes"]
@@ -81,8 +95,16 @@ class Displays:
 
     def _path(self, *fields: str) -> Display:
         if not self._answer["reachable"]:
-            return Display(self._columns([], *fields), [], [_NO_PATH])
-        return Display(self._columns([self._answer], *fields), [self._answer], single=True)
+            return Display(self._columns([], *fields), [], self._no_path())
+        return Display(self._columns([self._answer], *fields), [self._answer], self._doubts(), single=True)
+
+    def _doubts(self) -> list[str]:
+        return [] if self._answer.get("optimal", True) else [_UNPROVED]
+
+    def _no_path(self) -> list[str]:
+        if self._doubts():
+            return ["No path was found. The search stopped at its limit, so there may be one."]
+        return ["There is no path."]
 
     def _rows(self, key: str, fields: tuple[str, ...], remarks: list[str]) -> Display:
         rows = self._answer[key]
@@ -90,7 +112,7 @@ class Displays:
         # Links only repeat the nodes, unless parallel links are what tells two paths apart.
         if len({tuple(row["nodes"]) for row in rows}) == len(rows):
             columns[-1] = columns[-1]._replace(for_people=False)
-        return Display(columns, rows, remarks if self._answer["reachable"] else [_NO_PATH])
+        return Display(columns, rows, remarks if self._answer["reachable"] else self._no_path())
 
     def _columns(self, rows: list[Answer], *fields: str) -> list[Column]:
         node = self.namer({node for row in rows for node in row.get("nodes", [row.get("id")])})
@@ -98,13 +120,14 @@ class Displays:
             "id": node,
             "parent": node,
             "nodes": lambda nodes: " > ".join(map(node, nodes)) or "no path",
-            **dict.fromkeys(("source", "target", "size"), str),
+            **dict.fromkeys(("source", "target", "size", "kind", "state"), str),
+            **dict.fromkeys(("start", "end"), self.human.moment),
             "links": lambda links: ", ".join(links) or "-",
             **dict.fromkeys(("link", "bottleneck"), lambda link: link or "-"),
         }
         amounts = (
             dict.fromkeys(("time", "lead"), self.human.time)
-            | dict.fromkeys(("capacity", "rate"), self.human.rate)
+            | dict.fromkeys(("capacity", "rate", "forward", "backward", "holds"), self.human.rate)
             | dict.fromkeys(("size_from", "size_to", "amount"), self.human.data)
         )
         return [

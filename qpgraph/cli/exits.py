@@ -2,6 +2,7 @@
 
 from enum import IntEnum
 
+from qpgraph.client.errors import ServiceError
 from qpgraph.network.errors import InputError, LimitError, QpgraphError, UnknownIdError
 
 
@@ -15,7 +16,21 @@ class Exit(IntEnum):
     PAST_LIMIT = 5
     NOT_PERMITTED = 6
     CONFLICT = 7
+    NO_CAPACITY = 8
     INTERRUPTED = 130
+
+
+_BY_STATUS: dict[int | None, Exit] = {
+    None: Exit.UNAVAILABLE,
+    401: Exit.NOT_PERMITTED,
+    403: Exit.NOT_PERMITTED,
+    404: Exit.UNKNOWN_ID,
+    409: Exit.CONFLICT,
+    412: Exit.CONFLICT,
+    413: Exit.PAST_LIMIT,
+    **dict.fromkeys((400, 422), Exit.BAD_INPUT),
+    503: Exit.UNAVAILABLE,
+}
 
 
 class CommandError(QpgraphError):
@@ -31,6 +46,10 @@ def exit_code(error: QpgraphError) -> Exit:
     match error:
         case CommandError():
             return error.code
+        case ServiceError(kind="not-qpgraph" | "unknown-outcome"):
+            return Exit.UNAVAILABLE
+        case ServiceError():
+            return _BY_STATUS.get(error.status, Exit.FAILED)
         case InputError():
             return Exit.BAD_INPUT
         case UnknownIdError():

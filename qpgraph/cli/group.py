@@ -10,9 +10,11 @@ from typing import Any
 
 import click
 
+from qpgraph.cli.clock import localized
 from qpgraph.cli.exits import Exit, exit_code
 from qpgraph.cli.output import say
-from qpgraph.network.errors import QpgraphError
+from qpgraph.client.errors import ServiceError
+from qpgraph.network.errors import NoCapacityError, QpgraphError
 from qpgraph.network.load_options import OPTION_HELP
 
 # By section: each command's name, where it is defined, and its line in the help.
@@ -23,10 +25,21 @@ _SECTIONS = {
         "profile": ("questions:profile", "A pair's quickest path for every size."),
         "alternatives": ("questions:alternatives", "The next quickest paths, or a disjoint pair."),
         "transfer": ("questions:transfer", "A plan that splits a size over several paths."),
+        "failures": ("questions:failures", "What each failure on the quickest path would cost."),
         "matrix": ("questions:matrix", "Times or costs from many sources to many targets."),
         "tree": ("questions:tree", "Every node that a source reaches."),
         "shortest": ("questions:shortest", "The path of least cost."),
         "offsets": ("questions:offsets", "A pair's least-cost path for every offset."),
+    },
+    "The calendar, in a JSON file or in the service": {
+        "earliest": ("calendar:earliest", "The slot that ends soonest, around what is booked."),
+        "book": ("calendar:book", "Book that slot, so that its time holds."),
+        "bookings": ("calendar:bookings", "List the bookings and holds."),
+        "cancel": ("calendar:cancel", "Remove bookings and holds."),
+        "hold": ("calendar:hold", "Take capacity off a link for a time."),
+        "replan": ("calendar:replan", "Book the displaced bookings again."),
+        "usage": ("calendar:usage", "What is held of a link over time."),
+        "schedule": ("schedule:schedule", "Plan many transfers together, and book them."),
     },
     "Networks, as files or in the service": {
         "info": ("networks:info", "What a network holds, and how a file is understood."),
@@ -37,7 +50,8 @@ _SECTIONS = {
     "The service and its database": {
         "serve": ("serve:serve", "Serve the API and the web page."),
         "load": ("catalog:load", "Upload a file as a network."),
-        "import": ("catalog:import_graph", "Copy a graph that is in Neo4j already."),
+        "import": ("catalog:import_graph", "Copy or follow a graph that is in Neo4j already."),
+        "unfollow": ("catalog:unfollow", "Stop following that graph."),
         "list": ("catalog:list_networks", "List the networks."),
         "delete": ("catalog:delete", "Delete a network."),
         "sync": ("catalog:sync", "Take in edits made with plain Cypher."),
@@ -55,11 +69,25 @@ Examples:
   qpgraph load net.csv backbone
   qpgraph change backbone set Paris-Frankfurt up=false
   qpgraph transfer backbone Madrid Vienna 5TB --json
+  qpgraph book backbone Madrid Vienna 5TB --not-before 22:00 --deadline 6am
 
 \b
 Exit codes: 0 answered (no path is an answer), 1 failed, 2 bad input, 3 unknown node, link or network,
-4 service or database unavailable, 5 past a limit, 6 not permitted, 7 version conflict, 130 interrupted.
+4 service or database unavailable, 5 past a limit, 6 not permitted, 7 version conflict,
+8 no capacity, 130 interrupted.
 """
+_ADVICE = {
+    "unreachable": "Start one with `qpgraph serve`, or name yours with --url or QPGRAPH_URL. "
+    "To ask a file instead, give its path.",
+    "not-qpgraph": "Check --url.",
+    "followed": "On the command line: qpgraph unfollow NAME",
+    "lost-contact": "Try again.",
+    "unknown-outcome": "`qpgraph log` lists what was committed.",
+    **dict.fromkeys(
+        ("unauthorized", "forbidden"),
+        "The command line takes its token from QPGRAPH_TOKEN, or else QPGRAPH_READ_TOKEN.",
+    ),
+}
 
 
 class _Commands(click.Group):
@@ -89,8 +117,10 @@ class _Commands(click.Group):
             raise
         except KeyboardInterrupt:
             message, code = "Interrupted.", Exit.INTERRUPTED
+        except NoCapacityError as error:
+            message, code = f"Error: {localized(str(error))}", Exit.NO_CAPACITY
         except QpgraphError as error:
-            message, code = f"Error: {error}{_flags_for(str(error))}", exit_code(error)
+            message, code = f"Error: {error}{_advice_on(error)}", exit_code(error)
         except Exception as error:
             if os.environ.get("QPGRAPH_DEBUG"):
                 raise
@@ -100,8 +130,11 @@ class _Commands(click.Group):
         raise click.exceptions.Exit(code)
 
 
-def _flags_for(message: str) -> str:
-    """Messages name options as the library does. This adds how they are spelt here."""
+def _advice_on(error: QpgraphError) -> str:
+    """Messages name options as the library does. This adds how they are given here."""
+    if isinstance(error, ServiceError) and error.kind in _ADVICE:
+        return f" {_ADVICE[error.kind]}"
+    message = str(error)
     named = dict.fromkeys(name for name in re.findall(r"`(\w+)`", message) if name in OPTION_HELP)
     flags = ", ".join("--" + name.replace("_", "-") for name in named)
     return f"\nOn the command line: {flags}" if flags else ""

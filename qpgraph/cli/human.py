@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from qpgraph.cli.clock import local_text
+from qpgraph.network.calendar.moments import as_text
 from qpgraph.network.units import Quantity, Units
 
 Scale = Sequence[tuple[float, str]]
@@ -45,6 +47,11 @@ class Human:
         smaller, smaller_name = _TIMES[_TIMES.index((size, name)) - 1]
         whole, rest = divmod(round(seconds / smaller, 2), size / smaller)
         return f"{whole:,.0f} {name}" + (f" {rest:.4g} {smaller_name}" if rest else "")
+
+    def moment(self, value: float | None) -> str:
+        """A date and time in the user's zone, if the network has units."""
+        text = None if value is None else as_text(value, self._units)
+        return local_text(text) if text else number(value)
 
     def data(self, value: float | None) -> str:
         """Bits are shown as bytes, as sizes usually are."""

@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 from qpgraph.cli.arguments import as_csv, as_json, command, network, together
-from qpgraph.cli.client import Answer
 from qpgraph.cli.human import BYTES, number, scaled
-from qpgraph.cli.output import Column, Display, emit, progress, remark
+from qpgraph.cli.output import Column, Display, emit, progress, remark, say
 from qpgraph.cli.places import Place
+from qpgraph.client.transport import Answer
 
 SUMMARY = [
     Column("name"),
@@ -22,11 +22,10 @@ SUMMARY = [
 def info(place: Place, style: str | None) -> None:
     """A network's size and units. On a file, this checks it and reports how it is understood."""
     summary = place.summary()
-    emit(
-        summary,
-        style,
-        lambda: Display(SUMMARY, [summary_row(summary)], summary.get("problems", ()), single=True),
-    )
+    lines = list(summary.get("problems", ()))
+    if graph := summary.get("following"):
+        lines.append("It follows the graph (:{label})-[:{relationship}]->(:{label}).".format_map(graph))
+    emit(summary, style, lambda: Display(SUMMARY, [summary_row(summary)], lines, single=True))
 
 
 @command("structure net.csv", "structure net.csv --ordering hammocks")
@@ -45,7 +44,10 @@ def structure(place: Place, style: str | None) -> None:
     help="What to write. [default: by the name of FILE, and json on standard output]",
 )
 def export(place: Place, file: str, format: str | None) -> None:
-    """Write NETWORK to FILE, or to standard output. It reads back as the same network."""
+    """Write NETWORK to FILE, or to standard output. It reads back as the same network.
+
+    Only JSON holds the bookings too.
+    """
     write_out(place, file, format)
 
 
@@ -53,8 +55,11 @@ def write_out(place: Place, file: str, format: str | None = None) -> None:
     """Write a network to `file`, or to standard output for `-`."""
     from qpgraph.formats.writer import format_for, save
 
+    format = format or ("json" if file == "-" else format_for(file))
     with progress("Exporting"):
-        content = place.export(format or ("json" if file == "-" else format_for(file)))
+        content = place.export(format)
+    if format != "json" and (count := place.summary().get("bookings")):
+        say(f"Warning: the bookings and holds ({count:,}) are left out. Only JSON holds them.")
     if file == "-":
         click.echo(content, nl=False)
     else:

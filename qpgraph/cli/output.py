@@ -12,6 +12,7 @@ import orjson
 
 QUIET = "qpgraph.quiet"
 """The key in the context's `meta` that silences remarks and progress."""
+_WORKING = "qpgraph.working"
 
 
 class Column(NamedTuple):
@@ -105,29 +106,39 @@ def _flag(name: str, value: str) -> str:
 
 
 @contextmanager
-def progress(work: str) -> Iterator[None]:
-    """Show that `work` is going on, if it takes long: with a running clock on a terminal, and else once."""
-    done, quiet = threading.Event(), click.get_current_context().meta.get(QUIET)
+def progress(work: str, status: Callable[[], tuple[float, str]] | None = None) -> Iterator[None]:
+    """Show that `work` is going on, if it takes long: with a running clock on a terminal, and else once.
+
+    `status` gives the share that is done and a note, for a bar. Nested work shows nothing of its own.
+    """
+    done, meta = threading.Event(), click.get_current_context().meta
+    silent = meta.get(QUIET) or meta.get(_WORKING)
 
     def show() -> None:
-        if quiet or done.wait(1 if sys.stderr.isatty() else 5):
+        if silent or done.wait(1 if sys.stderr.isatty() else 5):
             return
         if not sys.stderr.isatty():
             say(f"{work}...")
             return
         from rich.console import Console
-        from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-        parts = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
+        text, note = TextColumn("{task.description}", markup=False), TextColumn("{task.fields[note]}")
+        parts = SpinnerColumn(), text, *([BarColumn()] if status else []), TimeElapsedColumn(), note
         with Progress(*parts, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            bar.add_task(_printable(work), total=None)
+            task = bar.add_task(_printable(work), total=1, note="")
+            while status and not done.wait(0.1):
+                share, words = status()
+                bar.update(task, completed=min(share, 0.99), note=words)  # A full bar would stop the clock.
             done.wait()
 
     watcher = threading.Thread(target=show, daemon=True)
+    outer, meta[_WORKING] = meta.get(_WORKING), True
     watcher.start()
     try:
         yield
     finally:
+        meta[_WORKING] = outer
         done.set()
         watcher.join()
 

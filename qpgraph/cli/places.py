@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any, Protocol
 import click
 import orjson
 
-from qpgraph.cli.client import Answer, Client, path_of
+from qpgraph.cli.client import Client
 from qpgraph.cli.output import progress, remark, warn
-from qpgraph.network.units import Units
+from qpgraph.client.endpoint import Endpoint
+from qpgraph.client.transport import Answer
+from qpgraph.network.errors import UnknownIdError
 
 if TYPE_CHECKING:
     from qpgraph.network.data import NetworkData
@@ -23,7 +25,6 @@ if TYPE_CHECKING:
 _FILE_NAME = re.compile(
     r"[/\\]|\.(csv|tsv|txt|xlsx|parquet|json|jsonl|graphml|gml|tntp|graph|gr|gz|bz2|xz|zip)$", re.IGNORECASE
 )
-_IDS_PER_REQUEST = 20
 _ANSWERING = "Indexing and answering (the first run also compiles, which takes a minute)"
 
 
@@ -48,6 +49,12 @@ class Place(Protocol):
     def export(self, format: str) -> bytes:
         """The network as the content of a file."""
 
+    def bookings(self, filters: Mapping[str, Any]) -> Answer:
+        """The `bookings` and holds that pass these filters."""
+
+    def version_lines(self, answer: Answer) -> list[str]:
+        """What to say of the version that a write made. A file has none."""
+
 
 def locate(network: str, url: str | None, reading: Mapping[str, Any]) -> Place:
     """A file if there is one of this name or it looks like one, unless `url` says that a service is meant."""
@@ -57,12 +64,7 @@ def locate(network: str, url: str | None, reading: Mapping[str, Any]) -> Place:
     if reading:
         flag = "--" + next(iter(reading)).replace("_", "-")
         raise click.UsageError(f"{flag} is for reading a file, and {network!r} is taken as a network's name.")
-    return ServicePlace(Client(url), network)
-
-
-def units_of(summary: Answer) -> Units | None:
-    """The units in a network's summary."""
-    return Units(**summary["units"]) if summary["units"] else None
+    return ServicePlace(Client(url).network(network))
 
 
 def as_answer(result: object) -> Answer:
@@ -101,7 +103,7 @@ class FilePlace:
         return Network(self.data, ordering=self._ordering)
 
     def summary(self) -> Answer:
-        counts = {"nodes": self.report.nodes, "links": self.report.links}
+        counts = {"nodes": self.report.nodes, "links": self.report.links, "bookings": len(self.data.bookings)}
         name = self.path.encode(errors="replace").decode()
         return as_answer(
             {"name": name, "version": 1, **counts, "units": self.data.units, "report": self.report}
@@ -109,7 +111,12 @@ class FilePlace:
 
     def ask(self, question: str, arguments: Mapping[str, Any]) -> Answer:
         with progress(_ANSWERING):
-            return as_answer(getattr(self.network, question)(**arguments))
+            result = getattr(self.network, question)(**arguments)
+        if question == "schedule":
+            from qpgraph.network.schedules.results import as_json
+
+            result = as_json(result)
+        return as_answer(result)
 
     def ask_each(self, questions: list[dict[str, Any]]) -> Answer:
         from qpgraph.network.queries.batches import answer_each
@@ -128,11 +135,19 @@ class FilePlace:
 
         return to_bytes(self.data, format)
 
-    def change(self, changes: Any) -> Answer:
+    def bookings(self, filters: Mapping[str, Any]) -> Answer:
+        from qpgraph.cli.listing import listed_bookings
+
+        return as_answer(listed_bookings(self.network, **filters))
+
+    def version_lines(self, answer: Answer) -> list[str]:
+        return []
+
+    def change(self, verb: str, arguments: Mapping[str, Any]) -> Answer:
         """Change the network in memory. The file stays as it is."""
         from qpgraph.network.state.versions import data_of
 
-        answer = self.ask("apply", {"changes": changes})
+        answer = self.ask(verb, arguments)
         self.data = data_of(self.network)
         return answer
 
@@ -140,40 +155,35 @@ class FilePlace:
 class ServicePlace:
     """A network of a running service."""
 
-    def __init__(self, client: Client, name: str) -> None:
-        self.client, self.path = client, path_of(name)
+    def __init__(self, endpoint: Endpoint) -> None:
+        self._endpoint = endpoint
 
     def summary(self) -> Answer:
-        return self.client.call("GET", self.path)
+        return self._endpoint.read()
 
-    def ask(self, question: str, arguments: Mapping[str, Any]) -> Answer:
-        path = f"{self.path}/{question.replace('_', '-')}"
-        with progress("Waiting for the service"):
-            if question in ("matrix", "cost_matrix"):
-                return self.client.call("POST", path, body=arguments)
-            return self.client.call("GET", path, query=arguments)
+    def ask(self, question: str, arguments: Mapping[str, Any], **conditions: Any) -> Answer:
+        with progress("Committing" if conditions else "Waiting for the service"):
+            return self._endpoint.ask(question, arguments, **conditions)
 
     def ask_each(self, questions: list[dict[str, Any]]) -> Answer:
         with progress("Waiting for the service"):
-            return self.client.call("POST", f"{self.path}/quickest", body=questions)
+            return self._endpoint.read("/quickest", body=questions)
 
     def node_ids(self) -> list[str]:
-        ids: list[str] = []
-        page: Answer = {"next_offset": 0}
-        while page["next_offset"] is not None:
-            page = self.client.call(
-                "GET", f"{self.path}/nodes", query={"offset": page["next_offset"], "limit": 100_000}
-            )
-            ids += [node["id"] for node in page["nodes"]]
-        return ids
+        return [node["id"] for node in self._endpoint.rows("nodes")["nodes"]]
 
     def names(self, ids: Iterable[str]) -> dict[str, str | None]:
-        wanted = list(ids)
-        parts = (
-            wanted[start : start + _IDS_PER_REQUEST] for start in range(0, len(wanted), _IDS_PER_REQUEST)
-        )
-        pages = (self.client.call("GET", f"{self.path}/nodes", query={"id": part}) for part in parts)
-        return {node["id"]: node["name"] for page in pages for node in page["nodes"]}
+        try:
+            return {key: node["name"] for key, node in self._endpoint.nodes_by_key(ids).items()}
+        except UnknownIdError:  # A displaced booking may name a node that has been removed.
+            return {node["id"]: node["name"] for node in self._endpoint.rows("nodes")["nodes"]}
 
     def export(self, format: str) -> bytes:
-        return self.client.fetch("GET", f"{self.path}/export", {"format": format})
+        return self._endpoint.export(format)[0]
+
+    def bookings(self, filters: Mapping[str, Any]) -> Answer:
+        with progress("Waiting for the service"):
+            return self._endpoint.rows("bookings", filters)
+
+    def version_lines(self, answer: Answer) -> list[str]:
+        return [f"Now at version {answer['version']}."]

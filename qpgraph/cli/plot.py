@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from qpgraph.cli.client import Answer
 from qpgraph.cli.displays import Displays
 from qpgraph.cli.human import Human
+from qpgraph.client.transport import Answer
 from qpgraph.formats.writer import save
 from qpgraph.network.errors import InputError, QpgraphError
 from qpgraph.network.units import Quantity
@@ -18,17 +18,28 @@ _FORMATS = ("png", "svg", "pdf")
 _MOST_IN_LEGEND = 10
 
 
-def plot_profile(profile: Answer, displays: Displays, title: str, path: str) -> None:
-    """Write the picture to `path`. Both axes are logarithmic, since breakpoints lie decades apart."""
-    kind = Path(path).suffix[1:].lower()
-    if kind not in _FORMATS:
+def new_figure(path: str) -> Any:
+    """An empty picture, if one can be drawn for a file of this name."""
+    if Path(path).suffix[1:].lower() not in _FORMATS:
         raise InputError(f"The name of the plot must end in .{', .'.join(_FORMATS)}.", field="plot")
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise QpgraphError("--plot needs matplotlib. Install it with: pip install 'qpgraph[plot]'") from None
+    return Figure(figsize=(9, 5.5), dpi=150, layout="constrained")
 
-    figure = Figure(figsize=(9, 5.5), dpi=150, layout="constrained")
+
+def save_figure(figure: Any, path: str) -> None:
+    """Write the picture, in the format that its name asks for."""
+    picture = BytesIO()
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # About letters that the font lacks.
+        figure.savefig(picture, format=Path(path).suffix[1:].lower())
+    save(picture.getvalue(), path)
+
+
+def plot_profile(profile: Answer, displays: Displays, title: str, path: str) -> None:
+    """Write the picture to `path`. Both axes are logarithmic, since breakpoints lie decades apart."""
+    figure = new_figure(path)
     axes = figure.add_subplot(xlabel="size", ylabel="time")
     axes.set_title(f"Quickest time from {title}", parse_math=False)
     intervals = profile["intervals"]
@@ -37,10 +48,7 @@ def plot_profile(profile: Answer, displays: Displays, title: str, path: str) -> 
     else:
         axes.set_axis_off()
         axes.text(0.5, 0.5, "Any size arrives at once." if intervals else "There is no path.", ha="center")
-    picture = BytesIO()
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # About letters that the font lacks.
-        figure.savefig(picture, format=kind)
-    save(picture.getvalue(), path)
+    save_figure(figure, path)
 
 
 def _draw(axes: Any, intervals: list[Answer], displays: Displays) -> None:

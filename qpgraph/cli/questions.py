@@ -13,19 +13,21 @@ from qpgraph.cli.arguments import (
     constraint_flags,
     given,
     network,
+    pair,
     together,
 )
-from qpgraph.cli.client import Answer
 from qpgraph.cli.displays import Displays
 from qpgraph.cli.human import number
 from qpgraph.cli.output import emit, emit_csv, emit_json, emit_table, remark
 from qpgraph.cli.places import Place
+from qpgraph.client.encoding import listed
+from qpgraph.client.transport import Answer
 from qpgraph.network.errors import LimitError, QpgraphError
 
 _MOST_CELLS = 10_000_000
 _NUMBERED = re.compile(r"^questions\[(\d+)\]\.")
 
-_pair = together(network(), click.argument("source"), click.argument("target"))
+_pair = pair()
 _size = click.argument("size")
 _styles = together(as_json, as_csv)
 _model = click.option(
@@ -89,7 +91,8 @@ def profile(place: Place, style: str | None, plot: str | None, **arguments: Any)
     if plot:
         from qpgraph.cli.plot import plot_profile
 
-        plot_profile(answer, Displays(place, answer), f"{arguments['source']} to {arguments['target']}", plot)
+        sources = " or ".join(listed(arguments["source"]))
+        plot_profile(answer, Displays(place, answer), f"{sources} to {arguments['target']}", plot)
         remark(f"Drew {plot}.")
 
 
@@ -99,7 +102,9 @@ def profile(place: Place, style: str | None, plot: str | None, **arguments: Any)
 @together(_pair, _size, _model, _constraints, _styles)
 @click.option("-k", "--k", type=int, help="How many paths. [default: 3]")
 @click.option(
-    "--disjoint", type=click.Choice(["link", "node"]), help="Two paths that share no link, or node."
+    "--disjoint",
+    type=click.Choice(["link", "node", "risk"]),
+    help="Two paths that share no link, no node, or no link and no risk group.",
 )
 def alternatives(place: Place, style: str | None, **arguments: Any) -> None:
     """The k quickest paths for SIZE, or a pair of paths that do not fail together."""
@@ -115,6 +120,13 @@ def transfer(place: Place, style: str | None, **arguments: Any) -> None:
     _answer("transfer", place, style, arguments)
 
 
+@command("failures net.csv Madrid Vienna 5TB", "failures backbone Madrid Vienna 5TB -s Lisbon --csv")
+@together(_pair, _size, _model, _constraints, _styles)
+def failures(place: Place, style: str | None, **arguments: Any) -> None:
+    """For each link, node and risk group of the quickest path, the quickest path without it, worst first."""
+    _answer("failures", place, style, arguments)
+
+
 @command("shortest net.csv Madrid Vienna", "shortest backbone Madrid Vienna --max-hops 3")
 @together(_pair, _offset, _constraints, _styles)
 def shortest(place: Place, style: str | None, **arguments: Any) -> None:
@@ -123,7 +135,7 @@ def shortest(place: Place, style: str | None, **arguments: Any) -> None:
 
 
 @command("offsets net.csv Madrid Vienna")
-@together(_pair, _constraints, _styles)
+@together(network(), click.argument("source"), click.argument("target"), _constraints, _styles)
 def offsets(place: Place, style: str | None, **arguments: Any) -> None:
     """The least-cost path for every offset, which is a constant added to the cost of each link."""
     _answer("offsets", place, style, arguments)

@@ -51,7 +51,11 @@ def ask(environment):
         "profile {} Madrid Vienna --min-capacity 40Gbps",
         "alternatives {} Madrid Vienna 1GB -k 4",
         "alternatives {} Madrid Vienna 1GB --disjoint node",
+        "alternatives {} Madrid Vienna 1GB --disjoint risk",
         "transfer {} Madrid Vienna 5TB",
+        "transfer {} Madrid Vienna 5TB -s Oslo -s Rome",
+        "failures {} Madrid Vienna 5TB --via Paris",
+        "earliest {} Madrid Vienna 5TB -s Oslo --not-before 2100-01-01 --max-rate 40Gbps",
         "shortest {} Madrid Berlin --max-hops 5 --offset 0.5",
         "offsets {} Madrid Berlin",
         "tree {} Madrid --size 1GB --within 50ms",
@@ -110,8 +114,19 @@ def test_a_graph_is_imported(qp, ask):
     cable = "[:CABLE {delay: 12, capacity: '10 Gbps'}]"
     qp("cypher -", stdin=f"CREATE (:Router {{host: 'a'}})-{cable}->(:Router {{host: 'b'}})")
     try:
-        qp("import mine --label Router --relationship CABLE -p node_id=host -p lead=delay --lead-unit ms")
+        line = "import mine --label Router --relationship CABLE -p node_id=host -p lead=delay --lead-unit ms"
+        qp(line)
         assert ask("quickest mine a b 5GB")["time"] == 4.012
+        assert "follows" not in qp("info mine").stdout
+        qp(f"{line} --follow")
+        assert "It follows the graph (:Router)-[:CABLE]->(:Router)." in qp("info mine").stdout
+        qp("book mine a b 5GB --id night --not-before 2100-01-01")
+        qp("""cypher "MATCH ()-[c:CABLE]->() SET c.capacity = '1 Gbps'" """)
+        qp("sync mine")
+        assert ask("bookings mine")["bookings"][0]["state"] == "displaced"
+        assert "qpgraph unfollow" in qp("change mine set a-b lead=1", 7).stderr
+        qp("unfollow mine")
+        qp("change mine set a-b lead=1")
     finally:
         qp("cypher 'MATCH (n:Router) DETACH DELETE n'")
 

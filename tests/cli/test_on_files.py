@@ -2,6 +2,7 @@ import csv
 import io
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -184,6 +185,39 @@ def test_a_change_is_written_to_another_file():
         1.012,
     )
     assert Path("net.csv").read_text() == NET
+
+
+def test_tags_limits_and_several_sources():
+    changes = "set Madrid-Paris 'tags=leased;risk:duct' set Madrid-Vienna tags=risk:duct"
+    run(f"change net.csv {changes} set_node Paris capacity_out=50Gbps -o new.csv")
+    assert answer("quickest new.csv Madrid Vienna 5GB --avoid-tag leased")["time"] == 4.012
+    assert answer("quickest new.csv Madrid Vienna 5GB -s Paris")["time"] == pytest.approx(0.85)
+    assert (
+        answer("alternatives new.csv Madrid Vienna 5GB --disjoint risk")["paths"]
+        != answer("alternatives new.csv Madrid Vienna 5GB --disjoint link")["paths"]
+    )
+    assert run("failures new.csv Madrid Vienna 5GB").stdout.splitlines()[:4] == [
+        "With nothing failed it takes 900 ms, by Madrid > Paris > Vienna.",
+        "kind  id               time  nodes",
+        "risk  risk:duct           ∞  no path",
+        "node  Paris         4.012 s  Madrid > Vienna",
+    ]
+    run("change new.csv set Madrid-Paris tags=null set_node Paris capacity_out=null -o new.csv")
+    assert answer("quickest new.csv Madrid Vienna 5GB")["time"] == 0.5
+
+
+@pytest.mark.parametrize(
+    "question", ["quickest 1", "failures 1", "alternatives 1 -k 1", "earliest 1", "profile", "shortest"]
+)
+def test_an_answer_that_is_not_proved_says_so(monkeypatch, question):
+    name, _, rest = question.partition(" ")
+    assert "limit" not in run(f"{name} net.csv Madrid Vienna {rest}").stdout
+    method = getattr(qpgraph.Network, name)
+    monkeypatch.setattr(
+        qpgraph.Network, name, lambda *net, **asked: replace(method(*net, **asked), optimal=False)
+    )
+    assert "not proved" in run(f"{name} net.csv Madrid Vienna {rest}").stdout
+    assert "there may be one" in run(f"{name} net.csv Vienna Madrid {rest}").stdout
 
 
 def test_export_converts():
