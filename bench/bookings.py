@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -14,7 +15,10 @@ from bench.common import check_agreement, duration, print_table, public_file, ro
 from bench.peers import Layers, SciPy
 
 NETWORKS = {"esnet": "wan/esnet.csv", "rf1755": "repetita/rf1755_real_hard.graph"}
-AT_ONCE, QUESTIONS, CHECKED = 20, 300, 10
+AT_ONCE, QUESTIONS, CHECKED = 20, 300, 50
+
+# The baseline can take minutes for one question. It is stopped after this, and counted as if it had answered.
+PATIENCE_SECONDS = 0.5
 
 # In the future, so that no booking has ended.
 ORIGIN = 4e9
@@ -34,11 +38,14 @@ class Windows:
         self.starts, self.ends = np.unique(self.start), np.unique(self.end)
 
     def earliest(self, source: str, target: str, size: float, not_before: float) -> float:
+        give_up = time.perf_counter() + PATIENCE_SECONDS
         best, idle = math.inf, self.idle.quickest(source, target, size)
         for start in (not_before, *self.ends[self.ends > not_before]):
             if start + idle >= best:
                 break
             for until, free in self._windows(start):
+                if time.perf_counter() > give_up:
+                    return math.nan
                 if until - start < idle:
                     continue
                 end = start + self._quickest(source, target, size, free)
@@ -125,15 +132,22 @@ def wide_area(name: str) -> list[str]:
     empty = qpgraph.read(public_file(NETWORKS[name]))
     (net, asked), (large, asked_of_large) = booked(empty, 10_000), booked(empty, 100_000)
     peer, checked, share = Windows(net), asked[:CHECKED], delayed(net, asked)
-    ours, waits = timed(lambda: [net.earliest(*own).end - own[-1] for own in checked], 5)
-    theirs, expected = timed(lambda: [peer.earliest(*own) - own[-1] for own in checked])
-    check_agreement(waits, expected, f"earliest on {name}", 1e-6)
+    ours, ends = np.array([timed(partial(net.earliest, *own), 3) for own in checked], object).T
+    theirs, expected = np.array([timed(partial(peer.earliest, *own)) for own in checked]).T
+    waits = np.array([[slot.end for slot in ends], expected]) - [own[-1] for own in checked]
+    check_agreement(*waits[:, ~np.isnan(expected)], f"earliest on {name}", 1e-6)
     more = iter(asked_of_large)
     booking, later, idle = medians(
         asked, booker(net), lambda *_: booker(large)(*next(more)), lambda *own: peer.idle.quickest(*own[:-1])
     )
     return [
-        *(name, share, duration(ours / CHECKED), times(theirs / ours)),
+        *(
+            name,
+            share,
+            duration(ours.mean()),
+            times(theirs.sum() / ours.sum()),
+            times(np.median(theirs / ours)),
+        ),
         *(duration(booking), times(booking / idle), times(later / booking)),
     ]
 
@@ -157,7 +171,16 @@ def against_idle(name: str, empty: qpgraph.Network, count: int, at_once: float) 
 
 
 def wide_areas() -> None:
-    header = "Network", "Delayed", "earliest", "Faster", "book", "Idle SciPy queries", "With 100,000"
+    header = (
+        "Network",
+        "Delayed",
+        "earliest",
+        "Faster in all",
+        "Median",
+        "book",
+        "Idle SciPy queries",
+        "With 100,000",
+    )
     print_table("10,000 bookings", header, map(wide_area, NETWORKS))
 
 
