@@ -2,19 +2,25 @@
 
 import hashlib
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from pydantic import TypeAdapter
 
 from qpgraph.network.data import NetworkData
+from qpgraph.network.intake import ReadOptions
 from qpgraph.network.values import shown, to_id
 from qpgraph.store.log import Receipt, read_receipt
 from qpgraph.sync.errors import KeyReusedError, NetworkExistsError, StaleVersionError
 from qpgraph.sync.replicas.replica import Replica
 
 Answer = TypeVar("Answer")
+
+_FIRST_OPTIONS = {
+    *("format", "columns", "default_lead", "default_capacity", "duplex", "units"),
+    *("lead_unit", "capacity_unit", "decimal", "delimiter", "encoding", "sheet"),
+}
 
 
 class Conditions(NamedTuple):
@@ -65,6 +71,10 @@ def _digestible(value: object) -> object:
         tables = value.nodes, value.links.replace(id=list(value.links.id))
         used = ([getattr(columns, name) for name in columns.in_use()] for columns in tables)
         return *used, value.units, *value.bookings
+    if isinstance(value, ReadOptions):  # Likewise for the options that came after the first release.
+        given = ((field.name, getattr(value, field.name)) for field in fields(value))
+        listed = (f"{name}={own!r}" for name, own in given if name in _FIRST_OPTIONS or own not in (None, {}))
+        return f"ReadOptions({', '.join(listed)})"
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.tobytes()).hexdigest()
     return repr(value)
