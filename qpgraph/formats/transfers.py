@@ -86,6 +86,7 @@ def read_transfers(
         rows = _read(unpack(content, limit), limit, left_out)
     except InputError as error:
         message = without_options(error.message).replace("links", "transfers")
+        message += " Save it as UTF-8." * (error.field == "encoding")
         raise InputError(
             message, field="transfers", problems=[*map(without_options, error.problems)]
         ) from None

@@ -150,6 +150,14 @@ def test_the_shortest_limit_still_gives_a_whole_plan():
     Diary(net).check_nothing_is_overbooked()
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_shortest_limit_is_no_worse_than_booking_one_by_one(seed):
+    net, transfers = busy_case(random.Random(seed), 6, 30)
+    transfers = [row for row in transfers if net.earliest(**row).reachable]
+    plan = net.schedule(transfers, time_limit=1e-6)
+    assert (len(plan.late), plan.value - 1e-8) <= in_turn(net, transfers, "makespan")
+
+
 def test_many_small_transfers_come_close_to_the_bound():
     rng = random.Random(1)
     net = ring(rng, 12, 12)

@@ -40,7 +40,8 @@ PROVED = 1e-9
 _CLOSE_ENOUGH = 1e-4
 
 # Booking one by one gets this long even after the time is up, so that a short limit keeps its guarantee.
-_GRACE_SECONDS = 0.25
+# For this many transfers it is always done in full.
+_GRACE_SECONDS, _ALWAYS_IN_TURN = 0.25, 100
 
 _LABELS_PER_DETOUR = 20_000
 
@@ -243,7 +244,8 @@ class Planner:
                 any_late |= ends[at] > self._deadlines[at]
                 slots |= {at: slot} if slot else {}
                 spent = seconds - budget.left
-                if not budget.lasts() or (spent > seconds / 8 and spent * len(ends) > 2 * seconds * turn):
+                hopeless = spent > seconds / 8 and spent * len(ends) > 2 * seconds * turn
+                if (not budget.lasts() or hopeless) and len(ends) > _ALWAYS_IN_TURN:
                     return
                 if turn % 8 == 0 and (self._late(ends), self._value(ends)) > self._rank(self.plan)[:2]:
                     break
