@@ -60,3 +60,21 @@ def run_module(page, path, function, argument=None):
     """Calls a JavaScript `function` with one of the page's modules and an argument."""
     script = f"async (argument) => ({function})(await import('/static/scripts/{path}'), argument)"
     return page.evaluate(script, argument)
+
+
+def inked(page, colour):
+    """Whether the map, once drawn, has a patch of the colour that the style sheet names so."""
+    script = """async (canvases, name) => {
+        for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+        const probe = new OffscreenCanvas(1, 1).getContext("2d");
+        probe.fillStyle = getComputedStyle(document.body).getPropertyValue(`--${name}`);
+        probe.fillRect(0, 0, 1, 1);
+        const pixelsOf = (context) => {
+            const { width, height } = context.canvas;
+            return new Uint32Array(context.getImageData(0, 0, width, height).data.buffer);
+        };
+        const [wanted] = pixelsOf(probe);
+        const layers = canvases.map((canvas) => pixelsOf(canvas.getContext("2d")));
+        return layers.some((pixels) => pixels.filter((pixel) => pixel === wanted).length > 50);
+    }"""
+    return page.locator("#map canvas").evaluate_all(script, colour)

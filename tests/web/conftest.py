@@ -34,7 +34,9 @@ def errors():
 @pytest.fixture
 def page(browser, errors):
     context = browser.new_context(
-        viewport={"width": 1280, "height": 800}, permissions=["clipboard-read", "clipboard-write"]
+        viewport={"width": 1280, "height": 800},
+        permissions=["clipboard-read", "clipboard-write"],
+        timezone_id="Europe/Madrid",
     )
     page = context.new_page()
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))

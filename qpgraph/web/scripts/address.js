@@ -4,9 +4,10 @@ import { queryOf } from "./service.js";
 import { BLANK_QUESTION, state, update, watch } from "./state.js";
 
 const CHOICES = {
-  mode: ["quickest", "split", "backups", "cost"],
+  view: ["routes", "calendar", "schedule"],
+  mode: ["quickest", "split", "backups", "failures", "cost"],
   model: ["continuous", "discrete"],
-  disjoint: ["link", "node", "none"],
+  disjoint: ["link", "node", "risk", "none"],
   layout: ["geographic", "planar", "automatic"],
 };
 // Browsers refuse an address that changes as often as a dragged slider does.
@@ -29,12 +30,15 @@ function read() {
     const value = Array.isArray(blank) ? given.getAll(key) : (given.get(key) ?? blank);
     question[key] = CHOICES[key] && !CHOICES[key].includes(value) ? blank : value;
   }
+  question.more_sources = given.getAll("source").slice(1);
   update({ ...question, picked: null, graph: question.network === state.network ? state.graph : null });
 }
 
 function write() {
   const asked = Object.keys(BLANK_QUESTION).filter((key) => state[key] !== BLANK_QUESTION[key]);
-  const address = `#${queryOf(Object.fromEntries(asked.map((key) => [key, state[key]])))}`;
+  const { more_sources = [], ...question } = Object.fromEntries(asked.map((key) => [key, state[key]]));
+  if (more_sources.length) question.source = [state.source, ...more_sources];
+  const address = `#${queryOf(question)}`;
   const before = new URLSearchParams(location.hash.slice(1)).get("network");
   // Back returns to the previous network, not to each position of the slider.
   if (before && before !== state.network) history.pushState(null, "", address);

@@ -39,6 +39,17 @@ export function button(label, onclick, attributes = {}) {
   return html("button", { type: "button", "data-key": label, onclick, ...attributes }, label);
 }
 
+export function textField(name, value, placeholder) {
+  return html("input", {
+    name,
+    "data-key": name,
+    value,
+    placeholder,
+    autocomplete: "off",
+    spellcheck: "false",
+  });
+}
+
 export function icon(name) {
   return svg("svg.icon", { "aria-hidden": "true" }, svg("use", { href: `#icon-${name}` }));
 }

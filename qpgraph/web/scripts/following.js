@@ -1,6 +1,6 @@
 /** Follows the service: its networks, and the versions of the chosen one. */
 
-import { caughtUp, loadGraph } from "./graph.js";
+import { caughtUp, loadGraph, tagsOf, withBookings } from "./graph.js";
 import { get, listNetworks, Problem } from "./service.js";
 import { state, update, watch } from "./state.js";
 import { suggestPair } from "./suggestion.js";
@@ -12,6 +12,7 @@ let latest = 0;
 
 export function followService() {
   watch(["network"], refresh);
+  watch(["view"], () => state.graph && state.view !== "routes" && refresh());
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
 }
 
@@ -42,27 +43,31 @@ async function look(show) {
     return show({ network: network || first, graph: null, stored: null, trouble: null });
   }
   const summary = summaries[names.indexOf(network)];
+  const completed = (graph) => (state.view === "routes" ? graph : withBookings(graph));
   if (!before) {
-    const graph = await loadGraph(network, summary);
-
+    const graph = await completed(await loadGraph(network, summary));
     show({ graph, stored: null, ...(state.source || state.target ? {} : await suggestPair(graph)) });
-  } else if (before.version !== summary.version) {
-    const graph = await caughtUp(before, summary);
-    show({ graph, ...(await withoutRemoved(before, graph)) });
+  } else {
+    const graph = await completed(
+      before.version === summary.version ? before : await caughtUp(before, summary),
+    );
+    if (graph !== before) show({ graph, ...(await withoutRemoved(before, graph)) });
   }
   show({ trouble: null, faults: summary.problems.join(" ") });
   // Queries go on while the database is down, so not knowing about stored paths is no trouble.
   show({ stored: await get(network, "stored").catch(() => null) });
 }
 
-/** What must change in the question, now that nodes or links that it names may be gone. */
+/** What must change in the question, now that nodes, links or tags that it names may be gone. */
 async function withoutRemoved(before, graph) {
-  const isGone = (table) => (id) => before[table].has(id) && !graph[table].has(id);
-  const hasLostEnd = [state.source, state.target].some(isGone("nodeAt"));
+  const isGone = (idsOf) => (id) => idsOf(before).has(id) && !idsOf(graph).has(id);
+  const [nodes, links] = [({ nodeAt }) => nodeAt, ({ linkAt }) => linkAt];
+  const hasLostEnd = [state.source, state.target].some(isGone(nodes));
   const patch = hasLostEnd ? { source: "", target: "", size: "", ...(await suggestPair(graph)) } : {};
-  for (const kind of ["node", "link"]) {
-    const kept = state[`avoid_${kind}`].filter((id) => !isGone(`${kind}At`)(id));
-    if (kept.length < state[`avoid_${kind}`].length) patch[`avoid_${kind}`] = kept;
+  const lists = { more_sources: nodes, via: nodes, avoid_node: nodes, avoid_link: links, avoid_tag: tagsOf };
+  for (const [key, idsOf] of Object.entries(lists)) {
+    const kept = state[key].filter((id) => !isGone(idsOf)(id));
+    if (kept.length < state[key].length) patch[key] = kept;
   }
   return patch;
 }

@@ -3,10 +3,15 @@
 import { state } from "./state.js";
 import { LARGEST } from "./units.js";
 
+const CONSTRAINTS = ["avoid_link", "avoid_node", "avoid_tag", "via", "min_capacity", "max_lead", "max_hops"];
+
 export function pairQuery() {
-  const { source, target, avoid_link, avoid_node } = state;
-  return { source, target, avoid_link, avoid_node };
+  const { source, more_sources, target } = state;
+  const constraints = Object.fromEntries(CONSTRAINTS.map((key) => [key, state[key]]));
+  return { source: more_sources.length ? [source, ...more_sources] : source, target, ...constraints };
 }
+
+export const isConstrained = () => CONSTRAINTS.some((key) => state[key].length > 0);
 
 export function sizedQuery() {
   return readSize().fault ? null : { ...pairQuery(), size: state.size };
@@ -37,4 +42,11 @@ export function sizeRange() {
   if (marks.length) return [marks[0] / 8, marks.at(-1) * 12];
   const turn = intervals[0]?.lead * intervals[0]?.capacity || intervals[0]?.capacity || 1000 * one;
   return [turn / 100, turn * 1000];
+}
+
+/** The sizes worth booking: with units, from a second to a day on the widest route. */
+export function bookingSizes() {
+  const second = state.graph.units.times.find(([name]) => name === "s")?.[1];
+  const widest = state.profile?.answer?.intervals.at(-1)?.capacity;
+  return second && widest ? [widest * second, widest * second * 86400] : sizeRange();
 }

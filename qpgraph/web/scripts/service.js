@@ -40,8 +40,32 @@ export function get(network, route = "", parameters = {}) {
 }
 
 export function applyChanges(network, changes) {
-  const headers = { "Content-Type": "application/json" };
-  return call(addressOf(network, "changes"), { method: "POST", headers, body: JSON.stringify({ changes }) });
+  return post(network, "changes", { changes });
+}
+
+/** Posts `fields`, less the blank ones. */
+export function post(network, route, fields = {}) {
+  const body = JSON.stringify(Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== "")));
+  return postOnce(addressOf(network, route), body, { "Content-Type": "application/json" });
+}
+
+export function postFile(network, route, file, options) {
+  return postOnce(`${addressOf(network, route)}?${queryOf(options)}`, file);
+}
+
+let unanswered = {};
+
+/** A write that got no answer may have been made, so the next, if it is the same, has its idempotency key. */
+async function postOnce(address, body, headers = {}) {
+  const isRepeat = unanswered.address === address && unanswered.body === body;
+  const key = isRepeat ? unanswered.key : crypto.getRandomValues(new Uint32Array(4)).join("-");
+  unanswered = {};
+  try {
+    return await call(address, { method: "POST", headers: { ...headers, "Idempotency-Key": key }, body });
+  } catch (problem) {
+    if (problem.status === 0 || problem.status >= 500) unanswered = { address, body, key };
+    throw problem;
+  }
 }
 
 export function upload(network, { file, nodes }, options) {
@@ -58,7 +82,9 @@ export function cypherStatement(name) {
 async function call(address, { headers = {}, readAs = "json", ...options } = {}) {
   const authorization = token.get() ? { Authorization: `Bearer ${token.get()}` } : {};
   if (/[^ -~]/.test(token.get() ?? "")) {
-    throw new Problem(401, { detail: "The token has a character that is not ASCII. Check how it was copied." });
+    throw new Problem(401, {
+      detail: "The token has a character that is not ASCII. Check how it was copied.",
+    });
   }
   let response;
   try {

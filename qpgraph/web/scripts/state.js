@@ -3,17 +3,31 @@
 /** What the user asks, as it is before they do. The address bar holds whatever differs. */
 export const BLANK_QUESTION = Object.freeze({
   network: "",
+  view: "routes",
   mode: "quickest",
   source: "",
+  more_sources: [],
   target: "",
   size: "",
   offset: "",
   model: "continuous",
   deadline: "",
   disjoint: "link",
+  failure: "",
+  not_before: "",
+  end_by: "",
+  min_rate: "",
+  max_rate: "",
+  at: "",
   layout: "",
+  colour: "",
   avoid_link: [],
   avoid_node: [],
+  avoid_tag: [],
+  via: [],
+  min_capacity: "",
+  max_lead: "",
+  max_hops: "",
 });
 
 export const state = {
@@ -27,8 +41,15 @@ export const state = {
   plan: null, // a reply: what the mode asks beyond the profile
   busy: false, // whether a reply is awaited
   routes: [], // what the map draws: { path, colour, label, strong, width? }
-  hovered: null, // the path that the pointer is on, in a list or a chart
-  picked: null, // { kind: "node" | "link", id }, shown in the card
+  hovered: null, // the path or booking that the pointer is on, in a list or a chart
+  picked: null, // { kind: "node" | "link" | "booking", id }, shown in the card
+  schedule: null, // the plan for a file of transfers: { answer, rows, bottlenecks }
+  rows: [], // what the timeline shows: bookings, holds, and the schedule's rows
+  now: 0, // the present, as a moment of the network
+  span: null, // the time that the timeline shows: { low, high }
+  moment: null, // the one at which the map shows the load
+  load: null, // the shares of links and nodes that are taken at that moment
+  tints: null, // the colours of links and nodes, by load or by tag
 };
 
 const watchers = [];
@@ -63,11 +84,11 @@ function notify() {
 
 /** Turns to a network with a blank question. */
 export function openNetwork(network) {
-  update({ ...BLANK_QUESTION, network, mode: state.mode, graph: null, picked: null });
+  update({ ...BLANK_QUESTION, network, view: state.view, mode: state.mode, graph: null, picked: null });
 }
 
-/** Starts or stops avoiding a node or a link. */
-export function toggleAvoided(kind, id) {
-  const ids = state[`avoid_${kind}`];
-  update({ [`avoid_${kind}`]: ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id] });
+/** Adds an id to one of the question's lists, or takes it out. */
+export function toggle(key, id) {
+  const ids = state[key];
+  update({ [key]: ids.includes(id) ? ids.filter((other) => other !== id) : [...ids, id] });
 }

@@ -22,6 +22,17 @@ export function grouped(value, digits = 3) {
   return plain(value, digits).replace(/^-?\d{5,}/, (whole) => Number(whole).toLocaleString("en"));
 }
 
+const IN_WORDS = new Intl.NumberFormat("en", {
+  notation: "compact",
+  compactDisplay: "long",
+  maximumSignificantDigits: 3,
+});
+
+/** The same, but `728 million` where that has a word. */
+export function spoken(value) {
+  return Math.abs(value) >= 1e6 && Math.abs(value) < 1e15 ? IN_WORDS.format(value) : grouped(value, 4);
+}
+
 export function counted(count, noun) {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -7,18 +7,23 @@ import { scaleOf } from "./scale.js";
 const AXIS_PX = 24;
 
 /** `finish` is a time to mark with a line, as `{ time, label }`. */
-export function timelineChart({ across: { start, end }, height }, routes, finish) {
+export function timelineChart(
+  { across: { start, end }, height },
+  routes,
+  finish,
+  leadOf = (path) => path.lead,
+) {
   const high = Math.max(...routes.map(({ path }) => path.time), finish?.time ?? 0) || 1;
   const across = scaleOf({ low: 0, high, ladder: state.graph.units.times }, start, end);
   const top = 16;
   const bottom = height - AXIS_PX;
   const row = Math.min(30, (bottom - top) / routes.length);
-  const bar = ({ path, colour, label }, at) => {
+  const bar = ({ path, colour, pattern, label }, at) => {
     const y = (top + bottom - row * routes.length) / 2 + row * (at + 0.5);
-    const [first, last] = [across.at(path.lead), across.at(path.time)];
+    const [first, last] = [across.at(leadOf(path)), across.at(path.time)];
     const thickness = Math.max(1, row * 0.6);
     return svg(
-      `g.bar.route-${colour}`,
+      `g.bar.route-${colour}.pattern-${pattern}`,
       { onpointerenter: () => update({ hovered: path }), onpointerleave: () => update({ hovered: null }) },
       svg("line.wait", { x1: start, x2: first, y1: y, y2: y }),
       svg("rect", {

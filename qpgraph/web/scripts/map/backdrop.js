@@ -43,7 +43,11 @@ export class Backdrop {
     if (this.#order || geometry.from.length <= DRAWN_DIRECTLY) return;
     if (!this.#shows(this.#detail)) {
       this.#order = { ...this.#wanted, layer: this.#detail };
-    } else if (!this.#shows(this.#whole, ["palette"]) || this.#whole.geometry.x !== geometry.x) {
+    } else if (
+      !this.#shows(this.#whole, ["palette"]) ||
+      this.#whole.geometry.x !== geometry.x ||
+      this.#whole.geometry.tints !== geometry.tints
+    ) {
       const all = fitted(boxOf(geometry), 1600, 1600, geometry.typical);
       this.#order = { ...this.#wanted, view: all, layer: this.#whole };
     } else return;

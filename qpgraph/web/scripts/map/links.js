@@ -8,9 +8,11 @@ const LINKS_PER_STROKE = 64;
 export function drawLinks(context, geometry, view, palette) {
   const room = roominess(geometry, view);
   const byGrade = Array.from({ length: GRADES }, () => []);
+  const byTint = geometry.tints?.key.map(() => []) ?? [];
   const closed = [];
   forLinksIn(geometry, view, [-40, -40, view.width + 40, view.height + 40], (link) => {
-    (geometry.closed[link] ? closed : byGrade[geometry.grade[link]]).push(link);
+    const tint = geometry.tints?.links[link];
+    (geometry.closed[link] ? closed : tint ? byTint[tint - 1] : byGrade[geometry.grade[link]]).push(link);
   });
   const stroke = (links, width, colour) => {
     Object.assign(context, { lineWidth: width, strokeStyle: colour, lineJoin: "round" });
@@ -27,6 +29,13 @@ export function drawLinks(context, geometry, view, palette) {
   };
   for (const [grade, links] of byGrade.entries()) {
     stroke(links, geometry.widths[grade] * (0.4 + 0.6 * room), room < 0.25 ? palette.fineLink : palette.link);
+  }
+  for (const [at, tinted] of byTint.entries()) {
+    const { colour, isDashed } = geometry.tints.key[at];
+    context.setLineDash(isDashed ? [6, 4] : []);
+    for (const [grade, links] of Map.groupBy(tinted, (link) => geometry.grade[link])) {
+      stroke(links, (geometry.widths[grade] + 1.5) * (0.5 + 0.5 * room), palette[colour]);
+    }
   }
   context.setLineDash([4, 4]);
   stroke(closed, 1.5, palette.muted);

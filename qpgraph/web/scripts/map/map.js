@@ -1,25 +1,28 @@
 /** The map: keeps its layers in step with the state, and acts on gestures. */
 
-import { byId, fill, html } from "../dom.js";
-import { endsOf, valuesOf } from "../graph.js";
+import { byId, fill } from "../dom.js";
+import { positionsOf } from "../graph.js";
 import { ROUTE_COLOURS } from "../modes/parts.js";
 import { state, update, watch } from "../state.js";
 import { Backdrop, cleared } from "./backdrop.js";
 import { boxOf, clamp, fitted, panned, pointOf, withoutOutliers, zoomed } from "./camera.js";
 import { geometryOf } from "./geometry.js";
 import { listenForGestures } from "./gestures.js";
-import { showLayouts, showLegend } from "./legend.js";
+import { showColours, showLayouts, showLegend } from "./legend.js";
 import { drawOverlay } from "./overlay.js";
 import { pickAt } from "./picking.js";
 import { placeNodes } from "./placing.js";
 import { layoutsFor } from "./positions.js";
+import { sceneOf } from "./scene.js";
+import { TINTS } from "./tints.js";
+import { linkTip, nodeTip } from "./tips.js";
 
 // A larger network is a blur as a whole, so the map turns to the routes.
 const SEEN_WHOLE = 1000;
 
 const map = byId("map");
 const backdrop = new Backdrop(byId("backdrop"));
-let drawn = null; // { graph, layout, places, geometry, box }
+let drawn = null; // { graph, asked, layout, places, geometry, box }
 let view = null;
 let framing = null; // gives the nodes to keep in view, until the user moves the map
 let palette = readPalette();
@@ -29,8 +32,12 @@ let isDrawingDue = false;
 
 export function startMap() {
   watch(["graph", "layout"], followGraph);
+  watch(["colour"], () => drawn && showColours(drawn.graph, state.colour));
   watch(["routes"], followRoutes);
-  watch(["hovered", "picked", "source", "target", "avoid_link", "avoid_node"], redraw);
+  watch(["tints"], showTints);
+  watch(["hovered", "picked", "rows", "view", "source", "more_sources", "target", "via", "failure"], redraw);
+  watch(["avoid_link", "avoid_node", "avoid_tag", "plan", "schedule"], redraw);
+  byId("colour").addEventListener("change", ({ target }) => update({ colour: target.value }));
   watch(["profile", "plan"], () => framing && state.routes.length && frameOn(framing));
   listenForGestures(byId("surface"), { pan, zoom, fit: () => frameOn(allNodes), hover, pick });
   byId("zoom-in").addEventListener("click", () => zoom(1.6));
@@ -76,6 +83,9 @@ async function followGraph() {
   if (!graph) drawn = null;
   map.dataset.state = drawn ? "drawn" : graph ? "placing" : "empty";
   if (!graph) return;
+  // A booking makes a new version, and leaves the links as they are.
+  if (drawn?.graph.links === graph.links && drawn.asked === state.layout)
+    return Object.assign(drawn, { graph });
   const layouts = layoutsFor(graph.nodes);
   const layout = layouts.includes(state.layout) ? state.layout : layouts[0];
   showLayouts(layouts, layout);
@@ -83,16 +93,30 @@ async function followGraph() {
   const places = isPlaced ? drawn.places : await placeNodes(graph, layout, drawn);
   if (state.graph !== graph) return;
   const isNew = drawn?.layout !== layout;
-  drawn = { graph, layout, places, geometry: geometryOf(graph, places), box: boxOf(places) };
+  drawn = {
+    graph,
+    asked: state.layout,
+    layout,
+    places,
+    geometry: geometryOf(graph, places),
+    box: boxOf(places),
+  };
   map.dataset.state = "drawn";
-  showLegend(graph, drawn.geometry);
+  showColours(graph, state.colour);
+  showTints();
   hover(null);
   if (isNew) turnToRoutes();
   if (framing) frameOn(framing);
   redraw();
 }
 
-const positionsOf = (ids, positions) => ids.map((id) => positions.get(id)).filter((at) => at !== undefined);
+function showTints() {
+  if (!drawn || drawn.graph.links !== state.graph?.links) return;
+  drawn.geometry = { ...drawn.geometry, tints: state.tints };
+  showLegend(drawn.graph, drawn.geometry);
+  redraw();
+}
+
 const allNodes = () => drawn.places.x.keys();
 
 const onRoutes = () =>
@@ -132,7 +156,7 @@ function thingAt(point, { forEnd }) {
 }
 
 /** The end that the next click on a node chooses, if one is still open. */
-const openEnd = () => ["source", "target"].find((end) => !state[end]);
+const openEnd = () => state.view !== "schedule" && ["source", "target"].find((end) => !state[end]);
 
 function hover(point) {
   const before = underPointer;
@@ -143,8 +167,7 @@ function hover(point) {
   if (before?.node !== underPointer?.node || before?.link !== underPointer?.link) redraw();
   if (!underPointer) return;
   const [node, link] = [drawn.graph.nodes[underPointer.node], drawn.graph.links[underPointer.link]];
-  if (node) fill(tip, html("strong", node.name || node.id));
-  else fill(tip, html("strong", endsOf(drawn.graph, link)), valuesOf(drawn.graph, link));
+  fill(tip, node ? nodeTip(drawn.graph, node) : linkTip(drawn.graph, link));
   const left = Math.min(point[0] + 14, view.width - tip.offsetWidth - 8);
   tip.style.translate = `${left}px ${Math.max(8, point[1] - tip.offsetHeight - 10)}px`;
 }
@@ -171,7 +194,7 @@ function redraw() {
 
 function scene() {
   const { graph, geometry } = drawn;
-  const { hovered, picked } = state;
+  const { picked } = state;
   const boxOfControl = ({ offsetLeft: left, offsetTop: top, offsetWidth: width, offsetHeight: height }) => ({
     left,
     top,
@@ -183,17 +206,10 @@ function scene() {
     geometry,
     view,
     palette,
-    routes,
-    hovered,
-    ends: positionsOf([state.source, state.target], graph.nodeAt),
-    target: graph.nodeAt.get(state.target),
-    lit: [underPointer, picked && { [picked.kind]: graph[`${picked.kind}At`].get(picked.id) }].filter(
+    ...sceneOf(graph),
+    lit: [underPointer, picked && { [picked.kind]: graph[`${picked.kind}At`]?.get(picked.id) }].filter(
       Boolean,
     ),
-    avoided: {
-      links: positionsOf(state.avoid_link, graph.linkAt),
-      nodes: positionsOf(state.avoid_node, graph.nodeAt),
-    },
     covered: [...map.querySelectorAll(".map-control")].map(boxOfControl),
   };
 }
@@ -203,7 +219,9 @@ function readPalette() {
   const style = getComputedStyle(map);
   const colour = (name) => style.getPropertyValue(`--${name}`);
   return {
-    ...Object.fromEntries(["ground", "ink", "muted", "link", "danger"].map((name) => [name, colour(name)])),
+    ...Object.fromEntries(
+      ["ground", "ink", "muted", "link", "danger", ...TINTS].map((name) => [name, colour(name)]),
+    ),
     fineLink: colour("fine-link"),
     routes: Object.fromEntries(ROUTE_COLOURS.map((name) => [name, colour(`route-${name}`)])),
     font: style.fontFamily,

@@ -3,8 +3,10 @@
 import { pointOf } from "./camera.js";
 import { chevron, courseOf, middleOf, roominess, trace } from "./geometry.js";
 import { drawLabels } from "./labels.js";
+import { drawLetters } from "./letters.js";
 
 const MOST_DOTS = 1200;
+const MOST_CROSSES = 300;
 const ROUTE_PX = 5.5;
 const MOST_WITH_ARROWS = 2;
 const ARROW_SPACING = 70;
@@ -28,15 +30,24 @@ export function drawOverlay(context, scene) {
   const hovered = routes.find((route) => route.path === scene.hovered);
   context.globalAlpha = hovered?.strong ? 0.3 : 1;
   drawStrongRoutes(context, strong, palette);
+  drawTints(context, strong, scene);
   context.globalAlpha = 1;
-  if (hovered) drawStrongRoutes(context, [{ ...hovered, width: ROUTE_PX }], palette);
+  if (hovered) {
+    drawStrongRoutes(context, [{ ...hovered, width: ROUTE_PX }], palette);
+    drawTints(context, [hovered], scene);
+  }
 
   const radius = 1.5 + 2 * roominess(geometry, view);
   const colours = new Map(strong.flatMap((route) => route.nodes.map((node) => [node, route.colour])));
   for (const node of dots) {
     const [point, colour] = [pointOf(geometry, view, node), colours.get(node)];
-    disc(context, point, radius + (colour ? 2.5 : 0.5), colour ?? palette.muted);
-    disc(context, point, radius - (colour ? 0 : 1), palette.ground);
+    const tint = palette[geometry.tints?.key[geometry.tints.nodes[node] - 1]?.colour];
+    disc(context, point, radius + (colour || tint ? 2.5 : 0.5), colour ?? tint ?? palette.muted);
+    disc(context, point, radius - (colour ? 0 : 1), tint ?? palette.ground);
+  }
+  for (const node of scene.waypoints) {
+    disc(context, pointOf(geometry, view, node), 8, palette.ground);
+    disc(context, pointOf(geometry, view, node), 6, palette.ink);
   }
   for (const node of scene.ends) {
     const point = pointOf(geometry, view, node);
@@ -48,7 +59,10 @@ export function drawOverlay(context, scene) {
   drawAvoided(context, scene);
   const tagged = hovered ?? (strong.length === 1 ? strong[0] : null);
   if (tagged?.neck) markBottleneck(context, tagged.neck, palette);
-  drawLabels(context, scene, { dots, routes, tagged });
+  for (const point of pointsOf(scene.bottlenecks, scene)) markBottleneck(context, point, palette);
+  const lettered = strong.filter((route) => route.label);
+  const letters = lettered.length > MOST_WITH_ARROWS ? drawLetters(context, lettered, palette) : [];
+  drawLabels(context, { ...scene, covered: [...scene.covered, ...letters] }, { dots, routes, tagged });
 }
 
 /**
@@ -82,19 +96,36 @@ export function dotsIn({ x, y }, view) {
 /** Where routes share a link, the earlier ones are wider, so that each shows as a stripe. */
 function drawStrongRoutes(context, routes, palette) {
   const widest = new Map();
-  const strokes = routes.toReversed().map(({ courses, links, colour, width = ROUTE_PX }) => {
+  const strokes = routes.toReversed().map(({ courses, links, colour, pattern, width = ROUTE_PX }) => {
     const byWidth = Map.groupBy(courses, (_, step) => {
       const over = widest.get(links[step]);
       widest.set(links[step], over ? Math.min(over + Math.max(2, 0.7 * width), 3 * ROUTE_PX) : width);
       return widest.get(links[step]);
     });
-    return [...byWidth].map(([wide, stretch]) => ({ stretch, wide, colour }));
+    return [...byWidth].map(([wide, stretch]) => ({ stretch, wide, colour, pattern }));
   });
   const layers = strokes.reverse().flat();
   for (const { stretch, wide } of layers) stroke(context, stretch, wide + 4, palette.ground);
-  for (const { stretch, wide, colour } of layers) stroke(context, stretch, wide, colour);
+  for (const { stretch, wide, colour, pattern } of layers) {
+    stroke(context, stretch, pattern ? Math.max(wide, 4) : wide, colour);
+    context.setLineDash(pattern === 2 ? [3, 7] : []);
+    if (pattern) stroke(context, stretch, 1.5, palette.ground);
+    context.setLineDash([]);
+  }
   if (routes.length > MOST_WITH_ARROWS) return;
   for (const route of routes) stroke(context, arrowsAlong(route.courses), 1.5, palette.ground);
+}
+
+/** A route would hide the colour of its links, so it runs on both sides of it. */
+function drawTints(context, routes, { geometry: { tints }, palette }) {
+  for (const { courses, links, colour } of tints ? routes : []) {
+    const byTint = Map.groupBy(courses, (_, step) => tints.key[tints.links[links[step]] - 1]);
+    byTint.delete(undefined);
+    const all = [...byTint.values()].flat();
+    stroke(context, all, 10.5, colour);
+    stroke(context, all, 6, palette.ground);
+    for (const [tint, stretch] of byTint) stroke(context, stretch, 4, palette[tint.colour]);
+  }
 }
 
 function arrowsAlong(courses) {
@@ -121,10 +152,18 @@ function markBottleneck(context, [x, y], palette) {
   context.fill();
 }
 
-function drawAvoided(context, { avoided, geometry, view, palette }) {
-  const middles = avoided.links.map((link) => middleOf(courseOf(geometry, view, link)));
-  const points = avoided.nodes.map((node) => pointOf(geometry, view, node));
-  for (const [x, y] of [...points, ...middles.map((middle) => [middle.x, middle.y])]) {
+/** The points of some nodes, and the middles of some links. */
+function pointsOf({ nodes, links }, { geometry, view }) {
+  const middles = links.map((link) => middleOf(courseOf(geometry, view, link)));
+  return [...nodes.map((node) => pointOf(geometry, view, node)), ...middles.map(({ x, y }) => [x, y])];
+}
+
+function drawAvoided(context, scene) {
+  const { avoided, view, palette } = scene;
+  const inView = pointsOf(avoided, scene).filter(
+    ([x, y]) => x > 0 && y > 0 && x < view.width && y < view.height,
+  );
+  for (const [x, y] of inView.slice(0, MOST_CROSSES)) {
     disc(context, [x, y], 8, palette.danger);
     const cross = [-3, 3].map((reach) => [
       [x - 3, y - reach],

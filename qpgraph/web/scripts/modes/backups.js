@@ -19,10 +19,11 @@ export const backups = {
   plan: request,
   routes: ({ paths }) => paths.map((path, at) => routeOf(path, at)),
 
-  report({ paths: [main, backup] }) {
+  report({ paths: [main, backup], optimal }) {
     const { units } = state.graph;
-    const lack =
-      state.disjoint === "none" ? "There is only one route" : `Every two routes share a ${state.disjoint}`;
+    const shared = state.disjoint === "risk" ? "link or a risk" : state.disjoint;
+    const none = state.disjoint === "none" ? "There is only one route" : `Every two routes share a ${shared}`;
+    const lack = optimal ? none : "No second route was found";
     const delay = backup?.time - main.time;
     const remark = delay ? `${units.time(delay)} later than route A` : "As quick as route A";
     return [

@@ -1,10 +1,10 @@
 /** A transfer split over several paths: the quickest, or the cheapest that meets a deadline. */
 
 import { timelineChart } from "../charts/timeline.js";
-import { facts } from "../dom.js";
+import { facts, html } from "../dom.js";
 import { sizedQuery } from "../question.js";
 import { state } from "../state.js";
-import { counted, grouped, plain } from "../units.js";
+import { counted, grouped, plain, spoken } from "../units.js";
 import { headline, routeList, routeOf, viaOf } from "./parts.js";
 
 const request = () => [
@@ -30,7 +30,7 @@ export const split = {
       headline(`Split over ${counted(plan.parts.length, "path")}`, units.time(plan.time), verdictOn(plan)),
       facts(
         ["One path", units.time(plan.single_time)],
-        ["Cost", grouped(plan.cost, 4)],
+        ["Cost", [spoken(plan.cost), priceOf(plan)]],
         plan.optimal ? [proof, "proved"] : ["No sooner than", units.time(plan.lower_bound)],
       ),
       routeList("Parts", state.routes, ({ path }) => ({
@@ -47,6 +47,14 @@ export const split = {
     return timelineChart(frame, state.routes, plan.gain < 4 ? { time: plan.single_time, label } : null);
   },
 };
+
+/** A link's cost is a price for each unit of data, so the total says little without the mean price. */
+function priceOf({ cost, parts }) {
+  const size = parts.reduce((sum, part) => sum + part.amount, 0);
+  return (
+    size > 0 && html("small", `${grouped(cost / size)} per ${state.graph.units.bare?.data ?? "unit sent"}`)
+  );
+}
 
 function verdictOn({ meets_deadline, gain, optimal }) {
   if (meets_deadline) return `The cheapest plan ${optimal ? "" : "found "}that meets the deadline`;

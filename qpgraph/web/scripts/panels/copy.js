@@ -1,29 +1,30 @@
 /** Copies the present question as curl or Cypher, and shows what was copied. */
 
 import { byId } from "../dom.js";
-import { MODES } from "../modes/index.js";
+import { presentMode } from "../modes/index.js";
+import { isConstrained } from "../question.js";
 import { addressOf, cypherStatement, token } from "../service.js";
 import { curlCommand, cypherWith } from "../snippets.js";
-import { state, watch } from "../state.js";
+import { BLANK_QUESTION, state, watch } from "../state.js";
 import { toast } from "./toast.js";
 
 export function startCopying() {
   byId("copy-curl").addEventListener("click", copyCurl);
   byId("copy-cypher").addEventListener("click", copyCypher);
-  watch(["graph", "routes", "source", "target"], () => {
-    const mode = MODES[state.mode];
+  watch(["graph", "routes", ...Object.keys(BLANK_QUESTION)], () => {
+    const mode = presentMode();
     const isAsked = Boolean(state.graph && state.source && state.target && mode.request()[1]);
-    const isStorable = mode.cypher && !state.avoid_link.length && !state.avoid_node.length;
+    const isStorable = mode.cypher && !isConstrained() && !state.more_sources.length;
     byId("copy-curl").disabled = !isAsked;
     byId("copy-cypher").disabled = !isAsked || !isStorable;
     byId("copy-cypher").title = isStorable
       ? ""
-      : "Neo4j holds quickest and least-cost paths, with nothing avoided";
+      : "Neo4j holds quickest and least-cost paths, from one source and with no constraints";
   });
 }
 
 function copyCurl() {
-  const [route, parameters] = MODES[state.mode].request();
+  const [route, parameters] = presentMode().request();
   const needsToken = Boolean(token.get());
   const command = curlCommand(addressOf(state.network, route), parameters, { needsToken });
   offer(
@@ -35,7 +36,7 @@ function copyCurl() {
 
 async function copyCypher() {
   const { network, source, target } = state;
-  const [name, parameters] = MODES[state.mode].cypher();
+  const [name, parameters] = presentMode().cypher();
   const advice = "Run it in Neo4j Browser, or with qpgraph cypher. It reads the paths stored in Neo4j.";
   try {
     offer(

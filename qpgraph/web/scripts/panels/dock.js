@@ -3,7 +3,7 @@
 import { scaleOf } from "../charts/scale.js";
 import { sliderTrack } from "../charts/track.js";
 import { byId, fill } from "../dom.js";
-import { MODES } from "../modes/index.js";
+import { presentMode } from "../modes/index.js";
 import { spansOf } from "../modes/parts.js";
 import { readOffset, readSize, sizeRange } from "../question.js";
 import { state, update, watch } from "../state.js";
@@ -61,7 +61,7 @@ export function startDock() {
 
 function draw() {
   slider.disabled = field.disabled = !state.graph;
-  if (!state.graph) return;
+  if (!state.graph || state.view !== "routes") return;
   const { key, label, read, intervals, write } = quantity();
   const { value, fault } = state[key] ? read() : { value: 0 };
   byId("amount-label").textContent = label;
@@ -70,7 +70,7 @@ function draw() {
   field.placeholder = key === "offset" ? "0" : "";
   field.setAttribute("aria-invalid", Boolean(fault));
 
-  const mode = MODES[state.mode];
+  const mode = presentMode();
   byId("caption").textContent = fault ?? mode.caption;
   byId("caption").classList.toggle("fault", Boolean(fault));
   const { width, height, left } = chart.getBoundingClientRect();

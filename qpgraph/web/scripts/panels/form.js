@@ -1,10 +1,10 @@
-/** The controls of the question: its two ends, its mode and options, and what it avoids. */
+/** The controls of the question: the view, its two ends, its mode and options. */
 
-import { button, byId, fill, html, icon } from "../dom.js";
-import { endsOf, linkOf, nameOf } from "../graph.js";
+import { byId } from "../dom.js";
+import { linkOf, nameOf } from "../graph.js";
 import { turnTo, turnToRoutes } from "../map/map.js";
-import { state, toggleAvoided, update, watch } from "../state.js";
-import { matchingLinks, matchingNodes, searchField } from "./search.js";
+import { state, update, watch } from "../state.js";
+import { matchingBookings, matchingLinks, matchingNodes, searchField } from "./search.js";
 
 export function startForm() {
   for (const end of ["source", "target"]) startEnd(end);
@@ -12,7 +12,13 @@ export function startForm() {
   byId("clear").addEventListener("click", () => update({ source: "", target: "" }));
   searchField(byId("find"), {
     find: (text) =>
-      state.graph ? [...matchingNodes(state.graph, text), ...matchingLinks(state.graph, text)] : [],
+      state.graph
+        ? [
+            ...matchingNodes(state.graph, text),
+            ...matchingLinks(state.graph, text),
+            ...matchingBookings(state.rows, text),
+          ]
+        : [],
     choose: (match) => match && showOnMap(match),
     resting: () => "",
   });
@@ -26,13 +32,19 @@ export function startForm() {
       options.dataset.mode = state.mode;
     });
   }
-  watch(["graph", "avoid_link", "avoid_node"], showAvoided);
+
+  byId("views").addEventListener("change", ({ target }) => update({ view: target.value }));
+  watch(["view"], () => {
+    document.body.dataset.view = state.view;
+    byId("views").querySelector(`[value=${state.view}]`).checked = true;
+  });
 }
 
-/** Opens the card of a node or link, and brings it into view. */
+/** Opens the card of a node, link or booking, and brings it into view. */
 export function showOnMap({ kind, id }) {
   const link = kind === "link" && linkOf(state.graph, id);
-  turnTo(link ? [link.source, link.target] : [id]);
+  const booking = kind === "booking" && state.rows.find((row) => row.id === id);
+  turnTo(link ? [link.source, link.target] : booking ? booking.nodes : [id]);
   update({ picked: { kind, id } });
 }
 
@@ -51,25 +63,4 @@ function startEnd(end) {
     input.disabled = !state.graph;
     if (input.getAttribute("aria-expanded") !== "true" && input.value !== resting()) input.value = resting();
   });
-}
-
-function showAvoided() {
-  const { graph, avoid_link, avoid_node } = state;
-  const chip = (kind, id, text) => {
-    const attributes = {
-      type: "button",
-      "aria-label": `Stop avoiding ${text}`,
-      onclick: () => toggleAvoided(kind, id),
-    };
-    return html("button.chip", attributes, html("span", text), icon("close"));
-  };
-  const chips = graph && [
-    ...avoid_node.map((id) => chip("node", id, nameOf(graph, id))),
-    ...avoid_link.map((id) => chip("link", id, linkOf(graph, id) ? endsOf(graph, linkOf(graph, id)) : id)),
-  ];
-  const reset = button("Avoid nothing", () => update({ avoid_link: [], avoid_node: [] }), { class: "quiet" });
-  fill(
-    byId("avoided"),
-    chips?.length > 0 && [html("span", "What if, without"), chips, chips.length > 1 && reset],
-  );
 }

@@ -2,24 +2,30 @@
 
 import { byId, fill, html, problemNote } from "../dom.js";
 import { linkOf, nameOf, valuesOf } from "../graph.js";
-import { MODES } from "../modes/index.js";
+import { presentMode } from "../modes/index.js";
+import { isConstrained, readSize } from "../question.js";
 import { state, watch } from "../state.js";
 import { showOnMap } from "./form.js";
 
 const FEW_STEPS = 30;
+const NOT_PROVED = "Not proved: the search stopped at its limit, so there may be a better answer.";
 const unfolded = new Map(); // the user's choice, by a route's letter
 let listed = [];
 
 export function startReport() {
   watch(["graph", "routes", "source", "target"], () => {
-    fill(byId("report"), state.graph && report());
+    const isUnproved = state[presentMode().reply]?.answer?.optimal === false;
+    fill(
+      byId("report"),
+      state.graph && state.view !== "schedule" && [isUnproved && html("p.caveat", NOT_PROVED), report()],
+    );
     showSteps();
   });
   watch(["busy"], () => byId("report").setAttribute("aria-busy", state.busy));
 }
 
 function report() {
-  const mode = MODES[state.mode];
+  const mode = presentMode();
   const reply = state[mode.reply];
   const hint = (title, text) => html("div.hint", html("h2", title), html("p", text));
   if (!state.source) return hint("Where from?", "Click a node on the map, or search for it above.");
@@ -28,13 +34,16 @@ function report() {
   if (state.routes.length) return mode.report(reply.answer);
   if (reply?.answer.reachable === false) {
     const [from, to] = [state.source, state.target].map((id) => nameOf(state.graph, id));
-    const isWhatIf = state.avoid_link.length + state.avoid_node.length > 0;
-    const remedy = isWhatIf
-      ? "Avoid less, or choose another pair."
+    const remedy = isConstrained()
+      ? "Loosen the constraints, or choose another pair."
       : "Swap the ends, reopen a link, or choose another pair.";
-    return hint("No route", `Nothing leads from ${from} to ${to}. ${remedy}`);
+    if (reply.answer.optimal === false) return hint("No route found", remedy);
+    const rate = state.view === "calendar" && state.min_rate ? ` at ${state.min_rate} or more` : "";
+    return hint("No route", `Nothing leads from ${from} to ${to}${rate}. ${remedy}`);
   }
-  if (byId("amount").ariaInvalid === "true")
+  if (state.view === "calendar" && state.size && readSize().fault)
+    return hint("No answer yet", readSize().fault);
+  if (state.view === "routes" && byId("amount").ariaInvalid === "true")
     return hint("No answer yet", "Mend the value beside the slider.");
   return reply
     ? hint("Nothing to send", "Choose two different nodes, and a size above 0.")
@@ -50,7 +59,9 @@ function showSteps() {
   listed = subject;
   fill(
     byId("steps"),
-    routes.map((route) => stepsOf(route, routes.length === 1 && route.path.links.length <= FEW_STEPS)),
+    routes.map((route) =>
+      stepsOf(route, state.view === "routes" && routes.length === 1 && route.path.links.length <= FEW_STEPS),
+    ),
   );
 }
 
@@ -59,7 +70,7 @@ function stepsOf(route, isOpenAtFirst) {
   const summary = html(
     "summary",
     { onclick, "data-key": `steps ${route.label}` },
-    `Links of route ${route.label}`,
+    state.view === "routes" ? `Links of route ${route.label}` : "Links of the proposed route",
   );
   const list = html("ol.steps");
   const complete = () =>

@@ -1,7 +1,8 @@
 /** A text field that suggests matches as one types: a combobox with a list. */
 
+import { titleOf } from "../calendar/rows.js";
 import { byId, fill, html } from "../dom.js";
-import { endsOf } from "../graph.js";
+import { endsOf, tagsOf } from "../graph.js";
 
 const MOST_MATCHES = 30;
 
@@ -41,6 +42,20 @@ export function matchingLinks(graph, text) {
     id: link.id,
     title: link.id,
     note: endsOf(graph, link),
+  }));
+}
+
+export function matchingTags(graph, text) {
+  const tags = [...tagsOf(graph).keys()].map((id) => ({ kind: "tag", id, title: id, note: "tag" }));
+  return matching(tags, text);
+}
+
+export function matchingBookings(rows, text) {
+  return matching(rows, text).map((row) => ({
+    kind: "booking",
+    id: row.id,
+    title: row.id,
+    note: `${row.kind}, ${titleOf(row)}`,
   }));
 }
 

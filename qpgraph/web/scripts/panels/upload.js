@@ -5,6 +5,7 @@ import { refresh } from "../following.js";
 import { listNetworks, upload } from "../service.js";
 import { openNetwork, state } from "../state.js";
 import { counted } from "../units.js";
+import { takeTransfers } from "./schedule.js";
 import { tokenRemedy } from "./token.js";
 
 const [dialog, form, outcome, chooser] = ["upload-dialog", "upload-form", "upload-outcome", "files"].map(
@@ -45,7 +46,8 @@ export function startUpload() {
     if (!hasFiles(event)) return;
     event.preventDefault();
     document.body.classList.remove("dropping");
-    take([...event.dataTransfer.files]);
+    if (state.graph && state.view === "schedule") takeTransfers([...event.dataTransfer.files]);
+    else take([...event.dataTransfer.files]);
   });
 }
 
