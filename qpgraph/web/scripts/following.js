@@ -40,7 +40,7 @@ async function look(show) {
   if (JSON.stringify(names) !== JSON.stringify(state.names)) show({ names });
   if (!names.includes(network)) {
     const first = names.includes("example") ? "example" : (names[0] ?? "");
-    return show({ network: network || first, graph: null, stored: null, trouble: null });
+    return show({ network: network || first, graph: null, stored: null, followed: "", trouble: null });
   }
   const summary = summaries[names.indexOf(network)];
   const completed = (graph) => (state.view === "routes" ? graph : withBookings(graph));
@@ -53,7 +53,10 @@ async function look(show) {
     );
     if (graph !== before) show({ graph, ...(await withoutRemoved(before, graph)) });
   }
-  show({ trouble: null, faults: summary.problems.join(" ") });
+  const followed = summary.following
+    ? `:${summary.following.label} and :${summary.following.relationship}`
+    : "";
+  show({ trouble: null, followed, faults: summary.problems.join(" ") });
   // Queries go on while the database is down, so not knowing about stored paths is no trouble.
   show({ stored: await get(network, "stored").catch(() => null) });
 }

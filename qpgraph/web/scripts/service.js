@@ -53,6 +53,10 @@ export function postFile(network, route, file, options) {
   return postOnce(`${addressOf(network, route)}?${queryOf(options)}`, file);
 }
 
+export function remove(network, route) {
+  return call(addressOf(network, route), { method: "DELETE" });
+}
+
 let unanswered = {};
 
 /** A write that got no answer may have been made, so the next, if it is the same, has its idempotency key. */

@@ -35,6 +35,7 @@ export const state = {
   names: null, // the service's networks, once known
   graph: null, // the chosen network, once loaded
   stored: null, // how current its stored paths are
+  followed: "", // the graph of the user's own that it follows, in words
   faults: "", // what keeps edits made in Neo4j from being taken in
   trouble: null, // the Problem that keeps the page from following the service
   profile: null, // a reply: the pair's routes for every size
