@@ -125,7 +125,7 @@ function reportOf({ answer, rows }) {
 function figuresOf({ objective, booked, start, value, lower_bound, gap, optimal }, count) {
   const { clock, units } = state.graph;
   const [ending, taking] =
-    objective === "makespan" ? ["The last ends at", "All take"] : ["Their mean end is", "On average"];
+    objective === "makespan" ? ["The last ends at", "In all"] : ["Their mean end is", "On average"];
   const verdict = optimal
     ? "Proved: no plan does better"
     : `No plan does better than ${clock.write(lower_bound, value - start)}`;

@@ -139,6 +139,7 @@ function drawMarks() {
   fill(
     marks,
     clock.hasDates && lineAt("present", now),
+    state.view === "schedule" && lineAt("bound", state.schedule?.answer.lower_bound),
     [hovered, pickedRow()].map(outline),
     lineAt("cursor", moment),
   );
