@@ -22,7 +22,8 @@ const SEEN_WHOLE = 1000;
 
 const map = byId("map");
 const backdrop = new Backdrop(byId("backdrop"));
-let drawn = null; // { graph, asked, layout, places, geometry, box }
+let drawn = null; // { graph, layout, places, geometry, box }
+let wanted = null; // the links and layout that are drawn, or being placed
 let view = null;
 let framing = null; // gives the nodes to keep in view, until the user moves the map
 let palette = readPalette();
@@ -80,27 +81,21 @@ function followRoutes() {
 
 async function followGraph() {
   const { graph } = state;
-  if (!graph) drawn = null;
+  if (!graph) [drawn, wanted] = [null, null];
   map.dataset.state = drawn ? "drawn" : graph ? "placing" : "empty";
   if (!graph) return;
-  // A booking makes a new version, and leaves the links as they are.
-  if (drawn?.graph.links === graph.links && drawn.asked === state.layout)
-    return Object.assign(drawn, { graph });
+  // A booking makes a new version, and must not start the placing of the same links again.
+  if (wanted?.links === graph.links && wanted.layout === state.layout) return;
+  wanted = { links: graph.links, layout: state.layout };
+  const turn = wanted;
   const layouts = layoutsFor(graph.nodes);
   const layout = layouts.includes(state.layout) ? state.layout : layouts[0];
   showLayouts(layouts, layout);
   const isPlaced = drawn?.graph.nodes === graph.nodes && drawn.layout === layout;
   const places = isPlaced ? drawn.places : await placeNodes(graph, layout, drawn);
-  if (state.graph !== graph) return;
+  if (turn !== wanted) return;
   const isNew = drawn?.layout !== layout;
-  drawn = {
-    graph,
-    asked: state.layout,
-    layout,
-    places,
-    geometry: geometryOf(graph, places),
-    box: boxOf(places),
-  };
+  drawn = { graph, layout, places, geometry: geometryOf(graph, places), box: boxOf(places) };
   map.dataset.state = "drawn";
   showColours(graph, state.colour);
   showTints();

@@ -34,19 +34,23 @@ const [dialog, form, outcome] = ["follow-dialog", "follow-form", "follow-outcome
 const warnings = byId("follow-warnings");
 
 export function startImport() {
-  const field = ([name, placeholder]) => html("label", name, textField(name, "", placeholder));
-  fill(byId("follow-properties"), Object.entries(PROPERTIES).map(field));
-  fill(byId("follow-options"), Object.entries(OPTIONS).map(field));
-  byId("follow").addEventListener("click", () => {
-    fill(outcome);
-    fill(warnings);
-    dialog.showModal();
-  });
+  byId("follow").addEventListener("click", open);
   form.addEventListener("input", showAction);
   form.addEventListener("submit", writing(outcome, follow));
   byId("unfollow").addEventListener("click", writing(outcome, unfollow));
   watch(["names"], showAction);
   watch(["followed", "faults"], showFollowed);
+}
+
+function open() {
+  const field = ([name, placeholder]) => html("label", name, textField(name, "", placeholder));
+  form.reset();
+  fill(byId("follow-properties"), Object.entries(PROPERTIES).map(field));
+  fill(byId("follow-options"), Object.entries(OPTIONS).map(field));
+  fill(outcome);
+  fill(warnings);
+  showAction();
+  dialog.showModal();
 }
 
 function showAction() {
@@ -81,7 +85,6 @@ async function follow() {
     report.warnings.map((warning) => html("p.caveat", withCode(warning))),
   );
   if (!report.warnings.length) dialog.close();
-  form.reset();
   openNetwork(network);
   return `Following ${counted(links, "link")} as ${network}`;
 }
