@@ -24,7 +24,6 @@ from qpgraph.network.errors import InputError
 from qpgraph.network.fields import LINK_FIELDS, LINK_KEYS, NODE_FIELDS, Field, LinkRow, NodeRow
 from qpgraph.network.intake.cell_text import to_cell
 from qpgraph.network.intake.table import interleaved
-from qpgraph.network.state.versions import data_of
 from qpgraph.network.units import Units, find_unit
 from qpgraph.network.values import TAG_SEPARATOR, shown
 
@@ -56,6 +55,8 @@ def write(network: "Network", path: str | os.PathLike[str], *, format: str | Non
     >>> qpgraph.read("copy.json").link_count
     52
     """
+    from qpgraph.network.state.versions import data_of  # Converting or uploading a file needs no engine.
+
     save(to_bytes(data_of(network), format or format_for(path)), path)
 
 

@@ -27,7 +27,7 @@ _REMOVED = ""
 _NO_ROWS = np.empty(0, np.int32)
 
 # Where in a row the node ids are, and the numbers that may be missing. Every change of a link looks them up.
-_PLACES = {
+_PLACES: dict[type, tuple[list[int], list[int]]] = {
     kind: (
         [at for at, field in enumerate(kind.fields.values()) if field.kind is END],
         [at for at, field in enumerate(kind.fields.values()) if field.kind.null is not None],
