@@ -28,6 +28,7 @@ class _Shared:
         for name in versions.keys() - {"example"}:
             http.delete(f"/v1/networks/{quote(name, safe='')}").raise_for_status()
         if versions.get("example") != self.example_version:
+            http.delete("/v1/networks/example")  # A replacement would keep its bookings.
             self.example_version = http.put("/v1/networks/example", data=BACKBONE.read_bytes()).json()[
                 "version"
             ]

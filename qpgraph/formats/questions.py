@@ -20,7 +20,7 @@ from qpgraph.network.intake.table import Table
 from qpgraph.network.units import require_unit
 
 _ENDS = ("source", "target")
-_ONLY_ENDS = ReadOptions(
+ONLY_ENDS = ReadOptions(
     columns=dict.fromkeys(field for field in LINK_COLUMNS if field not in _ENDS), dialect="none"
 )
 _ADVICE_ON_OPTIONS = re.compile(r"(?<=\.) [^.]*`.*")
@@ -45,22 +45,24 @@ def read_questions(content: bytes, default_size: str | None) -> Questions:
             raise InputError("The file is a workbook.")
         if not content.strip():
             raise InputError("The file is empty.")
-        table = read_table(to_utf8(content, None, notes), "links", _ONLY_ENDS, notes)
+        table = read_table(to_utf8(content, None, notes), "links", ONLY_ENDS, notes)
         rows = _rows(table, default_size, notes)
     except InputError as error:
         raise InputError(
-            f"{_plain(error.message)} {_ADVICE}", field="questions", problems=[*map(_plain, error.problems)]
+            f"{without_options(error.message)} {_ADVICE}",
+            field="questions",
+            problems=[*map(without_options, error.problems)],
         ) from None
-    return Questions(rows, table.place, [*map(_plain, notes)])
+    return Questions(rows, table.place, [*map(without_options, notes)])
 
 
-def _plain(message: str) -> str:
+def without_options(message: str) -> str:
     """The options that a message offers are for a network's file, and do not reach this one."""
     return _ADVICE_ON_OPTIONS.sub("", message.replace("; see the `", ". See the `"))
 
 
 def _rows(table: Table, default_size: str | None, notes: list[str]) -> list[dict[str, str]]:
-    found, problems = match_links(table.headers, {}, _ONLY_ENDS.columns), Problems(table.place)
+    found, problems = match_links(table.headers, {}, ONLY_ENDS.columns), Problems(table.place)
     columns: dict[str, list[str]] = {}
     for end in _ENDS:
         ids = read_labels(table.columns[found[end].position], end, table.padded, problems)

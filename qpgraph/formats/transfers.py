@@ -11,8 +11,7 @@ import orjson
 
 from qpgraph.formats.archives import unpack
 from qpgraph.formats.listings.lines import check_count, listing, whole_number
-from qpgraph.formats.questions import _ONLY_ENDS as ONLY_ENDS
-from qpgraph.formats.questions import _plain as without_options
+from qpgraph.formats.questions import ONLY_ENDS, without_options
 from qpgraph.formats.reader import content_of
 from qpgraph.formats.tables.dates import read_dates, without_zone, zone_of
 from qpgraph.formats.tables.delimited import read_table

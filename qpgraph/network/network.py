@@ -23,7 +23,6 @@ from qpgraph.network.queries.trees import TreeQuestions
 from qpgraph.network.results import Applied, Structure
 from qpgraph.network.schedules.methods import ScheduleMethods
 from qpgraph.network.state.changes import Change, propose_changes
-from qpgraph.network.state.changes import applied as applied
 from qpgraph.network.state.versions import View, data_of, first_view
 from qpgraph.network.units import Units
 from qpgraph.network.values import shown

@@ -23,6 +23,8 @@ def test_the_kernels_stay_within_their_arrays():
         "tests/calendar/test_exactness.py::test_each_slot_ends_as_soon_as_any_path_start_and_rate_can[0-0-auto-True]",
         "tests/calendar/test_exactness.py::test_timelines_agree_with_sums_and_each_version_stays_as_it_was",
         "tests/network/test_constraints.py::test_least_costs_agree_with_enumeration[0-priced_network]",
+        "tests/schedules/test_exactness.py::test_the_shortest_limit_is_no_worse_than_booking_one_by_one",
+        "tests/schedules/test_exactness.py::test_many_small_transfers_come_close_to_the_bound",
     ]
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "-qx", "-p", "no:cacheprovider", *tests],

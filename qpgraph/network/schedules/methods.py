@@ -1,7 +1,6 @@
 """`Network.schedule`."""
 
 import os
-from importlib import import_module
 
 from qpgraph.network.schedules.arguments import Transfers
 from qpgraph.network.schedules.plans import Listener, plan_schedule
@@ -54,8 +53,9 @@ class ScheduleMethods(Versioned):
         """
         book, view = to_flag(book, "book"), self._view
         if isinstance(transfers, str | os.PathLike):
-            # Files are read by a layer above this one, which is looked up only when a caller names one.
-            transfers = import_module("qpgraph.formats.transfers").read_transfers(transfers)
+            from qpgraph.formats.transfers import read_transfers  # The one import from a layer above.
+
+            transfers = read_transfers(transfers)
         plan = plan_schedule(view, transfers, objective, time_limit, progress)
         if not book:
             return plan
