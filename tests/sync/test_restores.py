@@ -41,5 +41,5 @@ def test_a_server_follows_an_older_copy_and_then_an_empty_database(killable_neo4
         eventually(lambda: catalog.names() == [])
         indexes = "SHOW INDEXES YIELD name WHERE name STARTS WITH 'qp_'"
         eventually(lambda: len(run_cypher(database, indexes)) == len(statement_names("schema")))
-        assert len(run_cypher(database, "SHOW CONSTRAINTS YIELD name WHERE name STARTS WITH 'qp_'")) == 4
+        assert len(run_cypher(database, "SHOW CONSTRAINTS YIELD name WHERE name STARTS WITH 'qp_'")) == 5
         assert catalog.put("net", data_of()).version == 1
