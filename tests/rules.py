@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from qpgraph.engine.queries import by_time, constrained, slots
+from qpgraph.engine.queries import by_time, constrained, crowding, slots
 from tests.oracles import Plain, exact, random_batch
 
 TAGS = ["red", "blue", "risk:duct", "risk:bridge", "risk:coast"]
@@ -52,9 +52,10 @@ def change_at_random(rng, net):
 def treat_every_search_as_hard(monkeypatch):
     """Small networks then take the ways that only crowded cities would."""
     monkeypatch.setattr(by_time, "_TRIAL_LABELS", 1)
-    for module in (constrained, slots):
+    for module in (crowding, slots):
         monkeypatch.setattr(module, "FIRST_TRIAL", 1)
-    monkeypatch.setattr(constrained, "_FIRST_ROUND", 2)
+    monkeypatch.setattr(crowding, "_FIRST_ROUND", 2)
+    monkeypatch.setattr(constrained, "_FEWEST_LABELS", 2)
 
 
 class Ruled(Plain):

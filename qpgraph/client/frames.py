@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from qpgraph.client.decoding import decoded
 from qpgraph.client.encoding import listed
 from qpgraph.client.endpoint import Endpoint, chunks, units_of
 from qpgraph.client.transport import Answer
+from qpgraph.network.calendar.frames import bookings_frame
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import LinkRow, NodeRow, Row
@@ -22,22 +22,6 @@ _QUESTIONS_PER_REQUEST = 100_000
 _CELLS_PER_REQUEST = 250_000
 _TIME_COLUMNS = {"reachable": bool, "time": float}
 _PATH_COLUMNS = {"lead": float, "capacity": float, "bottleneck": object, "nodes": object, "links": object}
-_BOOKING_NUMBERS = ["size", "start", "end", "rate", "lead", "deadline"]
-_BOOKING_COLUMNS = [
-    "id",
-    "kind",
-    "state",
-    "source",
-    "target",
-    "size",
-    "start",
-    "end",
-    "rate",
-    "nodes",
-    "links",
-    "lead",
-    "deadline",
-]
 
 
 def data_of(endpoint: Endpoint, *tables: str) -> NetworkData:
@@ -52,12 +36,8 @@ def data_of(endpoint: Endpoint, *tables: str) -> NetworkData:
 
 def bookings_of(endpoint: Endpoint) -> pd.DataFrame:
     """As `Network.bookings`."""
-    answer, units = endpoint.rows("bookings"), units_of(endpoint.read())
-    columns = _BOOKING_COLUMNS + (["start_at", "end_at"] if units else [])
-    frame = pd.DataFrame(answer["bookings"], columns=columns).astype(dict.fromkeys(_BOOKING_NUMBERS, float))
-    frame["rate"] = frame["rate"].fillna(math.inf)
-    frame.attrs = {"version": answer["version"]} | ({"units": asdict(units)} if units else {})
-    return frame
+    answer = endpoint.rows("bookings")
+    return bookings_frame(answer["bookings"], answer["version"], units_of(endpoint.read()))
 
 
 def quickest_many(

@@ -8,15 +8,14 @@ import heapq
 import itertools
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from qpgraph.engine.calendar.timelines import IDLE
-from qpgraph.engine.calendar.windows import RATE, START, UNTIL, Calendar, narrow_capacities
+from qpgraph.engine.calendar.windows import RATE, START, UNTIL, Calendar
 from qpgraph.engine.engine import Engine, Workspace
-from qpgraph.engine.graph import BACKWARD, FORWARD, Metric
+from qpgraph.engine.graph import BACKWARD, Metric
 from qpgraph.engine.index import pairs
 from qpgraph.engine.paths import Route, route_along
 from qpgraph.engine.primitives.arrays import NONE, Floats
@@ -28,7 +27,6 @@ from qpgraph.engine.restrictions import MOST_LABELS, Effort, Restrictions
 from qpgraph.engine.search.distances import distances
 from qpgraph.engine.search.labels import (
     FULL,
-    STATE,
     Goal,
     Labels,
     Rules,
@@ -45,9 +43,8 @@ _NO_CALENDAR = Calendar(IDLE, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS)
 # What starting a search is counted as, in labels.
 _LABELS_PER_SEARCH = 500
 
-# The labels of a relaxed search double with each round.
-_FIRST_ROUND, _MOST_ROUNDS = 500, 10
-_BANDS = 4
+# A search that has been begun may make this many, whatever is left.
+_FEWEST_LABELS = 500
 
 _useful_levels = direct(pairs.useful_levels)
 
@@ -56,9 +53,6 @@ _Blocked = tuple[int, ...]
 
 
 _ANY_TIME = np.array([[0.0, math.inf, math.inf]])
-
-FIRST_TRIAL = 3000
-"""The labels that most searches get by with. Past them, it pays to call `open_windows`."""
 
 
 class TrialError(Exception):
@@ -125,82 +119,6 @@ class ConstrainedSearch:
         found = self._search(goal, calendar, ())
         return self._branch(goal, calendar, found) if found and self._shared(found.route) else found
 
-    def open_windows(
-        self,
-        size: float,
-        min_rate: float,
-        windows: Floats,
-        calendar: Calendar,
-        margin: float,
-    ) -> tuple[Floats, float]:
-        """Narrow `windows` to those that may be free all the way. None is lost up to the moment given.
-
-        That moment is `margin` past the soonest that any could end. A bottleneck near the target would make
-        `best` try every way up to it. So the relaxed search runs from each end in turn, with ever more
-        labels, and starts from the windows that the last round left open. Call `best` first.
-        """
-        bounds, origin, until = self._bounds, float(windows[:, START].min()), float(windows[:, UNTIL].max())
-        found, rules = [], Rules(self._rules.closed)
-        for source in self._sources:
-            own, constant = windows, bounds._replace(lead=bounds.lead[source : source + 1], known=_NO_FLAGS)
-            for turn in range(_MOST_ROUNDS):
-                start, end, way = (
-                    (source, self._target, FORWARD) if turn % 2 else (self._target, source, BACKWARD)
-                )
-                goal = Goal(
-                    end,
-                    size,
-                    False,
-                    self._floor,
-                    min_rate,
-                    own,
-                    origin,
-                    math.inf,
-                    margin=margin,
-                    direction=way,
-                )
-                most = len(own) + (_FIRST_ROUND << turn)
-                labels, (label, bound, made, waiting) = self._run(
-                    calendar, rules, constant, goal, [start], most
-                )
-                arrived = np.flatnonzero(labels.places[:made, STATE] == end)
-                own = np.unique(
-                    labels.numbers[np.append(arrived, labels.heap.item[:waiting]), : RATE + 1], axis=0
-                )
-                until = min(until, origin + bound)
-                if label != FULL:
-                    break
-            found.append(own)
-        windows = np.concatenate(found)
-        windows[:, UNTIL] = windows[:, UNTIL].clip(max=until)
-        return windows, until
-
-    def best_of_few(self, size: float, min_rate: float, windows: Floats, calendar: Calendar) -> Found | None:
-        """`best`, where the windows are few and short, and the links that are taken force long detours.
-
-        The idle network's bounds know nothing of those, so new ones are found on the rates that are free.
-        """
-        with suppress(TrialError):
-            return self.best(size, False, min_rate, windows, calendar, trial=FIRST_TRIAL)
-        idle, scratch = self._bounds, self._workspace.labels
-        free = np.where(self._metric.capacity < self._floor, 0.0, self._metric.capacity)
-        need = float(idle.lead[self._sources, 0].min()), size, min_rate
-        narrow_capacities(self._engine.graph, calendar, windows, need, scratch.windows, scratch.rising, free)
-        slowest, fastest = size / np.ptp(windows[:, [START, UNTIL]]), windows[:, RATE].max()
-        tops = (
-            np.geomspace(slowest, fastest, _BANDS + 1)[1:]
-            if 0 < slowest < fastest < math.inf
-            else np.empty(1)
-        )
-        tops[-1], leads = fastest, lane_rows(len(idle.lead))
-        for band, floor in enumerate([slowest * (1 - 1e-6), *np.nextafter(tops[:-1], math.inf)]):
-            leads[:, band] = self._left(Metric(self._metric.lead, free), float(floor))
-        self._bounds = idle._replace(lead=leads, top=tops, known=_NO_FLAGS)
-        try:
-            return self.best(size, False, min_rate, windows, calendar)
-        finally:
-            self._bounds = idle
-
     def _branch(self, goal: Goal, calendar: Calendar, first: Found) -> Found | None:
         dives = (self._dive(goal, calendar, first, yielding) for yielding in (0, 1))
         best = min(filter(None, dives), key=_rank, default=None)
@@ -249,7 +167,7 @@ class ConstrainedSearch:
         if blocked:
             rules = rules._replace(blocked=rules.blocked.copy())
             rules.blocked[list(blocked)] = True
-        most = max(self._labels_left, _FIRST_ROUND)
+        most = max(self._labels_left, _FEWEST_LABELS)
         labels, (label, key, made, _) = self._run(calendar, rules, self._bounds, goal, self._sources, most)
         self._labels_left -= made + _LABELS_PER_SEARCH
         if label == FULL and self._is_trial:

@@ -11,7 +11,8 @@ from qpgraph.engine.calendar.windows import Calendar, end_of
 from qpgraph.engine.engine import Engine
 from qpgraph.engine.metrics import Rows
 from qpgraph.engine.paths import Route, staying_at
-from qpgraph.engine.queries.constrained import FIRST_TRIAL, ConstrainedSearch, Found, TrialError
+from qpgraph.engine.queries.constrained import Found, TrialError
+from qpgraph.engine.queries.crowding import FIRST_TRIAL, CrowdedSearch
 from qpgraph.engine.restrictions import Restrictions
 
 # The first horizon lies this share of the idle time past the idle end, and each next one so much further.
@@ -54,7 +55,7 @@ def soonest_slot(engine: Engine, network: Rows, occupancy: Occupancy, demand: De
     restrictions = restrictions._replace(floor=max(restrictions.floor, min_rate))
     calendar = Calendar(occupancy.timelines, network.capacity, network.capacity_in, network.capacity_out)
     with engine.workspace() as workspace:
-        search = ConstrainedSearch(engine, workspace, sources, target, restrictions)
+        search = CrowdedSearch(engine, workspace, sources, target, restrictions)
         if (idle := search.best(size, False, min_rate, np.array([[0.0, math.inf, max_rate]]))) is None:
             return None
         # A transfer that takes no time still needs a moment at which its links are not held.

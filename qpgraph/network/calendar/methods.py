@@ -1,38 +1,20 @@
 """The calendar's methods of `Network`."""
 
-from dataclasses import asdict
 from typing import Unpack
 
 import pandas as pd
 
-from qpgraph.network.calendar.moments import Moment, as_text
+from qpgraph.network.calendar.frames import bookings_frame
+from qpgraph.network.calendar.moments import Moment
 from qpgraph.network.calendar.proposals import propose_booking, propose_prune, propose_replan
 from qpgraph.network.calendar.requests import request_of, slot_for
 from qpgraph.network.calendar.results import Booking, Pruned, Replanned, Slot, Usage
-from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.calendar.usage import usage_of
 from qpgraph.network.constraints import Constraints, Ids
 from qpgraph.network.results import Applied
 from qpgraph.network.state.changes import known_booking, propose_changes
 from qpgraph.network.state.versions import Versioned
 from qpgraph.network.values import Amount, Id
-
-_NUMBERS = ["size", "start", "end", "rate", "lead", "deadline"]
-_COLUMNS = [
-    "id",
-    "kind",
-    "state",
-    "source",
-    "target",
-    "size",
-    "start",
-    "end",
-    "rate",
-    "nodes",
-    "links",
-    "lead",
-    "deadline",
-]
 
 
 class CalendarMethods(Versioned):
@@ -200,12 +182,6 @@ class CalendarMethods(Versioned):
     def bookings(self) -> pd.DataFrame:
         """A copy of the bookings and holds, in the order made. A whole link's hold has an infinite rate."""
         view = self._view
-        frame = pd.DataFrame(view.calendar.rows(), columns=BookingRow._fields)[_COLUMNS]
-        frame = frame.astype(dict.fromkeys(_NUMBERS, float))
-        frame["nodes"], frame["links"] = frame["nodes"].map(list), frame["links"].map(list)
-        frame.attrs["version"] = view.version
-        if units := view.tables.units:
-            for moment in ("start", "end"):
-                frame[f"{moment}_at"] = [as_text(value, units) for value in frame[moment]]
-            frame.attrs["units"] = asdict(units)
-        return frame
+        return bookings_frame(
+            (row._asdict() for row in view.calendar.rows()), view.version, view.tables.units
+        )
