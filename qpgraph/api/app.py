@@ -8,7 +8,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from flask import Flask, Request, Response, request
 from werkzeug.exceptions import MethodNotAllowed, NotFound
-from werkzeug.routing import MapAdapter
+from werkzeug.routing import BaseConverter, MapAdapter
 
 from qpgraph.api.http.access import Access
 from qpgraph.api.http.bodies import guard_body
@@ -27,6 +27,12 @@ _SLOW_SECONDS = 1.0
 _FOR_DATA = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff")]
 
 
+class _AnyText(BaseConverter):
+    """An id may be any text, and routing sees `%2F` as a slash. Werkzeug's own `path` takes no line break."""
+
+    regex, part_isolating = r"(?s:.+)", False
+
+
 class App(Flask):
     """The API, the web page and the reference."""
 
@@ -34,8 +40,9 @@ class App(Flask):
         super().__init__("qpgraph", static_folder=None)
         self._service, self._access = service, access
         self.url_map.merge_slashes = self.url_map.strict_slashes = False
+        self.url_map.converters["text"] = _AnyText
         for route in ROUTES:
-            rule = re.sub(r"{(\w+)}", r"<\1>", route.path)
+            rule = re.sub(r"{(\w+)}", r"<\1>", route.path.replace("{id}", "<text:id>"))
             self.add_url_rule(rule, route.handler.__name__, self._view(route), methods=[route.method])
         self.before_request_funcs[pages.name] = [lambda: access.check_site(request.environ)]
         self.register_blueprint(pages)

@@ -10,13 +10,11 @@ from flask import Blueprint, Response, redirect, request, send_from_directory
 from werkzeug import Response as BaseResponse
 
 from qpgraph.api.http.call import root_of
-from qpgraph.api.http.ids import route_any_id
 from qpgraph.api.routes import ROUTES
 from qpgraph.api.spec import openapi
 from qpgraph.store import statements
 
 pages = Blueprint("pages", __name__)
-pages.record_once(lambda state: route_any_id(state.app, ROUTES))
 
 _WEB = Path(__file__).parents[1] / "web"
 _REFERENCE = Path(__file__).with_name("reference")

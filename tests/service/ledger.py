@@ -40,5 +40,5 @@ def replay(entries):
 
 
 def by_brute_force(links):
-    rows = [LinkRow(**link) for link in links.values() if link.get("up", True)]
+    rows = [LinkRow(**link | {"tags": ()}) for link in links.values() if link.get("up", True)]
     return Plain(Network(NetworkData.from_rows(map(NodeRow, NODES), rows)))
