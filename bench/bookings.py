@@ -130,7 +130,7 @@ def booker(net: qpgraph.Network):
 
 def wide_area(name: str) -> list[str]:
     empty = qpgraph.read(public_file(NETWORKS[name]))
-    (net, asked), (large, asked_of_large) = booked(empty, 10_000), booked(empty, 100_000)
+    (net, asked), (large, asked_of_large) = (booked(empty, count, AT_ONCE / 2) for count in (10_000, 100_000))
     peer, checked, share = Windows(net), asked[:CHECKED], delayed(net, asked)
     ours, ends = np.array([timed(partial(net.earliest, *own), 3) for own in checked], object).T
     theirs, expected = np.array([timed(partial(peer.earliest, *own)) for own in checked]).T
