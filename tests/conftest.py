@@ -3,7 +3,12 @@ from pathlib import Path
 
 import pytest
 
+from qpgraph.engine.primitives.interpreter import NEVER, set_patience
+
 pytest_plugins = ["tests.neo4j_fixture", "tests.service_fixture"]
+
+# Small as they are, the tests are of the compiled kernels. test_interpreter.py holds Python to their answers.
+set_patience(NEVER)
 
 
 @pytest.fixture(scope="session")

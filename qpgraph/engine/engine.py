@@ -19,6 +19,7 @@ from qpgraph.engine.metrics import TRUE_COST, Rows, copy_weights, metrics_of, no
 from qpgraph.engine.ordering.choice import Method, OrderError
 from qpgraph.engine.paths import LINK, new_path_buffer
 from qpgraph.engine.primitives.arrays import Floats, Ints
+from qpgraph.engine.primitives.interpreter import expect_network
 from qpgraph.engine.primitives.intrinsics import lane_rows
 from qpgraph.engine.search.labels import Labels, new_labels
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, Search, new_search
@@ -38,6 +39,7 @@ class Engine:
     """
 
     def __init__(self, network: Rows, ordering: Method = "auto") -> None:
+        expect_network(len(network.source))
         self.ordering = ordering
         self.refusal: str | None = None
         self.graph = _graph_of(network)

@@ -15,8 +15,12 @@ from qpgraph.engine.primitives.jit import direct, hot_kernel, inlined
 
 KERNELS = """
 import numba
+from qpgraph.engine.primitives.interpreter import NEVER, set_patience
 from qpgraph.engine.primitives.intrinsics import lane_rows, load, lowest
 from qpgraph.engine.primitives.jit import hot_kernel
+from qpgraph.engine.primitives.kernel_cache import is_cached
+
+set_patience(NEVER)
 
 @hot_kernel
 def least_of_row(rows, row):
@@ -24,7 +28,10 @@ def least_of_row(rows, row):
 
 rows = lane_rows(2)
 rows[:] = 7
-print(least_of_row(rows, 1), len(least_of_row.stats.cache_hits), repr(numba.config.CACHE_LOCATOR_CLASSES))
+expected = is_cached(least_of_row.function)
+least, hits = least_of_row(rows, 1), len(least_of_row.dispatcher.stats.cache_hits)
+assert hits == expected
+print(least, hits, repr(numba.config.CACHE_LOCATOR_CLASSES))
 if numba.config.BOUNDSCHECK:
     least_of_row(rows, 2)
 """
@@ -74,7 +81,7 @@ def test_hot_kernels_and_their_helpers_count_no_references():
 
 
 def test_a_direct_call_gives_the_kernels_result():
-    doubled = direct(numba.njit(lambda pair: 2 * pair[0][pair[1]]))
+    doubled = direct(hot_kernel(lambda pair: 2 * pair[0][pair[1]]))
     assert [doubled((np.arange(4.0), place)) for place in (1, 3)] == [2, 6]
 
 
@@ -87,7 +94,8 @@ def every_operation(rows, lead, capacity, results):
     return intrinsics.lowest(known), intrinsics.any_within(known, before)
 
 
-def test_the_vector_operations_agree_with_numpy():
+@pytest.mark.parametrize("operate", [every_operation, every_operation.py_func], ids=["compiled", "python"])
+def test_the_vector_operations_agree_with_numpy(operate):
     random, rows, results = np.random.default_rng(0), lane_rows(3), lane_rows(3)
     assert rows.ctypes.data % (8 * LANES) == 0
     outcomes = set()
@@ -96,7 +104,7 @@ def test_the_vector_operations_agree_with_numpy():
         known, before, floors = rows
         floors[:] = random.choice([0, 1, 2, np.inf, np.nan], LANES)  # NaN is the floor of an unused lane.
         lead, capacity = random.random(), random.choice([1, 1.5, np.inf])
-        lowest, within = every_operation(rows, lead, capacity, results)
+        lowest, within = operate(rows, lead, capacity, results)
         relaxed = np.where(floors <= capacity, np.minimum(known, before + lead), known)
         np.testing.assert_array_equal(results, [known + lead, np.minimum(known, before), relaxed])
         assert lowest == known.min()

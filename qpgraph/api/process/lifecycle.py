@@ -47,8 +47,7 @@ def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
         catalog = Catalog(backing.enter_context(connect()), service.limits)
         stored = StoredPaths(catalog)
         backing.callback(catalog.close)
-        with _step(service, "compiling its kernels, which takes a minute the first time"):
-            warmup.await_core()
+        warmup.await_core()
         gc.freeze()  # Or each full collection walks through all of Numba, pandas and Flask.
         with _step(service, "loading the networks"):
             catalog.start()

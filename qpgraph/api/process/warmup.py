@@ -10,6 +10,7 @@ import psutil
 from numba.core import event
 
 from qpgraph.api.demo import backbone
+from qpgraph.engine.primitives.interpreter import NEVER, WHILE_COMPILING, set_patience
 from qpgraph.network.data import NetworkData
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.network import Network
@@ -94,15 +95,16 @@ def _grid(side: int) -> NetworkData:
 
 
 class Warmup:
-    """Warms the kernels in the background, the core at once and the rest when told."""
+    """Warms the kernels in the background. Until they are in the cache, small networks do without them."""
 
     def __init__(self) -> None:
+        set_patience(WHILE_COMPILING)
         self._thread = ThreadPoolExecutor(1, "qpgraph-warmup")
         self._core = self._thread.submit(warm_core)
         self._child: subprocess.Popen[bytes] | None = None
 
     def await_core(self) -> None:
-        """Return once the core is warm."""
+        """Return once those of the commonest kernels that are cached have been loaded."""
         while not wait([self._core], 0.2).done:  # On Windows, Ctrl-C does not end a wait that has no timeout.
             pass
         self._core.result()
@@ -114,7 +116,10 @@ class Warmup:
         )
 
         def load() -> None:
-            if child.wait() == 0:
+            has_compiled = child.wait() == 0
+            set_patience(NEVER)
+            if has_compiled:
+                warm_core()
                 warm_rest()
 
         self._thread.submit(load)
@@ -141,5 +146,6 @@ class _Interruption(event.Listener):  # type: ignore[misc]
 if __name__ == "__main__":
     with suppress(psutil.AccessDenied):  # Its priority is lower already.
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
-    warm_rest()
+    set_patience(NEVER)
     warm_core()
+    warm_rest()

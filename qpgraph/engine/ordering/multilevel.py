@@ -116,7 +116,7 @@ def _grow_breadth_first(levels: Levels, queue: Ints, root: int, size: int) -> in
 @inlined
 def _scatter(number: int, count: int) -> int:
     """A place in `range(count)`. Those of successive numbers are spread evenly, by the golden ratio."""
-    return (number * 0x9E3779B9 & 0xFFFFFFFF) * count >> 32
+    return (number * 0x9E3779B9 & 0xFFFFFFFF) * as_int(count) >> 32
 
 
 @hot_kernel

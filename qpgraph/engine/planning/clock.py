@@ -5,9 +5,11 @@ import time
 
 from numba.core import event
 
+from qpgraph.engine.primitives.interpreter import INTERPRETING
+
 
 class _Compiling(event.Listener, threading.local):  # type: ignore[misc]
-    """Adds up the seconds that each thread spends on compiling kernels, or on loading them."""
+    """Adds up the seconds that each thread spends on compiling, loading or interpreting kernels."""
 
     depth, seconds = 0, 0.0
 
@@ -24,6 +26,7 @@ class _Compiling(event.Listener, threading.local):  # type: ignore[misc]
 
 _COMPILING = _Compiling()
 event.register("numba:compiler_lock", _COMPILING)
+event.register(INTERPRETING, _COMPILING)
 
 
 class Clock:

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
 from qpgraph.engine.primitives.jit import as_int, direct, hot_kernel, inlined
@@ -130,7 +130,9 @@ class Router:
         while self._fill(paths, late) > 1:
             early, late = late, min(self._origin + 4 * (late - self._origin), self.horizon)
         if early < late:
-            root = brentq(lambda end: 1 / self._fill(paths, end) - 1, early, late, xtol=1e-300, disp=False)
+            root = scipy.optimize.brentq(
+                lambda end: 1 / self._fill(paths, end) - 1, early, late, xtol=1e-300, disp=False
+            )
             guesses = [root + places * math.ulp(root) for places in (-8, 8)]
         while early < (middle := (early + late) / 2) < late:
             middle = guess if guesses and early < (guess := guesses.pop()) < late else middle

@@ -78,6 +78,8 @@ class Labels(NamedTuple):
     windows: Floats
     rising: Floats
 
+    is_roomy = True  # type: ignore[misc]
+
 
 def new_labels(count: int) -> Labels:
     """Scratch arrays for `count` labels."""
