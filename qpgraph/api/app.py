@@ -4,13 +4,16 @@ import logging
 import re
 import time
 from collections.abc import Callable, Iterable
+from typing import Any
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from flask import Flask, Request, Response, request
+from flask.sessions import NullSession, SecureCookieSessionInterface
 from werkzeug.exceptions import MethodNotAllowed, NotFound
 from werkzeug.routing import BaseConverter, MapAdapter
 
 from qpgraph.api.http.access import Access
+from qpgraph.api.http.adapters import Adapters
 from qpgraph.api.http.bodies import guard_body
 from qpgraph.api.http.call import root_of
 from qpgraph.api.http.problems import problem_reply
@@ -23,6 +26,7 @@ from qpgraph.network.values import shown
 
 log = logging.getLogger(__name__)
 
+_API = "/v1/"
 _SLOW_SECONDS = 1.0
 _FOR_DATA = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff")]
 
@@ -33,8 +37,22 @@ class _AnyText(BaseConverter):
     regex, part_isolating = r"(?s:.+)", False
 
 
+class _Sessions(SecureCookieSessionInterface):
+    """With no secret key a request gets a null session. That cannot be written to, so one serves all."""
+
+    _null = NullSession()
+
+    def make_null_session(self, app: Flask) -> NullSession:
+        return self._null
+
+    def is_null_session(self, obj: object) -> bool:
+        return obj is self._null
+
+
 class App(Flask):
     """The API, the web page and the reference."""
+
+    session_interface = _Sessions()
 
     def __init__(self, service: Service, access: Access) -> None:
         super().__init__("qpgraph", static_folder=None)
@@ -44,6 +62,8 @@ class App(Flask):
         for route in ROUTES:
             rule = re.sub(r"{(\w+)}", r"<\1>", route.path.replace("{id}", "<text:id>"))
             self.add_url_rule(rule, route.handler.__name__, self._view(route), methods=[route.method])
+        self._views = tuple(self.view_functions.values())
+        self._adapters = Adapters(super().create_url_adapter)
         self.before_request_funcs[pages.name] = [lambda: access.check_site(request.environ)]
         self.register_blueprint(pages)
         self.register_error_handler(Exception, _outside_a_route)
@@ -57,20 +77,16 @@ class App(Flask):
         return super().wsgi_app(environ, start_response)
 
     def create_url_adapter(self, request: Request | None) -> MapAdapter | None:
-        """As Flask's, which parses the host twice and the path again, for a tenth of a question's time."""
-        if request is None or self.config["SERVER_NAME"] or self.config["TRUSTED_HOSTS"] is not None:
-            return super().create_url_adapter(request)
-        return self.url_map.bind(
-            request.host,
-            request.root_path,
-            url_scheme=request.scheme,
-            default_method=request.method,
-            path_info=request.path,
-            query_args=request.query_string.decode(errors="replace"),
-        )
+        if request and request.path.startswith(_API) and self.config["TRUSTED_HOSTS"] is None:
+            return self._adapters.of(request)
+        return super().create_url_adapter(request)
+
+    def ensure_sync(self, func: Callable[..., Any]) -> Callable[..., Any]:
+        return func if func in self._views else super().ensure_sync(func)
 
     def _view(self, route: Route) -> Callable[..., Response]:
-        return lambda **parts: response_of(self._reply(route, request, parts))
+        # Each use of the proxy `request` would look the request up again.
+        return lambda **parts: response_of(self._reply(route, request.environ["werkzeug.request"], parts))
 
     def _reply(self, route: Route, request: Request, parts: dict[str, str]) -> Reply:
         """Admit a request, answer it, and keep count."""

@@ -12,7 +12,7 @@ from urllib.parse import urljoin
 
 import psutil
 import pytest
-from flask import Flask, request, url_for
+from flask import Flask, request, session, url_for
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 from werkzeug.test import Client as WsgiClient
 
@@ -60,6 +60,42 @@ def test_hooks_see_every_request_and_may_read_its_body(new_app):
     assert replies[1].json["time"] == 4
     app.close()
     assert client.get(QUICKEST).json["type"] == "urn:qpgraph:not-ready"
+
+
+def test_a_repeated_question_is_as_open_to_hooks_as_the_first(new_app):
+    app, closed, links = new_app(), [], []
+    app.secret_key = "for sessions"
+    app.url_value_preprocessor(lambda _, values: values and values.update(name=values["name"][:-1]))
+
+    @app.after_request
+    def extend(response):
+        match request.headers.get("X-Hook"):
+            case "close":
+                response.call_on_close(lambda: closed.append(True))
+            case "body":
+                response.set_data(b"other")
+            case "session":
+                session["seen"] = True
+            case "etag":
+                response.make_conditional(request)
+        return response
+
+    def ask(hook="", method="GET", base="http://localhost", **headers):
+        return client.open(path, base, method=method, headers={"X-Hook": hook, **headers}, buffered=True)
+
+    app.before_request(lambda: links.append(url_for("live", _external=True)))
+    client, path = app.test_client(), f"{NET}s/quickest?{PAIR}"
+    client.put(f"{NET}s", data=LINKS)
+    plain = ask()
+    assert (plain.json["time"], plain.content_length) == (4, len(plain.data))
+    assert (ask("close").data, closed) == (plain.data, [True])
+    assert (ask("body").data, ask("body").content_length) == (b"other", 5)
+    assert "Set-Cookie" in ask("session").headers
+    unchanged = ask("etag", **{"If-None-Match": plain.headers["ETag"]})
+    assert (unchanged.status_code, unchanged.data) == (304, b"")
+    assert (ask(method="HEAD").data, ask(method="DELETE").status_code) == (b"", 405)
+    for base in ("https://localhost", "http://127.0.0.1:81", "http://localhost/below"):
+        assert (ask(base=base).data, links[-1]) == (plain.data, f"{base}/live")
 
 
 def test_flasks_own_settings_hold(new_app):

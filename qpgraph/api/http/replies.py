@@ -1,7 +1,8 @@
 """What goes back to the caller."""
 
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from wsgiref.types import WSGIEnvironment
 
 import numpy as np
@@ -38,15 +39,29 @@ def _numpy_json(value: object) -> orjson.Fragment:
 
 def response_of(reply: Reply) -> Response:
     """A reply as Flask takes it."""
-    return _Response(reply.body, reply.status, reply.headers)
+    return _Response(reply)
 
 
 class _Response(Response):
-    def get_wsgi_headers(self, environ: WSGIEnvironment) -> datastructures.Headers:
-        """Werkzeug copies the headers in order to mend them, which a plain answer does not need."""
-        if self.status_code == 200 and "Content-Length" in self.headers:
-            return self.headers
-        return super().get_wsgi_headers(environ)
+    """Werkzeug copies a response's headers to mend them, and wraps its body. A plain answer needs neither."""
+
+    def __init__(self, reply: Reply) -> None:
+        headers = datastructures.Headers()
+        for name, value in reply.headers:
+            headers.add(name, value)
+        headers.add("Content-Length", len(reply.body))
+        self._plain_body: list[bytes] | None = [reply.body]
+        super().__init__(self._plain_body, reply.status, headers)
+
+    def call_on_close(self, func: Callable[[], Any]) -> Callable[[], Any]:
+        self._plain_body = None
+        return super().call_on_close(func)
+
+    def get_wsgi_response(self, environ: WSGIEnvironment) -> tuple[Iterable[bytes], str, Headers]:
+        body = self._plain_body
+        if body and body is self.response and self.status_code == 200 and environ["REQUEST_METHOD"] == "GET":
+            return body, self.status, list(self.headers)
+        return super().get_wsgi_response(environ)
 
 
 def entity_tag(version: int) -> tuple[str, str]:
