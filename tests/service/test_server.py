@@ -1,6 +1,8 @@
 """The HTTP server by itself, under a small app, with the standard library's client and raw sockets."""
 
 import socket
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
@@ -22,6 +24,7 @@ class Server:
         app.add_url_rule(
             "/echo", "echo", lambda: request.get_data() or request.query_string, methods=["GET", "POST"]
         )
+        app.add_url_rule("/", "host", lambda: request.host)
         app.add_url_rule("/slow", "slow", self._slow)
         app.register_error_handler(OSError, lambda error: (str(error), 400))
         listener = listen("127.0.0.1", 0)
@@ -91,6 +94,54 @@ def test_pipelined_requests_are_answered_in_order(server):
     assert [reply.partition(b"\r\n\r\n")[2] for reply in replies] == [b"<1>", b"<2>", b"", b"<3>"]
 
 
+def test_pipelined_replies_reach_a_client_that_reads_late(server):
+    texts = [b"%05d" % number * 10_000 for number in range(300)]
+    sock = server.send(b"")
+    with ThreadPoolExecutor(1) as pool:
+        requests = b"".join(b"GET /echo?%b HTTP/1.1\r\n\r\n" % text for text in texts)
+        sent = pool.submit(sock.sendall, requests + b"GET /echo?end HTTP/1.0\r\n\r\n")
+        for _ in texts:
+            assert server.ask() == (200, b"here")
+        replies = all_from(sock).split(b"HTTP/1.1 200 OK")[1:]
+        sent.result()
+    assert [reply.partition(b"\r\n\r\n")[2] for reply in replies] == [*texts, b"end"]
+
+
+def test_each_request_of_a_connection_has_its_own_host(server):
+    sock = server.send(b"")
+    for target, host, expected in [
+        (b"/", b"a", b"a"),
+        (b"HTTP://b:81", b"a", b"b:81"),
+        (b"/", b"a", b"a"),
+        (b"/", b"c", b"c"),
+    ]:
+        sock.sendall(b"GET %b HTTP/1.1\r\nHost: %b\r\n\r\n" % (target, host))
+        assert reply_on(sock) == (200, expected)
+
+
+def test_a_body_is_invited_only_if_it_is_read_and_the_client_knows_how(server):
+    rest = b"\r\nExpect: 100-continue\r\nContent-Length: 1\r\n\r\n"
+    sock = server.send(b"POST /echo HTTP/1.1" + rest)
+    assert sock.recv(99) == b"HTTP/1.1 100 Continue\r\n\r\n"
+    sock.sendall(b"a")
+    assert reply_on(sock) == (200, b"a")
+    assert all_from(server.send(b"POST /elsewhere HTTP/1.1" + rest)).startswith(b"HTTP/1.1 404")
+    assert all_from(server.send(b"POST /echo HTTP/1.0" + rest + b"a")).startswith(b"HTTP/1.1 200")
+
+
+def test_a_client_that_begins_tls_is_refused_at_once(server):
+    assert b"no TLS" in all_from(server.send(b"\x16\x03\x01\x02\x00\x01"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there, sockets do not count as files")
+def test_connections_leave_some_of_the_files_that_a_process_may_open():
+    code = (
+        "from resource import *; setrlimit(RLIMIT_NOFILE, (256, 256));"
+        "from qpgraph.api.server import dispatcher; print(dispatcher._MOST_CONNECTIONS)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"192"
+
+
 def test_an_offer_of_http_2_is_passed_over(server):
     offer = b"Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nContent-Length: 2\r\n\r\nab"
     assert reply_on(server.send(POST + offer)) == (200, b"ab")
@@ -112,6 +163,13 @@ def test_an_offer_of_http_2_is_passed_over(server):
         (400, CHUNKED + b"1\r\nab\r\n0\r\n\r\n"),
         (400, CHUNKED + b"1" * 5000),
         (400, CHUNKED + b"0\r\n" + b"A: b\r\n" * 300),
+        (400, CHUNKED + b"1;a\nb\r\n0\r\n\r\n"),
+        (400, CHUNKED + b"0\r\nA: b\n\r\n\r\n"),
+        (400, POST + b"Host: y\r\n\r\n"),
+        (400, b"GET echo HTTP/1.1\r\n\r\n"),
+        (400, b"POST /echo HTTP/1.0\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n"),
+        (505, b"PRI * HTTP/2.0\r\n\r\n"),
+        (414, b"GET /echo?" + b"a" * 200_000),
         (431, POST + b"A: b\r\n" * 300 + b"\r\n"),
         (431, POST + b"A: " + b"b" * 200_000),
         (404, b"POST /elsewhere HTTP/1.1\r\nContent-Length: 99\r\n\r\n"),

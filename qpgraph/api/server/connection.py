@@ -5,7 +5,7 @@ import socket
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from io import BytesIO
 from typing import Any
 from wsgiref.types import WSGIApplication, WSGIEnvironment
 
@@ -15,7 +15,7 @@ from qpgraph.api.http.bodies import SOCKET
 from qpgraph.api.http.problems import problem_reply
 from qpgraph.api.http.replies import Headers, response_of
 from qpgraph.api.http.shares import HAND_OVER
-from qpgraph.api.server.messages import Input, body_length, response_head, take_head, wants_keep_alive
+from qpgraph.api.server.messages import Fields, Input, fields_of, response_head, take_head
 
 log = logging.getLogger(__name__)
 
@@ -34,11 +34,11 @@ class Connection:
         self.deadline = time.monotonic() + _IDLE_SECONDS
         """When it is closed, unless a whole request has come."""
         self.ended = False
-        self.pipelined = False
-        """Whether some of the next request has been received already."""
         self._hand_over = hand_over
-        self._buffer = bytearray()
-        self._lingering = False
+        self._buffer, self._unsent = bytearray(), b""
+        self._pipelined = self._lingering = False
+        self._fields: Fields
+        self._fields_text = ""
         host, port = sock.getsockname()[:2]
         self._environ = {
             "REMOTE_ADDR": peer,
@@ -57,51 +57,71 @@ class Connection:
         }
 
     def advance(self, app: WSGIApplication) -> None:
-        """Take what the client has sent. If that completes a request's head, answer the request."""
+        """Take what the client has sent, and answer a whole request. A short reply waits for `flush`."""
         try:
-            if not self.pipelined:
-                try:
-                    self._fill()
-                except BlockingIOError:
-                    return
-            self.pipelined = False
-            if self._lingering:
+            if self._unsent:
+                self.finish()
+            elif self._lingering:
+                self._fill()
                 self._buffer.clear()
             else:
+                if not self._pipelined:
+                    self._fill()
+                self._pipelined = False
                 self._answer(app)
+        except BlockingIOError:
+            pass
         except OSError:
             self.ended = True
         except Exception:
             log.exception("A connection failed.")
             self.ended = True
 
-    def hang_up(self) -> None:
-        """Send no more, and discard what comes. To close would reset a client that is still sending."""
-        self._lingering, self.deadline = True, time.monotonic() + _STALL_SECONDS
-        with suppress(OSError):
-            self.socket.shutdown(socket.SHUT_WR)
+    def flush(self) -> bool:
+        """Send what can be sent at once. True if it needs another turn even if no more comes."""
+        if self._unsent:
+            try:
+                self._unsent = self._unsent[self.socket.send(self._unsent) :]
+            except OSError:  # `finish` will wait, or meet the error again.
+                return True
+        return self._pipelined or bool(self._unsent)
+
+    def finish(self) -> None:
+        """Send the reply that waits, however long the client takes to read it."""
+        unsent, self._unsent = self._unsent, b""
+        try:
+            if unsent:
+                self._send(unsent)
+        except OSError:
+            self.ended = True
+
+    def close(self) -> None:
+        self.flush()
+        self.socket.close()
 
     def _answer(self, app: WSGIApplication) -> None:
         try:
             if (head := take_head(self._buffer)) is None:
                 return
-            length = body_length(head)
+            target, text = head
+            if text != self._fields_text:  # A client tends to send the same headers each time.
+                self._fields, self._fields_text = fields_of(text), text
         except HTTPException as error:
             reply = response_of(problem_reply(error))
             self._respond(reply.status, list(reply.headers), reply.data, keep_alive=False)
-            self.hang_up()
             return
-        invite = self._invite if head.get("HTTP_EXPECT", "").lower() == "100-continue" else None
-        body = head["wsgi.input"] = Input(length, self._buffer, self._await_more, invite)
-        if not body.finished:
-            self.socket.settimeout(_STALL_SECONDS)
-        status, headers, content = _call(app, self._environ | head)
-        keep_alive = body.finished and wants_keep_alive(head)
-        self._respond(status, headers, content, keep_alive=keep_alive)
-        if keep_alive:
-            self.deadline, self.pipelined = time.monotonic() + _IDLE_SECONDS, bool(self._buffer)
-        else:
-            self.hang_up()
+        variables, length, keep_alive, expects_continue = self._fields
+        environ = {**self._environ, **variables, **target}
+        if length == 0:
+            environ["wsgi.input"] = BytesIO()
+            self._respond(*_call(app, environ), keep_alive=keep_alive)
+            return
+        invite = self._invite if expects_continue else None
+        body = environ["wsgi.input"] = Input(length, self._buffer, self._await_more, invite)
+        self.socket.settimeout(_STALL_SECONDS)
+        response = _call(app, environ)
+        self.socket.setblocking(False)
+        self._respond(*response, keep_alive=keep_alive and body.finished)
 
     def _fill(self) -> None:
         if not (received := self.socket.recv(_PIECE)):
@@ -116,21 +136,30 @@ class Connection:
         self._send(b"HTTP/1.1 100 Continue\r\n\r\n")
 
     def _respond(self, status: str, headers: Headers, content: bytes, *, keep_alive: bool) -> None:
-        if self.socket.getblocking():
-            self.socket.setblocking(False)
-        self._send(response_head(status, headers, keep_alive=keep_alive) + content[:_PIECE])
-        if len(content) > _PIECE:
-            self._send(memoryview(content)[_PIECE:])
-        if self.socket.getblocking():
-            self.socket.setblocking(False)
+        first = response_head(status, headers, keep_alive=keep_alive) + content[:_PIECE]
+        if keep_alive and len(content) <= _PIECE:
+            self._unsent = first
+        else:
+            self._send(first)
+            if rest := memoryview(content)[_PIECE:]:
+                self._send(rest)
+        if keep_alive:
+            self.deadline, self._pipelined = time.monotonic() + _IDLE_SECONDS, bool(self._buffer)
+        else:  # To close would reset a client that is still sending, and it might never read the reply.
+            self.deadline, self._lingering = time.monotonic() + _STALL_SECONDS, True
+            self.socket.shutdown(socket.SHUT_WR)
 
     def _send(self, data: bytes | memoryview) -> None:
-        while data:
-            try:
-                data = memoryview(data)[self.socket.send(data) :]
-            except BlockingIOError:
-                self._hand_over()
-                self.socket.settimeout(_STALL_SECONDS)
+        try:
+            sent = self.socket.send(data)
+        except BlockingIOError:
+            sent = 0
+        if sent < len(data):
+            self._hand_over()
+            self.socket.settimeout(_STALL_SECONDS)
+            while sent < len(data):  # The timeout of `sendall` would be for the whole of it.
+                sent += self.socket.send(memoryview(data)[sent:])
+            self.socket.setblocking(False)
 
 
 def _call(app: WSGIApplication, environ: WSGIEnvironment) -> tuple[str, Headers, bytes]:
@@ -138,7 +167,7 @@ def _call(app: WSGIApplication, environ: WSGIEnvironment) -> tuple[str, Headers,
     started: list[Any] = []
     pieces: list[bytes] = []
 
-    def start_response(status: str, headers: Headers, exc_info: object = None) -> Callable[[bytes], None]:
+    def start_response(status: str, headers: Headers, exc_info: object = None) -> Any:
         started[:] = status, headers
         return pieces.append
 

@@ -3,6 +3,9 @@
 One thread, the leader, polls the sockets and answers each request itself. Before a request that is known to
 be slow, and whenever one turns out to be, a new thread takes the lead. The old one ends with its request.
 So there is no pool to run out of, and a connection that is idle, or has sent half its headers, has no thread.
+
+Short replies are sent together, once nothing else is ready or the first has waited long enough. Each send
+wakes a client, and one on this machine would else take the core and its caches between every two requests.
 """
 
 import errno
@@ -18,7 +21,17 @@ from wsgiref.types import WSGIApplication
 
 from qpgraph.api.server.connection import Connection
 
-_MOST_CONNECTIONS = 500 if sys.platform == "win32" else 1024  # There, select() takes 512 sockets.
+if sys.platform == "win32":
+    _MOST_CONNECTIONS = 500  # There, select() takes 512 sockets.
+else:
+    import resource
+
+    # A process may often have just 256 or 1,024 files open, and Neo4j's driver needs some of them.
+    _FILES = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    _MOST_CONNECTIONS = _FILES * 3 // 4 if 0 < _FILES < 1366 else 1024
+
+_ACCEPTED_PER_ROUND = 64
+_HOLD_SECONDS = 0.002
 _PATIENCE_SECONDS = 0.004
 _DRAIN_SECONDS = 30
 
@@ -51,8 +64,9 @@ class _Dispatcher:
         self._busy: set[Connection] = set()
         self._unwatched: set[Connection] = set()
         self._ready = deque[Connection]()
-        self._pipelined: list[Connection] = []
-        self._next_sweep = 0.0
+        self._answered: list[Connection] = []
+        self._unfinished: list[Connection] = []
+        self._next_flush = self._next_sweep = 0.0
         for sock in (listener, self._alarm, self._alarm_trigger):
             sock.setblocking(False)
         for sock in (listener, self._alarm):
@@ -70,12 +84,12 @@ class _Dispatcher:
             self._selector.close()
             self._listener.close()
             for connection in (*self._idle, *self._ready):
-                connection.socket.close()
+                connection.close()
         deadline = time.monotonic() + _DRAIN_SECONDS
         for thread in (self._watchdog, *self._threads):
             thread.join(max(0, deadline - time.monotonic()))
-        for sock in (self._alarm, self._alarm_trigger, *(connection.socket for connection in self._busy)):
-            sock.close()
+        for each in (self._alarm, self._alarm_trigger, *self._busy):
+            each.close()
 
     def _lead(self) -> None:
         me = threading.current_thread()
@@ -88,8 +102,8 @@ class _Dispatcher:
             if not self._active.is_set():
                 self._active.set()
             connection.advance(self._app)
-            if self._stopping:
-                connection.hang_up()
+            if self._leader is not me or self._stopping:
+                connection.finish()
             self._returned.append(connection)
             if self._leader is not me:
                 self._wake()
@@ -134,17 +148,24 @@ class _Dispatcher:
         while self._leader is me and not self._stopping:
             while self._returned:
                 self._take_back(self._returned.popleft())
+            if not self._ready or time.monotonic() >= self._next_flush:
+                self._flush()
             if self._ready:
                 return self._ready.popleft()
             self._poll()
         return None
 
+    def _flush(self) -> None:
+        self._unfinished += [connection for connection in self._answered if connection.flush()]
+        self._answered.clear()
+        self._next_flush = time.monotonic() + _HOLD_SECONDS
+
     def _poll(self) -> None:
         """Fill `_ready`. Each connection gets one turn a round, however much it has sent."""
-        pipelined, self._pipelined = self._pipelined, []
-        events = self._selector.select(0 if pipelined else 1)
+        unfinished, self._unfinished = self._unfinished, []
+        events = self._selector.select(0 if unfinished else 1)
         readable = [key.data for key, _ in events if key.data]
-        for connection in dict.fromkeys((*readable, *pipelined)):
+        for connection in dict.fromkeys((*readable, *unfinished)):
             if connection in self._idle:
                 self._idle.remove(connection)
                 self._busy.add(connection)
@@ -156,7 +177,8 @@ class _Dispatcher:
             if key.fileobj is self._listener:
                 self._accept()
             elif key.fileobj is self._alarm:
-                self._alarm.recv(4096)
+                with suppress(BlockingIOError):
+                    self._alarm.recv(4096)
         if (now := time.monotonic()) > self._next_sweep:
             self._next_sweep = now + 1
             for connection in [each for each in self._idle if each.deadline < now]:
@@ -170,18 +192,22 @@ class _Dispatcher:
             self._selector.register(connection.socket, selectors.EVENT_READ, connection)
         if connection.ended:
             self._close(connection)
-        elif connection.pipelined:
-            self._pipelined.append(connection)
+        else:
+            self._answered.append(connection)
 
     def _accept(self) -> None:
+        for _ in range(_ACCEPTED_PER_ROUND):
+            try:
+                sock, address = self._listener.accept()
+            except OSError as error:
+                if error.errno in (errno.EMFILE, errno.ENFILE) and not self._close_idlest():
+                    time.sleep(_PATIENCE_SECONDS)
+                return
+            self._admit(sock, address[0])
+
+    def _admit(self, sock: socket.socket, peer: str) -> None:
         try:
-            sock, address = self._listener.accept()
-        except OSError as error:
-            if error.errno in (errno.EMFILE, errno.ENFILE) and not self._close_idlest():
-                time.sleep(_PATIENCE_SECONDS)
-            return
-        try:
-            connection = Connection(sock, address[0], self._hand_over)
+            connection = Connection(sock, peer, self._hand_over)
         except OSError:  # The client has gone already.
             sock.close()
             return
@@ -201,4 +227,4 @@ class _Dispatcher:
     def _close(self, connection: Connection) -> None:
         self._idle.remove(connection)
         self._selector.unregister(connection.socket)
-        connection.socket.close()
+        connection.close()
