@@ -9,7 +9,7 @@ from http.client import HTTPConnection
 
 import qpgraph
 from bench.common import duration, print_table, public_file, questions, times
-from bench.wrk import CONNECTIONS, NET, paths_of, wrk
+from bench.wrk import CONNECTIONS, NET, await_rest, paths_of, print_row, wrk
 from tests.serving import Client, ServiceProcess
 
 CROWD = 40
@@ -62,8 +62,11 @@ def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> Non
 
     for name in ("transfers", "matrices", "uploads"):  # These compile on first use.
         assert requests[name](service.http, 0) < 300
+    await_rest(service)
     idle = p99s()
-    rows = [("none", "", "", duration(idle[0]), "", duration(idle[1]), "")]
+    header = "Crowd", "Taken", "Refused", "p99, 1 connection", "Over idle", f"p99, {CONNECTIONS}", "Over idle"
+    print_table(f"GET /quickest beside {CROWD} clients that send slow requests", header, [])
+    print_row("none", "", "", duration(idle[0]), "", duration(idle[1]), "")
     for name, request in requests.items():
         done = threading.Event()
         with ThreadPoolExecutor(CROWD) as pool:
@@ -80,6 +83,4 @@ def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> Non
             for p99, calm in zip(crowded, idle, strict=True)
             for cell in (duration(p99), times(p99 / calm))
         ]
-        rows.append((name, statuses.total() - statuses[503], statuses[503], *cells))
-    header = "Crowd", "Taken", "Refused", "p99, 1 connection", "Over idle", f"p99, {CONNECTIONS}", "Over idle"
-    print_table(f"GET /quickest beside {CROWD} clients that send slow requests", header, rows)
+        print_row(name, statuses.total() - statuses[503], statuses[503], *cells)

@@ -40,13 +40,13 @@ from bench.common import (
 )
 from bench.crowding import crowding
 from bench.peers import Layers, SciPy
-from bench.wrk import CONNECTIONS, NET, Load, paths_of, wrk
+from bench.wrk import CONNECTIONS, NET, Load, await_rest, paths_of, print_row, wrk
 from qpgraph.api.server import listen, serving, url_of
 from tests.serving import Client, ServiceProcess
 
 CHANGES_PER_SECOND = 20
 WARM_UP_CHANGES = 1000  # Until Java has compiled Neo4j's hot code, it takes much of the processor.
-ROUNDS = 3
+ROUNDS = 5
 
 
 def serve_empty_route(listener: socket.socket) -> None:
@@ -111,20 +111,24 @@ def under_changes(url: str, links: pd.DataFrame, paths: list[str], seconds: int)
     return load, pace.result()
 
 
-def upload_road(service: ServiceProcess, name: str) -> qpgraph.Network:
+def upload_road(service: ServiceProcess, name: str) -> None:
     service.http.ask("PUT", NET, data=public_file(f"tntp/{name}_net.tntp").read_bytes())
-    return road(name)
 
 
 def throughput(service: ServiceProcess, roads: list[str], seconds: int) -> None:
-    rows, ratios = [], []
+    header = "Network", "Empty route", "GET /quickest", "Share", "Median", "p99", "p99 / median"
+    title = f"GET /quickest under wrk, {CONNECTIONS} connections"
+    print_table(title, (*header, "Changes a second", "Rate kept under changes"), [])
+    ratios = []
     with empty_route() as empty_url:
         for name in roads:
-            net = upload_road(service, name)
+            upload_road(service, name)
+            net = road(name)
             sample, paths = questions(net, 500, seed=1), paths_of(questions(net, 50_000))
             check_agreement(one_by_one(service, sample), net.quickest_many(*sample).time, name)
             for batch in islice(random_batches(net.links), WARM_UP_CHANGES):
                 service.http.ask("POST", f"{NET}/changes", json=batch)
+            await_rest(service)
             runs = [
                 (
                     wrk(empty_url, paths, seconds),
@@ -140,36 +144,37 @@ def throughput(service: ServiceProcess, roads: list[str], seconds: int) -> None:
             share, tail, kept = ratios[-1]
             rates = f"{empty.rate:,.0f}/s", f"{quiet.rate:,.0f}/s", f"{share:.0%}"
             latency = duration(quiet.median), duration(quiet.p99), times(tail)
-            rows.append((name, *rates, *latency, f"{pace:.1f}", f"{kept:.0%}"))
+            print_row(name, *rates, *latency, f"{pace:.1f}", f"{kept:.0%}")
     share, tail, kept = map(statistics.geometric_mean, zip(*ratios, strict=True))
-    rows.append(("geometric mean", "", "", f"{share:.0%}", "", "", times(tail), "", f"{kept:.0%}"))
-    header = "Network", "Empty route", "GET /quickest", "Share", "Median", "p99", "p99 / median"
-    title = f"GET /quickest under wrk, {CONNECTIONS} connections"
-    print_table(title, (*header, "Changes a second", "Rate kept under changes"), rows)
+    print_row("geometric mean", "", "", f"{share:.0%}", "", "", times(tail), "", f"{kept:.0%}")
 
 
-def against_checkout(service: ServiceProcess, checkout: Path, roads: list[str], seconds: int) -> None:
-    """The same questions to this code and to another commit's, in turns."""
-    rows, ratios = [], []
-    with closing(ServiceProcess(checkout=checkout, PYTHONPATH=str(checkout))) as other:
-        both = service, other.await_ready()
-        for name in roads:
-            net, _ = (upload_road(each, name) for each in both)
-            sample, paths = questions(net, 500, seed=1), paths_of(questions(net, 50_000))
-            check_agreement(*(one_by_one(each, sample) for each in both), name)
-            runs = [[wrk(each.url, paths, seconds).rate for each in both] for _ in range(ROUNDS)]
-            ours, theirs = np.median(runs, axis=0)
-            ratios.append(ours / theirs)
-            rows.append((name, f"{ours:,.0f}/s", f"{theirs:,.0f}/s", f"{ratios[-1]:.0%}"))
-    rows.append(("geometric mean", "", "", f"{statistics.geometric_mean(ratios):.0%}"))
-    print_table("GET /quickest beside another checkout", ("Network", "This", "The other", "Share"), rows)
+def against_checkout(service: ServiceProcess, other: ServiceProcess, roads: list[str], seconds: int) -> None:
+    """The same questions to this code and to another commit's, in turns. The share is the median round's."""
+    header = "Network", "This", "The other", "Share", "Least and most of the rounds"
+    print_table("GET /quickest beside another checkout", header, [])
+    both, ratios = (service, other), []
+    for name in roads:
+        net = road(name)
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(upload_road, both, (name, name)))
+        sample, paths = questions(net, 500, seed=1), paths_of(questions(net, 50_000))
+        check_agreement(*(one_by_one(each, sample) for each in both), name)
+        await_rest(*both)
+        runs = np.array([[wrk(each.url, paths, seconds).rate for each in both] for _ in range(ROUNDS)])
+        shares, rates = runs[:, 0] / runs[:, 1], (f"{rate:,.0f}/s" for rate in np.median(runs, axis=0))
+        ratios.append(np.median(shares))
+        print_row(name, *rates, f"{ratios[-1]:.0%}", f"{shares.min():.0%} to {shares.max():.0%}")
+    print_row("geometric mean", "", "", f"{statistics.geometric_mean(ratios):.0%}", "")
 
 
 def against_apoc(service: ServiceProcess, roads: list[str], count: int) -> None:
-    rows, ratios = [], []
+    print_table("One question at a time", ("Network", "GET /quickest", "APOC r* loop", "Faster by"), [])
+    ratios = []
     with neo4j_with_apoc() as session:
         for name in roads:
-            net = upload_road(service, name)
+            upload_road(service, name)
+            net = road(name)
             peer, asked = Apoc(Layers(net), session), questions(net, count)
             list(map(peer.quickest, *questions(net, count, seed=1)))
             theirs, expected = timed(lambda peer=peer, asked=asked: list(map(peer.quickest, *asked)))
@@ -177,9 +182,8 @@ def against_apoc(service: ServiceProcess, roads: list[str], count: int) -> None:
             ours, answers = timed(lambda asked=asked: one_by_one(service, asked))
             check_agreement(answers, expected, f"APOC on {name}")
             ratios.append(theirs / ours)
-            rows.append((name, duration(ours / count), duration(theirs / count), times(ratios[-1])))
-    rows.append(("geometric mean", "", "", times(statistics.geometric_mean(ratios))))
-    print_table("One question at a time", ("Network", "GET /quickest", "APOC r* loop", "Faster by"), rows)
+            print_row(name, duration(ours / count), duration(theirs / count), times(ratios[-1]))
+    print_row("geometric mean", "", "", times(statistics.geometric_mean(ratios)))
 
 
 def random_graph() -> pd.DataFrame:
@@ -229,30 +233,38 @@ def large_network(name: str, links: pd.DataFrame) -> tuple[str, ...]:
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parts = ["wrk", "crowd", "apoc", "random", "NY"]
-    parser.add_argument("--parts", nargs="*", choices=parts, default=parts)
+    parser.add_argument("--parts", nargs="*", choices=parts, help="by default all, or with --against none")
     parser.add_argument("--roads", nargs="+", choices=ROADS, default=ROADS)
-    parser.add_argument("--seconds", type=int, default=5, help="of each run of wrk")
+    parser.add_argument("--seconds", type=int, default=2, help="of each run of wrk")
     parser.add_argument("--questions", type=int, default=50, help="for APOC")
     parser.add_argument("--against", type=Path, help="another checkout, to compare rates with")
     options = parser.parse_args(arguments or [])
+    if options.parts is None:
+        options.parts = [] if options.against else parts
     needs_wrk = options.against or {"wrk", "crowd"} & set(options.parts)
     if needs_wrk and not shutil.which("wrk"):
         sys.exit("This benchmark needs wrk: apt-get install wrk, or brew install wrk.")
     if needs_wrk or "apoc" in options.parts:
         with closing(ServiceProcess()) as service:
+            if checkout := options.against and options.against.resolve():
+                with closing(ServiceProcess(checkout=checkout, PYTHONPATH=str(checkout))) as other:
+                    against_checkout(
+                        service.await_ready(), other.await_ready(), options.roads, options.seconds
+                    )
             service.await_ready()
             if "wrk" in options.parts:
                 throughput(service, options.roads, options.seconds)
-            if options.against:
-                against_checkout(service, options.against.resolve(), options.roads, options.seconds)
             if "crowd" in options.parts:
-                crowding(service, upload_road(service, options.roads[-1]), options.seconds)
+                upload_road(service, options.roads[-1])
+                crowding(service, road(options.roads[-1]), options.seconds)
             if "apoc" in options.parts:
                 against_apoc(service, options.roads, options.questions)
     makers = {"random": random_graph, "NY": new_york}
-    if rows := [large_network(name, make()) for name, make in makers.items() if name in options.parts]:
+    if names := [name for name in makers if name in options.parts]:
         header = "Network", "Nodes", "Links", "Upload", "Question", "Change", "Service's peak", "Neo4j's peak"
-        print_table("Large networks through Neo4j and HTTP, with default settings", header, rows)
+        print_table("Large networks through Neo4j and HTTP, with default settings", header, [])
+        for name in names:
+            print_row(*large_network(name, makers[name]()))
 
 
 if __name__ == "__main__":

@@ -1,16 +1,24 @@
-"""Asks a service for quickest paths as fast as it answers, with wrk."""
+"""Asks a service for quickest paths as fast as it answers, with wrk, once it has come to rest."""
 
 import json
 import subprocess
+import sys
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
 
+import psutil
+
 from bench.common import Questions
+from tests.serving import ServiceProcess
 
 CONNECTIONS = 8
 NET = "/v1/networks/net"
+
+_MOST_SECONDS_TO_REST = 900
 
 
 class Load(NamedTuple):
@@ -37,3 +45,29 @@ def paths_of(asked: Questions) -> list[str]:
     return [
         f"{NET}/quickest?{urlencode(dict(zip(names, row, strict=True)))}" for row in zip(*asked, strict=True)
     ]
+
+
+def await_rest(*services: ServiceProcess) -> None:
+    """A service that is ready goes on compiling, for minutes on a cold cache, and so does its Java."""
+
+    def seconds_used() -> float:
+        parents = [psutil.Process(service.process.pid) for service in services]
+        total = 0.0
+        for process in (each for parent in parents for each in (parent, *parent.children(recursive=True))):
+            with suppress(psutil.NoSuchProcess):
+                total += sum(process.cpu_times()[:4])
+        return total
+
+    for second in range(_MOST_SECONDS_TO_REST):
+        before = seconds_used()
+        time.sleep(1)
+        if seconds_used() - before < 0.15:
+            return
+        if second % 30 == 29:
+            print("Waiting for the service to finish compiling.", file=sys.stderr)
+    sys.exit("The service did not come to rest.")
+
+
+def print_row(*cells: object) -> None:
+    """One more row of the table that was last printed, so that a run that is cut short shows what it has."""
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
