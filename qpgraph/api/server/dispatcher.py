@@ -88,8 +88,10 @@ class _Dispatcher:
         deadline = time.monotonic() + _DRAIN_SECONDS
         for thread in (self._watchdog, *self._threads):
             thread.join(max(0, deadline - time.monotonic()))
-        for each in (self._alarm, self._alarm_trigger, *self._busy):
-            each.close()
+        for connection in self._busy:
+            connection.close()
+        self._alarm.close()
+        self._alarm_trigger.close()
 
     def _lead(self) -> None:
         me = threading.current_thread()
