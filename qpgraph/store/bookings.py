@@ -3,11 +3,10 @@
 import json
 import math
 from collections.abc import Iterable, Sequence
-from functools import cache
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from pydantic import TypeAdapter, ValidationError
-
+from qpgraph.network.calendar.records import from_record
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.errors import InputError
 from qpgraph.network.values import shown
@@ -28,22 +27,16 @@ class StoredBooking(NamedTuple):
 
     def to_row(self) -> BookingRow:
         """The checked row."""
-        at, rate = f"booking {shown(self.properties['id'])}", self.properties["rate"]
+        record = {name: value for name, value in self.properties.items() if value is not None}
+        if isinstance(record.get("constraints"), str):
+            with suppress(ValueError):  # Text that is not JSON is refused below.
+                record["constraints"] = json.loads(record["constraints"])
+        at = f"booking {shown(self.properties['id'])}"
+        unlimited = {"min_rate": record.pop("min_rate")} if record.get("min_rate") == math.inf else {}
         try:
-            row = _checker().validate_python(self.properties | {"rate": math.inf if rate is None else rate})
-        except ValidationError as error:
-            field = error.errors()[0]["loc"][0]
-            raise InputError(f"{at}: its {field} is missing or not valid.") from None
-        if not (0 <= row.start <= row.end < math.inf and row.rate > 0):
-            raise InputError(f"{at}: it must have a rate above 0, and must not end before it starts.")
-        if len(row.nodes) != len(row.links) + 1 or (row.kind == "hold" and len(row.links) != 1):
-            raise InputError(f"{at}: its nodes and links are not a path.")
-        return row
-
-
-@cache
-def _checker() -> TypeAdapter[BookingRow]:
-    return TypeAdapter(BookingRow)
+            return from_record(record, at)._replace(**unlimited)  # JSON has no infinity, but Neo4j has.
+        except InputError as error:
+            raise InputError(error.message.replace(f"{at}.", f"{at}: its ", 1)) from None
 
 
 def booking_properties(row: BookingRow) -> dict[str, Any]:
