@@ -2,31 +2,12 @@
 
 import math
 import os
-from contextlib import suppress
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any, Self
 
-import psutil
-
 from qpgraph.network.errors import InputError, LimitError
+from qpgraph.network.memory import total_memory
 from qpgraph.network.values import LONGEST_ID, shown
-
-
-def total_memory(root: Path = Path("/")) -> int:
-    """The machine's memory or, on Linux, the least limit of this process's cgroups and those above them."""
-    limits: list[int] = [psutil.virtual_memory().total]
-    with suppress(OSError):
-        for line in (root / "proc/self/cgroup").read_text().splitlines():
-            _, controllers, path = line.split(":", 2)
-            if controllers and "memory" not in controllers.split(","):
-                continue
-            # Version 2 names no controller. A container may have its own group mounted as the top one.
-            mount, file = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
-            for group in (own := Path(path.lstrip("/")), *own.parents):
-                with suppress(OSError, ValueError):  # No limit is written as "max".
-                    limits.append(int((root / "sys/fs/cgroup" / mount / group / file).read_text()))
-    return min(limits)
 
 
 def _limit(default: float, counts: str) -> Any:

@@ -1,7 +1,10 @@
 import psutil
 import pytest
 
+from qpgraph import LimitError
+from qpgraph.network import memory
 from qpgraph.sync.limits import Limits, total_memory
+from tests.oracles import network_of
 
 V1 = "5:cpu,cpuacct:/other\n4:memory:/docker/abc\n0::/\n"
 
@@ -29,3 +32,10 @@ def test_a_container_has_the_memory_of_its_cgroup(tmp_path, groups, files, limit
 
 def test_the_default_limit_is_half_of_it():
     assert Limits().memory_bytes == total_memory() // 2
+
+
+def test_the_all_pairs_table_keeps_within_a_containers_limit(monkeypatch):
+    chain = network_of(*((node, node + 1, 1, 1) for node in range(3000)), ordering="none")
+    monkeypatch.setattr(memory, "total_memory", lambda: psutil.Process().memory_info().rss + 20_000_000)
+    with pytest.raises(LimitError, match=r"more than the (10|9)\.\d MB of max_memory"):
+        chain.all_pairs()

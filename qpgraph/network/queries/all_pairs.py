@@ -4,12 +4,12 @@ from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
-import psutil
 
 from qpgraph.engine.tables import all_pairs as tables
 from qpgraph.engine.tables.all_pairs import Construction
 from qpgraph.engine.tables.pool import Table, TableTooLargeError
 from qpgraph.network.errors import InputError, LimitError
+from qpgraph.network.memory import free_memory
 from qpgraph.network.queries.arguments import (
     pair_of,
     size_of,
@@ -115,8 +115,7 @@ class TableQuestions(Versioned):
         engine = view.engine
         if method == "sweeps" and engine.index("time") is None:
             raise InputError("This network has no hierarchy to sweep. Use auto or insertion.", field="method")
-        free = psutil.virtual_memory().available
-        memory = int(free // 2 if max_memory is None else to_amount(max_memory, "max_memory"))
+        memory = int(free_memory() // 2 if max_memory is None else to_amount(max_memory, "max_memory"))
         paths = tables.expected_paths(engine)
         chosen = tables.quicker_method(engine, paths, memory, threads) if method == "auto" else method
         try:
