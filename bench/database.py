@@ -55,11 +55,15 @@ class Bare:
     def run(self, text: str, **parameters: object) -> list[neo4j.Record]:
         return self.driver.execute_query(text, parameters, network=self.network, database_="neo4j").records
 
-    def load(self, data: NetworkData) -> None:
+    def batches(self, data: NetworkData) -> Iterator[tuple[str, list[dict[str, object]]]]:
         tables = (BARE_NODES, data.node_rows, data.nodes), (BARE_LINKS, data.link_rows, data.links)
         for text, rows, columns in tables:
             for start in range(0, len(columns.id), STEP_ROWS):
-                self.run(text, rows=[row._asdict() for row in rows(slice(start, start + STEP_ROWS))])
+                yield text, [row._asdict() for row in rows(slice(start, start + STEP_ROWS))]
+
+    def load(self, data: NetworkData) -> None:
+        for text, rows in self.batches(data):
+            self.run(text, rows=rows)
 
     def read(self) -> tuple[list[neo4j.Record], list[neo4j.Record]]:
         return self.run(BARE_READ_NODES), self.run(BARE_READ_LINKS)

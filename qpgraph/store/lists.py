@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qpgraph.network.data import Column, column_of, values_of
+from qpgraph.network.data import Column, Columns, column_of, values_of
 from qpgraph.network.fields import END, FIELDS, TAGS, Field, Row
 from qpgraph.network.values import TAG_SEPARATOR
 
@@ -27,6 +27,12 @@ def to_column(field: Field, values: list[Any]) -> Column:
 def properties_of(row: Row) -> dict[str, Any]:
     """A row as a node or a relationship holds it. With no tags, it has no such property."""
     return {name: None if value == () else value for name, value in zip(row._fields, row, strict=True)}
+
+
+def property_lists(columns: Columns, part: slice) -> dict[str, list[Any]]:
+    """The same for some rows of `columns`, as a list per field, with ends as node positions."""
+    lists = {name: values_of(field, getattr(columns, name)[part]) for name, field in columns.fields.items()}
+    return lists | {"tags": [tags or None for tags in lists["tags"]]}
 
 
 def rows_to_lists(prefix: str, rows: Sequence[Row]) -> dict[str, list[Any]]:

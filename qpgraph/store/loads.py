@@ -6,21 +6,24 @@ swaps the labels of the old nodes and the new, and the old are cleared in steps.
 
 import threading
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import NetworkData
 from qpgraph.network.state.edit import Edit
 from qpgraph.store.bookings import write_bookings
-from qpgraph.store.database import Database, Run
+from qpgraph.store.database import Database, Rows, Run
 from qpgraph.store.errors import DatabaseError, DatabaseUnavailableError, UnknownOutcomeError
 from qpgraph.store.heads import FORMAT, Head
-from qpgraph.store.lists import properties_of
+from qpgraph.store.lists import property_lists
 from qpgraph.store.log import Entry, Kind, Receipt, new_token, record_parameters
 from qpgraph.store.snapshots import to_booking_parts, to_parts
+
+T = TypeVar("T")
 
 STEP_ROWS = 10_000
 
@@ -36,16 +39,28 @@ class Load:
         self._parts = 0
 
     def stage_graph(self, data: NetworkData) -> None:
-        self._has_graph = True
+        self._has_graph, elements = True, list[str]()
         for part in _steps(len(data.nodes.id)):
-            self._step("store/stage_nodes", nodes=[properties_of(row) for row in data.node_rows(part)])
+            elements += self._step("store/stage_nodes", nodes=property_lists(data.nodes, part))[0]["elements"]
         for part in _steps(len(data.links.id)):
-            self._step("store/stage_links", links=[properties_of(row) for row in data.link_rows(part)])
+            links = property_lists(data.links, part)
+            links |= {end: [elements[node] for node in links[end]] for end in ("source", "target")}
+            if self._step("store/stage_links", links=links)[0]["created"] != len(links["id"]):
+                raise DatabaseUnavailableError(
+                    "Nodes of the load were deleted in Neo4j, so nothing was changed. Try again."
+                )
 
     def stage_snapshot(self, data: NetworkData) -> None:
         for part in chain(to_parts(data), to_booking_parts(data.bookings)):
             self._step("store/stage_part", part=part | {"part": self._parts})
             self._parts += 1
+
+    def wait_for(self, work: Future[T]) -> T:
+        """The result of `work`. The load is kept alive meanwhile."""
+        while wait([work], timeout=LEASE_SECONDS / 3).not_done:
+            with _staging():
+                self._database.transact(self._renew)
+        return work.result()
 
     def publish(self, run: Run, version: int, commit: str, bookings: Sequence[BookingRow] = ()) -> None:
         """Put what is staged in the place of what was there. The caller holds the network's lock.
@@ -57,10 +72,10 @@ class Load:
         for part in to_booking_parts(bookings):
             run("store/stage_part", load=self.id, part=part | {"part": parts})
             parts += 1
-        if self._has_graph:
+        if replaces := self._has_graph and bool(run("store/any_node", network=self._network)):
             run("store/detach_bookings", network=self._network)
             run("store/keep_nodes", **names)
-        _retire(run, self._network, nodes=self._has_graph)
+        _retire(run, self._network, nodes=replaces)
         if self._has_graph:
             run("store/publish_nodes", **names)
         write_bookings(run, self._network, bookings)
@@ -95,14 +110,15 @@ class Load:
         run("store/record", **record_parameters(self._network, entry, receipt))
         return entry
 
-    def _step(self, name: str, **parameters: Any) -> None:
-        def work(run: Run) -> None:
+    def _step(self, name: str, **parameters: Any) -> Rows:
+        def work(run: Run) -> Rows:
             self._renew(run)
-            run(name, load=self.id, **parameters)
+            rows = run(name, load=self.id, **parameters)
             self._renew(run)
+            return rows
 
         with _staging():
-            self._database.transact(work)
+            return self._database.transact(work)
 
     def _renew(self, run: Run) -> None:
         if not run("store/renew_load", load=self.id):

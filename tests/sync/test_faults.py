@@ -1,11 +1,13 @@
 import itertools
 import threading
+import time
 
 import pytest
 
 from qpgraph.network.fields import LinkRow
+from qpgraph.network.state.mirror import Mirror
 from qpgraph.store import database as database_module
-from qpgraph.store import loads
+from qpgraph.store import loads, run_cypher
 from qpgraph.sync.errors import DatabaseUnavailableError, UnknownOutcomeError
 from tests.sync.support import (
     TRIANGLE,
@@ -104,6 +106,36 @@ def test_a_load_that_was_given_up_for_dead_is_never_published(catalog, database,
         catalog.put("net", data_of(TRIANGLE[:1]))
     assert graph_of(database)[1] == TRIANGLE
     assert catalog.sync("net").version == 1
+
+
+def test_a_load_stays_alive_while_its_index_is_built(catalog, database, monkeypatch):
+    staged, memory, stage_snapshot = threading.Event(), Mirror.memory, loads.Load.stage_snapshot
+
+    def slowly(mirror):
+        if threading.current_thread() is not threading.main_thread():
+            assert staged.wait(30), "the rows are written meanwhile"
+            time.sleep(2.2)
+            loads.clear_remains(database, threading.Event())
+        return memory(mirror)
+
+    monkeypatch.setattr(loads, "LEASE_SECONDS", 2)
+    monkeypatch.setattr(loads.Load, "stage_snapshot", lambda *given: stage_snapshot(*given) or staged.set())
+    monkeypatch.setattr(Mirror, "memory", slowly)
+    assert catalog.put("net", data_of(TRIANGLE[:1])).version == 2
+    assert_in_step(catalog)
+
+
+def test_a_load_that_loses_a_staged_node_is_never_published(catalog, database, monkeypatch):
+    property_lists = loads.property_lists
+
+    def losing(columns, part):
+        run_cypher(database, "MATCH (b:QpStaged {id: 'b'}) REMOVE b:QpStaged SET b = {mine: true}")
+        return property_lists(columns, part)
+
+    monkeypatch.setattr(loads, "property_lists", losing)
+    with pytest.raises(DatabaseUnavailableError, match="were deleted"):
+        catalog.put("net", data_of(TRIANGLE[:1]))
+    assert (graph_of(database)[1], count(database, "({mine: true})--()")) == (TRIANGLE, 0)
 
 
 def test_killing_neo4j_under_writes_loses_and_halves_nothing(killable_neo4j):

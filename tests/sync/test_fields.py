@@ -26,8 +26,8 @@ FLAGS = [name for name, field in (NODE_FIELDS | LINK_FIELDS).items() if field.ki
 
 # Each statement that spells fields out, with a pattern that finds them, and all that it must find, in order.
 SPELT_OUT = [
-    ("stage_nodes", r"(\w+): node\.\1", list(NODE_FIELDS)),
-    ("stage_links", r"(\w+): link\.\1", ["id", *LINK_VALUES]),
+    ("stage_nodes", r"(\w+): \$nodes\.\1\[at\]", list(NODE_FIELDS)),
+    ("stage_links", r"(\w+): \$links\.\1\[at\]", ["id", *LINK_VALUES]),
     ("keep_nodes", r"'(\w+)'", ["network", *NODE_FIELDS]),
     ("keep_nodes", r"[{ ]\.(\w+)", ["qp_load", *NODE_VALUES]),
     ("scan", r"link\.(\w+)", ["id", *LINK_VALUES]),

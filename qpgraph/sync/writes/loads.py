@@ -1,6 +1,7 @@
 """Loads, replaces and deletes whole networks, and renews their snapshots."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
@@ -38,9 +39,8 @@ def put(
     limits.check("id_length", max(map(len, ids), default=0))
     replica.require_memory((len(data.nodes.id) + len(data.links.id)) * BYTES_PER_ROW)
     mirror = Mirror(data, version=head.version + 1 if head else 1, ordering=ordering)
-    replica.require_memory(memory := mirror.memory())
 
-    def swap(load: Load) -> Loaded | Receipt:
+    def swap(load: Load, memory: int) -> Loaded | Receipt:
         settled_head(database, name)  # An older server may have created it meanwhile, in its own format.
         with Transaction(database) as transaction:
             head = lock_head(transaction.run, name, create=True)
@@ -62,11 +62,13 @@ def put(
         replica.install(mirror, entry.commit, follows)
         return replace(loaded, version=entry.version)
 
-    with loading(database, name) as load:
+    with ThreadPoolExecutor(1, "qpgraph-index") as builder, loading(database, name) as load:
+        building = builder.submit(mirror.memory)  # The index is built while Neo4j takes the rows.
         load.stage_graph(data)
         load.stage_snapshot(data)
+        replica.require_memory(memory := load.wait_for(building))
         with replica.holding(replica.lock):
-            outcome = retried(lambda: swap(load))
+            outcome = retried(lambda: swap(load, memory))
     return outcome if isinstance(outcome, Loaded) else _repeated(replica, outcome)
 
 

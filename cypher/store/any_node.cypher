@@ -1,0 +1,2 @@
+MATCH (node:QpNode {network: $network})
+RETURN true AS found LIMIT 1
