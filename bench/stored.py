@@ -1,12 +1,10 @@
-"""The all-pairs table against SciPy, and the stored paths against a bare write of the same rows."""
+"""The all-pairs table against SciPy, and stored paths against a full recomputation and a bare write."""
 
+import argparse
 import statistics
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import defaultdict
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,15 +13,20 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import qpgraph
-from bench.common import check_agreement, duration, print_table, public_file, timed, times
-from qpgraph.network.state.versions import view_of
+from bench.common import check_agreement, duration, print_table, public_file, road, timed, times
+from bench.database import local_server
+from qpgraph.network.state.changes import Change
+from qpgraph.network.state.versions import data_of, view_of
 from qpgraph.store import Database, run_cypher
-from qpgraph.store.local.server import LocalServer
+from qpgraph.store.stored import Kind, Selection
 from qpgraph.sync import Catalog, Limits
-from qpgraph.sync.stored import StoredPaths
+from qpgraph.sync.paths.baselines import Baseline
+from qpgraph.sync.paths.plan import Grid, grids_of
+from qpgraph.sync.paths.rows import Rows
+from qpgraph.sync.stored import StoredPaths, warm_up
 
 BARE_BATCHES = (1000, 10_000)
-CHANGES = 100
+CHANGES, TRIALS = 100, 8
 KINDS = ("QUICKEST", "LEAST_COST")
 
 READ = "MATCH (s:QpNode)-[r:{kind}]->(t) RETURN s.id, t.id, properties(r)"
@@ -76,16 +79,79 @@ def bench_table() -> None:
     )
 
 
-@contextmanager
-def scratch_database() -> Iterator[Database]:
-    with tempfile.TemporaryDirectory() as home:
-        server = LocalServer(Path(home))
-        try:
-            server.start()
-            with Database(server.address) as database:
-                yield database
-        finally:
-            server.kill()
+def changes_on(
+    net: qpgraph.Network, busy: str, beyond: str, rng: np.random.Generator
+) -> dict[str, list[Change]]:
+    """A batch of each kind. `busy` is a link on a stored path, and `beyond` the next node but one."""
+    links = net.links.set_index("id")
+    link, others = links.loc[busy], links.iloc[rng.choice(len(links), 10)]
+    return {
+        "a random link's lead": [{"op": "set", "link": others.index[0], "lead": others.lead.iloc[0] * 2}],
+        "a used link's lead up": [{"op": "set", "link": busy, "lead": link.lead * 2}],
+        "its lead down": [{"op": "set", "link": busy, "lead": link.lead / 2}],
+        "its capacity up": [{"op": "set", "link": busy, "capacity": link.capacity * 2}],
+        "it goes down": [{"op": "set", "link": busy, "up": False}],
+        "a new link past it": [{"op": "add", "source": link.source, "target": beyond, "lead": link.lead}],
+        "ten random leads": [
+            {"op": "set", "link": key, "lead": lead * 1.5} for key, lead in others.lead.items()
+        ],
+    }
+
+
+def work_out(rows: Rows, kind: Kind, grid: Grid, digests: np.ndarray) -> int:
+    """Bring `digests` to the version of `rows`, as the writer does. Return how many pairs that took."""
+    pairs = 0
+    for block in rows.blocks(kind, grid, digests):
+        digests[block.cells], pairs = block.digests, pairs + len(block.cells)
+    return pairs
+
+
+def bench_affected(title: str, selection: Selection, kind: Kind, net: qpgraph.Network) -> None:
+    """Each kind of change, on several links. The last version is checked against the whole selection."""
+    rng, view = np.random.default_rng(0), view_of(net)
+    grid, rows, outcomes = grids_of(view, selection)[kind], Rows(view, {}), defaultdict(list)
+    digests, ids = np.zeros(grid.size, np.int64), view.tables.node_id
+    work_out(rows, kind, grid, digests)
+    while min(map(len, outcomes.values()), default=0) < TRIALS:
+        path = net.quickest(*(ids[rng.choice(nodes)] for nodes in grid), 0)
+        if len(path.links) < 2:
+            continue
+        hop = rng.integers(len(path.links) - 1)
+        for name, batch in changes_on(net, path.links[hop], path.nodes[hop + 2], rng).items():
+            net.apply(batch)
+            before, rows = digests.copy(), Rows(view_of(net), rows.baselines)
+            seconds, pairs = timed(partial(work_out, rows, kind, grid, digests))
+            outcomes[name].append((pairs, np.count_nonzero(digests != before), seconds))
+    afresh = Rows(view_of(net), {})
+    whole, _ = timed(partial(work_out, afresh, kind, grid, digests))
+    check_baselines(rows.baselines[kind], afresh.baselines[kind])
+    means = {name: np.mean(trials, axis=0) for name, trials in outcomes.items()}
+    print_table(
+        f"{title} of Sydney: all {grid.size:,} pairs take {duration(whole)}",
+        (f"Change, mean of {TRIALS}", "Pairs worked out", "Rows that differ", "Time", "Faster than all by"),
+        [
+            (name, f"{a:,.0f}", f"{b:,.0f}", duration(c), times(whole / c))
+            for name, (a, b, c) in means.items()
+        ],
+    )
+
+
+def check_baselines(ours: Baseline, whole: Baseline) -> None:
+    """Quickest paths must have the same fronts, whatever the ties, and least-cost ones the same rows."""
+    if ours.fronts:
+        steps = (np.array(baseline.fronts.steps) for baseline in (ours, whole))
+        check_agreement(*(each[:, np.lexsort(each[1::-1])] for each in steps), "the fronts")
+    else:
+        np.testing.assert_array_equal(ours.digests, whole.digests)
+
+
+def bench_selections() -> None:
+    net = road("Sydney")
+    nodes = np.random.default_rng(0).choice(net.nodes.id, 200, replace=False).tolist()
+    warm_up(qpgraph.read(public_file("wan/esnet.csv")))
+    bench_affected("100 sources by 100 targets", Selection(nodes[:100], nodes[100:], []), "QUICKEST", net)
+    bench_affected("One source to every node", Selection(nodes[:1], None, []), "QUICKEST", net)
+    bench_affected("One root", Selection([], [], nodes[:1]), "LEAST_COST", net)
 
 
 def bare_write(database: Database, rows: dict[str, list[Any]], batch: int) -> None:
@@ -157,17 +223,23 @@ def bench_changes(database: Database, catalog: Catalog) -> None:
     )
 
 
-def main() -> None:
-    bench_table()
-    view = view_of(qpgraph.read(public_file("repetita/rf1755_real_hard.graph")))
-    with scratch_database() as database:
+def bench_writes() -> None:
+    data = data_of(qpgraph.read(public_file("repetita/rf1755_real_hard.graph")))
+    with local_server() as (database, _):
         catalog = Catalog(database, Limits())
         stored = StoredPaths(catalog)
         with catalog:
-            catalog.put("bench", view.tables.data())
-            stored.wait("bench", 1)
+            catalog.put("bench", data)
             bench_fill(database, stored)
             bench_changes(database, catalog)
+
+
+def main() -> None:
+    parts = {"table": bench_table, "affected": bench_selections, "writes": bench_writes}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    for part in parser.parse_args().parts:
+        parts[part]()
 
 
 if __name__ == "__main__":

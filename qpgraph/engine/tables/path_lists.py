@@ -91,6 +91,14 @@ def digests_of(lists: PathLists, node_digest: Longs, link_digest: Longs) -> Long
     return digests
 
 
+def fingerprints_of(engine: Engine, table: RootTable, node_digest: Longs, link_digest: Longs) -> Longs:
+    """For each node, a number that changes whenever its digest would, found without spelling out any path."""
+    of_record, of_node = np.zeros(len(table.records.cost), np.int64), np.zeros(len(node_digest), np.int64)
+    cost_bits = table.records.cost.view(np.int64)
+    _fingerprint(engine.graph, *table[1:], cost_bits, node_digest, link_digest, of_record, of_node)
+    return of_node
+
+
 def _filled(pair_count: int, fill: Callable[[PathLists, int], int]) -> PathLists:
     """Call `fill`, which returns how many pairs it has done, with ever longer arrays until that is all."""
     length, done = _FIRST_HOPS_PER_PAIR * pair_count + 1, 0
@@ -233,6 +241,26 @@ def _digest(
                 digest = _mixed(digest, link_digest[link] + (link == lists.bottleneck[path]))
                 digest = _mixed(digest, node_digest[lists.node[hop]])
             digests[pair] = digest | 1
+
+
+@hot_kernel
+def _fingerprint(
+    graph: Graph,
+    records: Records,
+    breakpoints: Breakpoints,
+    cost_bits: Longs,
+    node_digest: Longs,
+    link_digest: Longs,
+    of_record: Longs,
+    of_node: Longs,
+) -> None:
+    for record in range(1, len(of_record)):  # Each comes after its parent.
+        link = records.link[record]
+        over = _mixed(of_record[records.parent[record]], link_digest[link >> 1])
+        of_record[record] = _mixed(over, node_digest[graph.target[link]])
+    for node in range(len(of_node)):
+        for record in breakpoints.record[breakpoints.first[node] : breakpoints.first[node + 1]]:
+            of_node[node] = _mixed(_mixed(of_node[node], cost_bits[record]), of_record[record])
 
 
 @inlined

@@ -48,7 +48,7 @@ class Rewrite:
         """Write the rows of `kinds` that differ from `digests`, update those, and declare all rows exact."""
         done, total = 0, sum(self._grids[kind].size for kind in kinds)
         for kind in kinds:
-            for block in self._rows.blocks(kind, self._grids[kind]):
+            for block in self._rows.blocks(kind, self._grids[kind], digests[kind]):
                 self._end_if_stopped()
                 self._queue(kind, block, digests[kind][block.cells])
                 digests[kind][block.cells] = block.digests

@@ -1,22 +1,28 @@
 """Works out the rows of one version, a block at a time, and turns the few that are needed into properties."""
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from pandas.util import hash_array
 
-from qpgraph.engine.primitives.arrays import NONE, Ints, Longs
+from qpgraph.engine.graph import Metric
+from qpgraph.engine.primitives.arrays import NONE, Flags, Ints, Longs
 from qpgraph.engine.primitives.threads import core_count, run_all
-from qpgraph.engine.tables.affected_pairs import PairPaths, pair_paths_of, pairs_touched
-from qpgraph.engine.tables.path_lists import PathLists, digests_of, list_cheapest, list_useful
+from qpgraph.engine.tables.affected_pairs import NO_STEPS, Steps, steps_of, warm_sweeps
+from qpgraph.engine.tables.path_lists import (
+    PathLists,
+    digests_of,
+    fingerprints_of,
+    list_cheapest,
+    list_useful,
+)
 from qpgraph.engine.tables.roots import root_table
 from qpgraph.network.network import Network
 from qpgraph.network.offsets import budget, past_budget
 from qpgraph.network.state.versions import View, view_of
 from qpgraph.store.stored import EVERYTHING, Kind
+from qpgraph.sync.paths.baselines import Baseline, Fronts, carried_forward
 from qpgraph.sync.paths.plan import Grid, grids_of
 
 _PAIRS_PER_BLOCK = 1024
@@ -32,22 +38,19 @@ class Block(NamedTuple):
     digests: Longs
 
 
-class Baseline(NamedTuple):
-    """The paths of all pairs at one version. A later one works out only the pairs that it affects."""
-
-    paths: PairPaths
-    link_ids: list[str]
-
-
 class Rows:
-    """The rows of `view`. `baseline` describes the rows in Neo4j, and is replaced as new ones are made."""
+    """The rows of `view`. Each of the `baselines`, of earlier versions, is replaced as its rows are made."""
 
-    def __init__(self, view: View, baseline: Baseline | None = None) -> None:
-        self.view, self.baseline = view, baseline
+    def __init__(self, view: View, baselines: Mapping[Kind, Baseline]) -> None:
+        self.view, self.baselines = view, dict(baselines)
 
-    def blocks(self, kind: Kind, grid: Grid) -> Iterator[Block]:
-        """The cells of `grid` in order, less those that are known to be as in the baseline."""
-        return self._useful(grid, self.baseline) if kind == "QUICKEST" else self._cheapest(grid)
+    def blocks(self, kind: Kind, grid: Grid, stored: Longs) -> Iterator[Block]:
+        """The cells of `grid` in order, less those whose rows are known to have the digests in `stored`."""
+        baseline = carried_forward(self.baselines.get(kind), self.view.tables, grid)
+        listed = self._useful if kind == "QUICKEST" else self._cheapest
+        for block in listed(baseline, baseline.digests != stored):
+            baseline.digests[block.cells] = block.digests
+            yield block
 
     def properties(self, kind: Kind, block: Block, pair: int) -> dict[str, Any]:
         """The row of a pair that has a path."""
@@ -73,50 +76,56 @@ class Rows:
             "interval_path": ever_quickest,
         }
 
-    def _useful(self, grid: Grid, earlier: Baseline | None) -> Iterator[Block]:
-        cells, view, self.baseline = np.arange(grid.size), self.view, None
-        if 4 * grid.size >= view.tables.node_count**2 and (paths := pair_paths_of(view.engine)):
-            self.baseline = Baseline(paths, view.tables.link_id.tolist())
-            if earlier and earlier.link_ids == self.baseline.link_ids:
-                touched = pairs_touched(earlier.paths, paths)
-                cells = cells if touched is None else np.flatnonzero(touched[np.ix_(*grid)])
+    def _useful(self, baseline: Baseline, wanted: Flags) -> Iterator[Block]:
+        engine, grid, steps = self.view.engine, baseline.grid, [NO_STEPS]
+        if earlier := baseline.fronts:
+            wanted |= earlier.affected(engine, grid)
+            steps.append(earlier.steps.only(~wanted[earlier.steps.cell]))
+        cells = np.flatnonzero(wanted)
 
         def block_from(start: int) -> Block:
             own = cells[start : start + _PAIRS_PER_BLOCK]
             sources, targets = grid.sources[own // len(grid.targets)], grid.targets[own % len(grid.targets)]
-            return self._block(own, sources, targets, list_useful(view.engine, sources, targets))
+            return _block(baseline, own, sources, targets, list_useful(engine, sources, targets))
 
         starts, at_once = range(0, len(cells), _PAIRS_PER_BLOCK), 2 * core_count()
         for first in range(0, len(starts), at_once):
-            yield from run_all(block_from, starts[first : first + at_once])
+            for block in run_all(block_from, starts[first : first + at_once]):
+                steps.append(steps_of(block.paths, block.cells, block.sources != block.targets))
+                yield block
+        metric = Metric._make(map(np.copy, engine.metrics["time"]))
+        fronts = Fronts(engine.graph, metric, Steps._make(map(np.concatenate, zip(*steps, strict=True))))
+        self.baselines["QUICKEST"] = baseline._replace(fronts=fronts)
 
-    def _cheapest(self, grid: Grid) -> Iterator[Block]:
-        engine, memory = self.view.engine, budget()
+    def _cheapest(self, baseline: Baseline, wanted: Flags) -> Iterator[Block]:
+        """One search finds all the paths from a root. Most of the work is in spelling them out."""
+        engine, grid, memory = self.view.engine, baseline.grid, budget()
         for row, root in enumerate(grid.sources.tolist()):
             if (table := root_table(engine, root, memory)) is None:
                 raise past_budget(self.view, root)
-            for start in range(0, len(grid.targets), _PAIRS_PER_BLOCK):
-                targets = grid.targets[start : start + _PAIRS_PER_BLOCK]
-                paths, roots = list_cheapest(engine, table, targets), np.full_like(targets, root)
-                cells = row * len(grid.targets) + start + np.arange(len(targets))
-                yield self._block(cells, roots, targets, paths)
+            own = slice(row * len(grid.targets), (row + 1) * len(grid.targets))
+            found = fingerprints_of(engine, table, baseline.nodes.digests, baseline.links.digests)[
+                grid.targets
+            ]
+            columns = np.flatnonzero(wanted[own] | (found != baseline.fingerprints[own]))
+            baseline.fingerprints[own] = found
+            for start in range(0, len(columns), _PAIRS_PER_BLOCK):
+                part = columns[start : start + _PAIRS_PER_BLOCK]
+                targets = grid.targets[part]
+                paths = list_cheapest(engine, table, targets)
+                yield _block(baseline, own.start + part, np.full_like(targets, root), targets, paths)
+        self.baselines["LEAST_COST"] = baseline
 
-    def _block(self, cells: Longs, sources: Ints, targets: Ints, paths: PathLists) -> Block:
-        return Block(cells, sources, targets, paths, digests_of(paths, *self._id_digests))
 
-    @cached_property
-    def _id_digests(self) -> list[Longs]:
-        """Servers may number the nodes and links differently, so a digest goes by their ids."""
-        tables = self.view.tables
-        return [hash_array(ids, categorize=False).view(np.int64) for ids in (tables.node_id, tables.link_id)]
+def _block(baseline: Baseline, cells: Longs, sources: Ints, targets: Ints, paths: PathLists) -> Block:
+    return Block(
+        cells, sources, targets, paths, digests_of(paths, baseline.nodes.digests, baseline.links.digests)
+    )
 
 
 def warm_up(network: Network) -> None:
     """Compile the kernels that rows take. `network` is small, and has an index or not."""
     view = view_of(network)
     for kind, grid in grids_of(view, EVERYTHING).items():
-        list(Rows(view).blocks(kind, grid))
-    changed = network.copy()
-    changed.apply([{"op": "set", "link": view.tables.link_id[0], "capacity": 0}])
-    if (old := pair_paths_of(view.engine)) and (new := pair_paths_of(view_of(changed).engine)):
-        pairs_touched(old, new)
+        list(Rows(view, {}).blocks(kind, grid, np.zeros(grid.size, np.int64)))
+    warm_sweeps(view.engine)

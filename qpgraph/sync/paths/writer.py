@@ -11,10 +11,11 @@ from qpgraph.network.errors import LimitError, QpgraphError
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.versions import View
 from qpgraph.store.errors import DatabaseUnavailableError
-from qpgraph.store.stored import NotOurTurnError, Selection, State, Turn, read_selection, read_states
+from qpgraph.store.stored import Kind, NotOurTurnError, Selection, State, Turn, read_selection, read_states
+from qpgraph.sync.paths.baselines import Baseline
 from qpgraph.sync.paths.plan import KINDS, grids_of, in_force, is_empty, kinds_affected, most_rows
 from qpgraph.sync.paths.rewrite import Digests, Rewrite
-from qpgraph.sync.paths.rows import Baseline, Rows
+from qpgraph.sync.paths.rows import Rows
 from qpgraph.sync.replicas.context import Context
 
 log = logging.getLogger(__name__)
@@ -39,7 +40,6 @@ class _LastPass(NamedTuple):
     turn: Turn
     version: int
     digests: Digests
-    baseline: Baseline | None
 
 
 class PathWriter:
@@ -57,6 +57,7 @@ class PathWriter:
         self._affected_at, self._nodes_changed_at = dict.fromkeys(KINDS, 0), 0
         self._graph_version = view.version  # Any later version has changed only the calendar.
         self._last_pass: _LastPass | None = None
+        self._baselines: dict[Kind, Baseline] = {}
         self._working = self._compared = False
         self._interruptions = self._database.interruptions
         self._failures, self._not_before, self._lease = 0, 0.0, LEASE_SECONDS
@@ -180,7 +181,7 @@ class PathWriter:
         self._context.limits.check("stored_rows", most_rows(grids))
 
         turn = last.turn if last else Turn(self._database, self._name, self._context.server_id)
-        rows = Rows(view, last.baseline if last else None)
+        rows = Rows(view, self._baselines)
         rewrite = Rewrite(turn, rows, grids, self._lease, self._stopped)
         has_rows = last or turn.begin(view.version, mode, state.choice, self._lease, commit)
         try:
@@ -193,6 +194,6 @@ class PathWriter:
                 self._database.require_available()
                 turn.give_up(view.version)
             raise
-        self._last_pass = _LastPass(turn, view.version, digests, rows.baseline)
+        self._last_pass, self._baselines = _LastPass(turn, view.version, digests), rows.baselines
         self._compared, self._lease = True, LEASE_SECONDS
         self.observe(turn.state)

@@ -71,6 +71,28 @@ def test_long_rows_of_a_large_network(catalog, stored):
     assert_current(catalog, sources=["0", "5"], targets=["160", "5"], roots=["0"])
 
 
+def test_a_large_network_works_out_only_the_affected_pairs(catalog, stored, monkeypatch):
+    catalog.put("net", chain(400))
+    selection = {
+        "sources": [str(node) for node in range(20)],
+        "targets": [str(node) for node in range(5, 25)],
+    }
+    stored.select("net", **selection)
+    eventually(lambda: stored.status("net").current)
+    listed, list_useful = [], rows.list_useful
+    monkeypatch.setattr(rows, "list_useful", lambda *given: listed.extend(given[1]) or list_useful(*given))
+    for batch, pairs in [
+        (set_link("k0", lead=3), 20),
+        (set_link("k300", up=False), 0),
+        ([{"op": "add", "source": "1", "target": "new", "lead": 1}], 0),
+        ([{"op": "remove", "link": "k23"}], 20),
+    ]:
+        listed.clear()
+        catalog.apply("net", batch)
+        assert len(listed) == pairs
+        assert_current(catalog, **selection, roots=[])
+
+
 def test_later_batches_are_merged(catalog, stored, monkeypatch):
     catalog.put("net", chain(6))
     passes, run = [], rewrite.Rewrite.run
