@@ -136,9 +136,12 @@ class FilePlace:
         return to_bytes(self.data, format)
 
     def bookings(self, filters: Mapping[str, Any]) -> Answer:
-        from qpgraph.cli.listing import listed_bookings
+        from qpgraph.api.listing import entry_fields, matching_rows
+        from qpgraph.network.state.versions import view_of
 
-        return as_answer(listed_bookings(self.network, **filters))
+        view = view_of(self.network)
+        rows = [entry_fields(view, row) for row in matching_rows(view, **filters)]
+        return as_answer({"version": view.version, "total": len(rows), "next_offset": None, "bookings": rows})
 
     def version_lines(self, answer: Answer) -> list[str]:
         return []

@@ -1,13 +1,12 @@
 """The calendar: the earliest slot, bookings and holds, and what they take of a link."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
 
 from pydantic import Field, model_validator
 
 from qpgraph.api.http.replies import Reply, json_reply
 from qpgraph.api.http.route import NETWORK, Call, Routes
+from qpgraph.api.listing import BookingEntry, booking_row, entry_fields, matching_rows
 from qpgraph.api.routes.networks import Page, PageQuery, extent, part_of
 from qpgraph.api.spec.schemas import (
     Amount,
@@ -20,15 +19,13 @@ from qpgraph.api.spec.schemas import (
     Size,
     Strict,
 )
-from qpgraph.network.calendar.moments import as_text, to_moment
 from qpgraph.network.calendar.results import Booking, Pruned, Replanned, Slot, Usage
-from qpgraph.network.calendar.rows import BookingKind, BookingRow, BookingState
+from qpgraph.network.calendar.rows import BookingKind, BookingState
 from qpgraph.network.constraints import CONSTRAINTS
 from qpgraph.network.errors import InputError
 from qpgraph.network.queries.arguments import listed
 from qpgraph.network.results import Applied
-from qpgraph.network.state.changes import known_booking
-from qpgraph.network.state.versions import View, view_of
+from qpgraph.network.state.versions import view_of
 from qpgraph.network.values import shown, to_id
 from qpgraph.sync.bookings import Bookings
 
@@ -86,27 +83,6 @@ class UsageQuery(Read):
 
 
 @dataclass(slots=True, kw_only=True)
-class BookingEntry:
-    """A booking or a hold. A displaced one holds nothing, and a rate of null is all there is."""
-
-    id: str
-    kind: BookingKind
-    state: BookingState
-    source: str
-    target: str
-    size: float | None
-    start: float
-    end: float
-    rate: float
-    nodes: list[str]
-    links: list[str]
-    lead: float
-    deadline: float | None
-    start_at: str | None
-    end_at: str | None
-
-
-@dataclass(slots=True, kw_only=True)
 class OneBooking(BookingEntry):
     """A booking or a hold, as it is at `version`."""
 
@@ -116,9 +92,6 @@ class OneBooking(BookingEntry):
 @dataclass(slots=True)
 class BookingPage(Page):
     bookings: list[BookingEntry]
-
-
-_COPIED = [name for name in BookingEntry.__annotations__ if name in BookingRow._fields]
 
 
 @routes.add("GET", f"{NETWORK}/earliest")
@@ -142,8 +115,10 @@ def bookings(call: Call, query: BookingsQuery) -> BookingPage:
     """A page of bookings and holds, in the order made"""
     view, part = view_of(call.network), part_of(call, query)
     with call.slow("batch", when=not query.id and len(view.calendar) > _QUICK_TO_LIST):
-        rows = _filtered(view, query)
-        entries = [BookingEntry(**_columns(view, row)) for row in rows[part]]
+        rows = matching_rows(
+            view, query.id, query.link, query.node, query.state, query.kind, query.start, query.end
+        )
+        entries = [BookingEntry(**entry_fields(view, row)) for row in rows[part]]
     return BookingPage(view.version, *extent(len(rows), part), entries)
 
 
@@ -157,7 +132,7 @@ def prune(call: Call, query: PruneQuery) -> Pruned:
 def booking(call: Call, query: Read) -> OneBooking:
     """One booking or hold"""
     view = view_of(call.network)
-    return OneBooking(version=view.version, **_columns(view, _row(view, call.parts["id"])))
+    return OneBooking(version=view.version, **entry_fields(view, booking_row(view, call.parts["id"])))
 
 
 @routes.add("PUT", _BOOKING, conditional=True, repeatable=True, creates=Booking)
@@ -193,39 +168,3 @@ def replan(call: Call) -> Replanned:
 def bookings_of(call: Call) -> Bookings:
     """The calendar that a request writes to, under its conditions."""
     return Bookings(call.catalog, call.name, call.if_match, call.idempotency_key)
-
-
-def _row(view: View, key: object) -> BookingRow:
-    row = view.calendar.get(known_booking(view.calendar, key, "id"))
-    assert row
-    return row
-
-
-def _columns(view: View, row: BookingRow) -> dict[str, Any]:
-    dates = {"start_at": as_text(row.start, view.tables.units), "end_at": as_text(row.end, view.tables.units)}
-    return {name: getattr(row, name) for name in _COPIED} | dates
-
-
-def _filtered(view: View, query: BookingsQuery) -> list[BookingRow]:
-    tables = view.tables
-    rows = [_row(view, key) for key in query.id] if query.id else view.calendar.rows()
-    start = 0.0 if query.start is None else to_moment(query.start, "start", tables.units)
-    end = math.inf if query.end is None else to_moment(query.end, "end", tables.units)
-    if end < start:
-        raise InputError(f"end, {shown(query.end)}, is before the start, {shown(query.start)}.", field="end")
-    # A booking outlives the links and nodes of its path, so an id that one has is not unknown.
-    if query.link is not None:
-        if not any(query.link in row.links for row in view.calendar):
-            tables.find_link(query.link, "link")
-        rows = [row for row in rows if query.link in row.links]
-    if (node := query.node) is not None:
-        if not any(node in row.nodes for row in view.calendar):
-            node = tables.node_id[tables.find_node(node, "node")]
-        rows = [row for row in rows if node in row.nodes]
-    return [
-        row
-        for row in rows
-        if query.state in (None, row.state)
-        and query.kind in (None, row.kind)
-        and (row.start == start or (row.start < end and row.end > start))
-    ]
