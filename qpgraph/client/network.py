@@ -2,27 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Unpack
 
-from qpgraph.client.decoding import Result, decoded
-from qpgraph.client.encoding import listed
 from qpgraph.client.endpoint import Endpoint, units_of
+from qpgraph.client.questions import Conditions, RemoteQuestions
 from qpgraph.network.calendar.moments import Moment
 from qpgraph.network.calendar.results import Booking, Pruned, Replanned, Slot, Usage
-from qpgraph.network.constraints import CONSTRAINTS, Constraints, ConstraintsButHops, Ids
+from qpgraph.network.constraints import Constraints, Ids
 from qpgraph.network.errors import QpgraphError
-from qpgraph.network.planning.results import Alternatives, Transfer
 from qpgraph.network.results import (
     Applied,
-    CostMatrix,
-    Failures,
-    Matrix,
-    Offsets,
-    Profile,
-    Quickest,
-    Shortest,
-    Structure,
-    Tree,
 )
 from qpgraph.network.units import Units
 from qpgraph.network.values import Amount, Id, to_id
@@ -34,17 +23,8 @@ if TYPE_CHECKING:
     from qpgraph.network.network import Network
     from qpgraph.network.schedules.results import Objective, Progress, Schedule
 
-Model = Literal["continuous", "discrete"]
 
-
-class Conditions(TypedDict, total=False):
-    """What a write to a service takes besides."""
-
-    if_match: int | None
-    idempotency_key: str | None
-
-
-class RemoteNetwork:
+class RemoteNetwork(RemoteQuestions):
     """A network of a running service. Its methods are those of `Network`, where they are described.
 
     `threads` is the service's own choice. Writes also take `if_match`, the version that the network must
@@ -95,128 +75,6 @@ class RemoteNetwork:
         from qpgraph.client.frames import bookings_of
 
         return bookings_of(self._endpoint)
-
-    def quickest(
-        self,
-        source: Ids,
-        target: Id,
-        size: Amount,
-        *,
-        model: Model = "continuous",
-        **constraints: Unpack[Constraints],
-    ) -> Quickest:
-        return self._ask("quickest", Quickest, locals())
-
-    def profile(self, source: Ids, target: Id, **constraints: Unpack[Constraints]) -> Profile:
-        return self._ask("profile", Profile, locals())
-
-    def failures(
-        self,
-        source: Ids,
-        target: Id,
-        size: Amount,
-        *,
-        model: Model = "continuous",
-        **constraints: Unpack[Constraints],
-    ) -> Failures:
-        return self._ask("failures", Failures, locals())
-
-    def alternatives(
-        self,
-        source: Ids,
-        target: Id,
-        size: Amount,
-        k: int = 3,
-        *,
-        disjoint: Literal["link", "node", "risk"] | None = None,
-        model: Model = "continuous",
-        **constraints: Unpack[Constraints],
-    ) -> Alternatives:
-        return self._ask("alternatives", Alternatives, locals())
-
-    def transfer(
-        self,
-        source: Ids,
-        target: Id,
-        size: Amount,
-        model: Model = "continuous",
-        *,
-        deadline: Amount | None = None,
-        time_limit: float | None = None,
-        **constraints: Unpack[Constraints],
-    ) -> Transfer:
-        return self._ask("transfer", Transfer, locals())
-
-    def shortest(
-        self,
-        source: Ids,
-        target: Id,
-        offset: float = 0,
-        max_hops: int | None = None,
-        **constraints: Unpack[ConstraintsButHops],
-    ) -> Shortest:
-        return self._ask("shortest", Shortest, locals())
-
-    def offsets(self, source: Id, target: Id, **constraints: Unpack[Constraints]) -> Offsets:
-        return self._ask("offsets", Offsets, locals())
-
-    def tree(
-        self,
-        source: Id,
-        *,
-        size: Amount | None = None,
-        offset: float | None = None,
-        within: Amount | None = None,
-        model: Model = "continuous",
-    ) -> Tree:
-        return self._ask("tree", Tree, locals())
-
-    def matrix(
-        self,
-        sources: Ids,
-        targets: Ids,
-        size: Amount,
-        *,
-        model: Model = "continuous",
-        min_capacity: Amount | None = None,
-        threads: int | None = None,
-    ) -> Matrix:
-        sources, targets = listed(sources), listed(targets)
-        matrix = self._ask("matrix", Matrix, locals())
-        matrix.times = matrix.times.reshape(len(sources), len(targets))
-        return matrix
-
-    def cost_matrix(
-        self, sources: Ids, targets: Ids, *, offset: float = 0, threads: int | None = None
-    ) -> CostMatrix:
-        sources, targets = listed(sources), listed(targets)
-        matrix = self._ask("cost_matrix", CostMatrix, locals())
-        matrix.costs = matrix.costs.reshape(len(sources), len(targets))
-        return matrix
-
-    def quickest_many(
-        self,
-        sources: Ids,
-        targets: Ids,
-        sizes: Amount | Iterable[Amount],
-        *,
-        model: Model = "continuous",
-        min_capacity: Amount | None = None,
-        paths: bool = False,
-        threads: int | None = None,
-    ) -> "pd.DataFrame":
-        from qpgraph.client.frames import quickest_many
-
-        shared = {"model": model, "min_capacity": min_capacity}
-        return quickest_many(self._endpoint, sources, targets, sizes, shared, paths)
-
-    def shortest_many(self, sources: Ids, targets: Ids, *, threads: int | None = None) -> "pd.DataFrame":
-        from qpgraph.client.frames import shortest_many
-
-        return shortest_many(self._endpoint, sources, targets)
-
-    def structure(self) -> Structure:
-        return self._ask("structure", Structure, locals())
 
     def apply(self, changes: Iterable[Mapping[str, Any]], **conditions: Unpack[Conditions]) -> Applied:
         return self._ask("apply", Applied, locals())
@@ -318,13 +176,3 @@ class RemoteNetwork:
     def all_pairs(self, **options: object) -> NoReturn:
         """The service does not send its tables."""
         raise QpgraphError("all_pairs cannot be had from a service. Use matrix, or copy().all_pairs().")
-
-    def _ask(self, verb: str, result_type: type[Result], arguments: dict[str, Any]) -> Result:
-        """`arguments` are the calling method's `locals()`."""
-        given = {name: value for name, value in arguments.items() if name not in ("self", "threads")}
-        for group, known in (("constraints", CONSTRAINTS), ("conditions", Conditions.__annotations__)):
-            for name in given.get(group, {}).keys() - known:
-                raise TypeError(f"There is no argument {name!r}. The {group} are {', '.join(known)}.")
-            given |= given.pop(group, {})
-        conditions = {name: given.pop(name) for name in Conditions.__annotations__ if name in given}
-        return decoded(result_type, self._endpoint.ask(verb, given, **conditions))
