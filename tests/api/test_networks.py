@@ -74,6 +74,11 @@ def test_uploads_with_curl(net, service, tmp_path):
     curl("-X", "PUT", "-F", f"file=@{links}", "-F", f"nodes=@{nodes}", f"{url}?ordering=none")
     assert net.get("/quickest", source="Alpha", target="Gamma", size=5)["time"] == 4
     assert net.get("/structure")["ordering"] == "none"
+    links.write_text("Latency (ms),eu,us\neu,,40\nus,41,\n")
+    nodes.write_text("Gbps,eu,us\neu,,5\nus,4,\n")
+    curl("-X", "PUT", "-F", f"file=@{links};filename=latency.csv", "-F", f"nodes=@{nodes}", url)
+    answer = net.get("/quickest", source="eu", target="us", size="5 Gbit")
+    assert answer["time"] / answer["lead"] == pytest.approx(1040 / 40)
 
 
 def test_a_public_network_gives_its_published_answers(net, public_networks):

@@ -112,7 +112,7 @@ def upload(call: Call, query: UploadQuery, content: BytesIO) -> Reply:
     """Load a network, or replace it as one new version
 
     The body is JSON or a file's bytes, compressed or not. To add a file of nodes, send a form with the parts
-    `file` and `nodes`.
+    `file` and `nodes`. Beside a matrix of latencies, `nodes` may be a matrix of bandwidths.
     """
     catalog, if_match, only_new = call.catalog, call.if_match, call.only_new
     options = ReadOptions.of({name: getattr(query, name) for name in OPTION_HELP})
