@@ -14,6 +14,12 @@ import requests
 
 ROOT = Path(__file__).parents[1]
 
+BRIEF_NEO4J = {
+    "QPGRAPH_NEO4J_HEAP": "512m",
+    "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:-BytecodeVerificationRemote",
+}
+"""For a service whose own Neo4j lives for seconds, in which Java would mostly verify and optimise code."""
+
 _START_SECONDS = 600
 _NOT_INHERITED = re.compile(r"NEO4J_.*|QPGRAPH_(HOME|HOSTS|.*TOKEN|MAX_.*|NEO4J_.*)")
 

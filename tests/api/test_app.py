@@ -21,7 +21,7 @@ from qpgraph.api.routes import ROUTES
 from qpgraph.api.server import listen, serving, url_of
 from qpgraph.cli.client import Client as CommandClient
 from tests.api.support import NET
-from tests.serving import Client, ServiceProcess
+from tests.serving import BRIEF_NEO4J, Client, ServiceProcess
 from tests.sync.support import eventually, set_link
 
 LINKS = b"id,source,target,lead,capacity\nk,a,b,2,5\n"
@@ -233,7 +233,7 @@ def paused(worker):
 @pytest.mark.skipif(sys.platform == "win32", reason="gunicorn needs fork")
 def test_workers_of_gunicorn_share_one_local_neo4j_and_the_last_stops_it():
     options = ["--preload", "--workers=2", "--threads=16", "--timeout=600"]
-    settings = {"QPGRAPH_NEO4J_HEAP": "512m", "QPGRAPH_MAX_BODY_SECONDS": "1", "QPGRAPH_MAX_THREADS": "16"}
+    settings = BRIEF_NEO4J | {"QPGRAPH_MAX_BODY_SECONDS": "1", "QPGRAPH_MAX_THREADS": "16"}
     with closing(Gunicorn(*options, **settings)) as service, ExitStack() as stack:
         http, port = service.await_ready().http, int(service.port)
         http.headers["Connection"] = "close"

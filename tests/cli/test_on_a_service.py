@@ -1,10 +1,13 @@
 import json
 import socket
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 import pytest
 
+import qpgraph
+from qpgraph.api.server import listen, serving, url_of
 from tests.cli.running import answer, run
 from tests.service_fixture import BACKBONE
 
@@ -141,8 +144,20 @@ def test_stored_paths_are_chosen_and_inspected(qp, ask, name):
     assert ask("stored net --reset")["mode"] == "all"
 
 
-def test_tokens_come_from_the_environment(service, start_service):
-    url = start_service(QPGRAPH_TOKEN="write-secret", QPGRAPH_READ_TOKEN="read-secret").url
+@pytest.fixture
+def guarded_url(service, neo4j_address, monkeypatch):
+    """Of a service with tokens, in this process, on the database of the shared one."""
+    tokens = {"QPGRAPH_TOKEN": "write-secret", "QPGRAPH_READ_TOKEN": "read-secret"}
+    with monkeypatch.context() as patch:
+        for name, value in (neo4j_address.environment() | tokens).items():
+            patch.setenv(name, value)
+        app, listener = qpgraph.create_app(), listen("127.0.0.1", 0)
+    with closing(app), serving(app, listener):
+        yield url_of(listener)
+
+
+def test_tokens_come_from_the_environment(guarded_url):
+    url = guarded_url
     assert "QPGRAPH_TOKEN" in run(f"list --url {url}", 6).stderr
     assert "example" in run(f"list --url {url}", QPGRAPH_READ_TOKEN="read-secret").stdout
     run(f"load net.csv --url {url}", 6, QPGRAPH_READ_TOKEN="read-secret")

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from tests.serving import Client, ServiceProcess
+from tests.serving import BRIEF_NEO4J, Client, ServiceProcess
 from tests.sync.support import Proxy, eventually, set_link
 
 EXAMPLE = "/v1/networks/example"
@@ -21,7 +21,7 @@ def start_alone(request, tmp_path):
     """Starts a service that runs its own Neo4j, as a user's does."""
 
     def start(*arguments):
-        process = ServiceProcess(*arguments, QPGRAPH_HOME=str(tmp_path), QPGRAPH_NEO4J_HEAP="512m")
+        process = ServiceProcess(*arguments, QPGRAPH_HOME=str(tmp_path), **BRIEF_NEO4J)
         request.addfinalizer(process.close)
         return process
 
