@@ -11,8 +11,8 @@ from qpgraph.formats.tables.delimited import read_table
 from qpgraph.formats.text import to_utf8
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
-from qpgraph.network.intake.headers import match_links, match_size
 from qpgraph.network.intake.labels import blank_rows, read_labels, spelt_out
+from qpgraph.network.intake.matching import match_links, match_size
 from qpgraph.network.intake.numbers import read_numbers
 from qpgraph.network.intake.options import LINK_COLUMNS
 from qpgraph.network.intake.report import Problems, listed

@@ -26,11 +26,11 @@ from qpgraph.network.intake.headers import (
     Match,
     candidates,
     describe,
-    match_links,
     plain_name,
     words_of,
 )
 from qpgraph.network.intake.labels import read_labels, spelt_out
+from qpgraph.network.intake.matching import match_links
 from qpgraph.network.intake.numbers import BLANKS, Numbers, read_numbers
 from qpgraph.network.intake.report import Problems, listed
 from qpgraph.network.intake.table import Table

@@ -6,7 +6,7 @@ import unicodedata
 
 import pytest
 
-from qpgraph.formats.tables import delimited
+from qpgraph.formats.tables import delimited, parser
 from qpgraph.network.data import free_link_id
 from qpgraph.network.fields import NodeRow
 from tests.formats.loading import links, load, refusal, rows
@@ -239,7 +239,7 @@ def test_late_rows_may_be_unlike_the_first():
 
 
 def test_a_file_parsed_in_pieces(monkeypatch):
-    monkeypatch.setattr(delimited, "_PIECE_BYTES", 64)
+    monkeypatch.setattr(parser, "_PIECE_BYTES", 64)
     ends = [(f"router-{at}", "é" * (at % 9 + 1)) for at in range(40)]
     text = HEADER + "".join(f"{source},{target},1,2\n" for source, target in ends)
     assert links(text) == [(*pair, 1, 2) for pair in ends]
@@ -260,7 +260,7 @@ def test_the_nodes_of_a_large_file_are_told_apart_and_keep_their_order(spelling,
 
 @pytest.mark.parametrize("late_row", [' "x,y",b,1,2', 'x, "y,z",1,2'])
 def test_a_space_before_a_quote_may_first_come_in_a_later_piece(monkeypatch, late_row):
-    monkeypatch.setattr(delimited, "_PIECE_BYTES", 64)
+    monkeypatch.setattr(parser, "_PIECE_BYTES", 64)
     assert links(HEADER + "a,b,1,2\n" * 400 + late_row)[-1:] == links(HEADER + late_row)
     assert "," in "".join(links(HEADER + late_row)[0][:2])
 

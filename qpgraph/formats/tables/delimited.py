@@ -1,17 +1,15 @@
-"""CSV and TSV. Regular files go through pandas' parser; the rest, and all faults, through `csv`."""
+"""The layout of CSV and TSV files. Regular ones go to `parser`; the rest, and all faults, to `csv`."""
 
 import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from io import BytesIO, StringIO
-from itertools import islice, pairwise
-from typing import Any, NamedTuple
+from io import StringIO
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from qpgraph.engine.primitives.threads import core_count, run_all
 from qpgraph.formats.tables.grids import (
     Header,
     Kind,
@@ -21,6 +19,7 @@ from qpgraph.formats.tables.grids import (
     table_of,
     without_empty_rows,
 )
+from qpgraph.formats.tables.parser import parse_columns, starts_a_cell
 from qpgraph.formats.tables.sections import Section, choose_sections, find_sections
 from qpgraph.formats.writer import exported_units, is_export
 from qpgraph.network.errors import InputError
@@ -28,22 +27,16 @@ from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.matrices import Matrix, find_matrices, starts_with_matrix
 from qpgraph.network.intake.meaning.columns import match_columns
 from qpgraph.network.intake.meaning.dialects import dialect_of
-from qpgraph.network.intake.numbers import DECIMAL_COMMA, evident_mark
+from qpgraph.network.intake.numbers import DECIMAL_COMMA
 from qpgraph.network.intake.options import AUXILIARY
-from qpgraph.network.intake.table import Cells, Draft, Table, cells, check_shape, is_packed
+from qpgraph.network.intake.table import Draft, Table, cells, check_shape
 
 _DELIMITERS = "\t;,| "
 _SAMPLE_BYTES = 1 << 17
 _SAMPLE_ROWS = 300
 _MATRIX_SAMPLE_ROWS = 60
 _CELLS_OF_AN_INTERFACE = 5
-_PIECE_BYTES = 3 << 20
-_WIDEST_PACKED = 64
 _DECLARED = re.compile(r'"?sep=([\t,;|])"?[\t,;]*\n', re.IGNORECASE)
-# Before 3.1, pandas' default parser could be off in a float's last digit.
-_EXACT: dict[str, Any] = (
-    {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
-)
 
 
 class _Layout(NamedTuple):
@@ -125,7 +118,7 @@ def _body(content: bytes, layout: _Layout) -> bytes:
 def _finished(content: bytes, layout: _Layout, regular: Table | None, word: str, notes: list[str]) -> Table:
     """The `regular` table, or else what the general parser makes of the file."""
     table = _read_any(_body(content, layout), layout, word) if regular is None else regular
-    if b"#" in content and _starts_a_cell(b"#", _body(content, layout), "\n"):
+    if b"#" in content and starts_a_cell(b"#", _body(content, layout), "\n"):
         notes.append("Below the header, lines that start with # were read as rows, not as comments.")
     notes += layout.header.notes()
     table.foreign = layout.delimiter == ";"
@@ -222,14 +215,7 @@ def _read_regular(data: bytes, layout: _Layout, options: ReadOptions, notes: lis
         return None  # Mostly blank lines, each of which pandas would fill out.
     samples = [[row[at] for row in layout.sample if at < len(row)] for at in range(len(names))]
     numeric = _numeric_positions(Table(names, [*map(cells, samples)], str), options)
-    mark = _plain_mark([cell for at in numeric for cell in samples[at]], data, layout.delimiter, options)
-    types = [
-        np.dtype(float) if mark and at in numeric else _text_type(sample) for at, sample in enumerate(samples)
-    ]
-    columns = _parse(data, layout.delimiter, mark, types)
-    if columns and any(map(_is_cut_short, columns)):
-        types = [np.dtype(object) if _is_cut_short(column) else column.dtype for column in columns]
-        columns = _parse(data, layout.delimiter, mark, types)
+    columns, mark = parse_columns(data, layout.delimiter, samples, numeric, options.decimal)
     if columns is None or len(columns[0]) != lines:
         return None
     if mark == ",":
@@ -246,67 +232,6 @@ def _numeric_positions(sample: Table, options: ReadOptions) -> list[int]:
     return [
         match.position for name, match in found.items() if name in ("lead", "capacity", "cost", *AUXILIARY)
     ]
-
-
-def _plain_mark(sample: list[str], data: bytes, delimiter: str, options: ReadOptions) -> str | None:
-    """The decimal mark, if it is certain and these numbers have no separators or units beside it."""
-    mark = options.decimal or evident_mark(sample)
-    if not mark and (delimiter == "," or b"." not in data):
-        mark = "."
-    if mark == "," and b"." in data:
-        return None  # Some versions of pandas would take a stray point as a decimal mark too.
-    plain = re.compile(rf"\s*(?:[-+]?[0-9]+(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?|inf)?\s*")
-    return mark if mark and mark != delimiter and all(map(plain.fullmatch, sample)) else None
-
-
-def _text_type(sample: list[str]) -> np.dtype[Any]:
-    """Packed text with room to spare for the longer ids further down, as when they count up."""
-    longest = max(len(cell.encode()) for cell in sample)
-    width = 8 if longest < 8 else (longest + 5) // 8 * 8 + 8
-    return np.dtype(f"S{width}" if width <= _WIDEST_PACKED else object)
-
-
-def _parse(data: bytes, delimiter: str, mark: str | None, types: list[np.dtype[Any]]) -> list[Cells] | None:
-    """The columns, parsed in pieces on all cores. A cut within quotes fails, as does any odd row."""
-    blanks: dict[Any, list[str]] = {at: [""] for at, kind in enumerate(types) if kind.kind == "f"}
-
-    def parse(span: tuple[int, int]) -> list[Cells]:
-        piece = data[slice(*span)]
-        frame: pd.DataFrame = pd.read_csv(
-            BytesIO(piece),
-            sep=delimiter,
-            decimal=mark or ".",
-            header=None,
-            dtype=dict(enumerate(types)),
-            keep_default_na=False,
-            na_values=blanks,
-            skip_blank_lines=False,
-            skipinitialspace=_starts_a_cell(b" ", piece, "\r\n" + delimiter),  # It halves the speed.
-            low_memory=False,
-            **_EXACT,
-        )
-        return [np.asarray(column, kind) for (_, column), kind in zip(frame.items(), types, strict=True)]
-
-    count = -(-len(data) // _PIECE_BYTES)
-    count += -count % core_count() if count > 1 else 0
-    cuts = {data.rfind(b"\n", 0, len(data) * piece // count) + 1 for piece in range(count)} | {len(data)}
-    try:
-        pieces = run_all(parse, list(pairwise(sorted(cuts))))
-    except (ValueError, TypeError):
-        return None
-    return [np.concatenate(parts) for parts in zip(*pieces, strict=True)]
-
-
-def _is_cut_short(column: Cells) -> bool:
-    width = column.itemsize
-    return is_packed(column) and bool(column.view(np.uint8)[width - 1 :: width].any())
-
-
-def _starts_a_cell(character: bytes, data: bytes, separators: str) -> bool:
-    # One byte is sought far more quickly than two.
-    return character in data and (
-        data.startswith(character) or any(before.encode() + character in data for before in separators)
-    )
 
 
 def _count_lines(data: bytes) -> int:

@@ -1,16 +1,13 @@
-"""Tells from a table's headers which column holds which field, and in what unit."""
+"""What a header says: the field that it names, its unit, and the direction that it holds for."""
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from qpgraph.network.errors import InputError
 from qpgraph.network.fields import spellings
-from qpgraph.network.intake.options import DECLARED, LINK_COLUMNS, NODE_COLUMNS, REVERSIBLE
-from qpgraph.network.intake.report import listed
+from qpgraph.network.intake.options import DECLARED, NODE_COLUMNS, REVERSIBLE
 from qpgraph.network.units import Quantity, find_unit
 
 _NEGATED = {name: field.opposites for name, field in DECLARED.items()} | {
@@ -36,12 +33,11 @@ _NAMES = {name: field.headers | field.opposites for name, field in DECLARED.item
     | spellings("multiplier factor", "capacity bandwidth"),
 }
 # Words that suggest a field without settling it. Such a column must be claimed or disclaimed.
-_HINTS = {
+HINTS = {
     "lead": spellings("lead delay latency rtt ping duration"),
     "capacity": spellings("capacity cap bandwidth bw speed linkspeed rate bitrate throughput maxflow")
     | spellings("kapazität bandbreite capacité débit capacidad capacidade capacità capaciteit"),
 }
-_VELOCITY = re.compile(r"km/?h|kph|mph|m/s|limit", re.IGNORECASE)
 _QUANTITY: dict[str, Quantity] = {
     "size": "data",
     "length": "length",
@@ -74,7 +70,7 @@ _RUN_TOGETHER = re.compile(r"(?i:(ab|ba|reverse|rev|r)(cost|time|cap|capacity|la
 # Neo4j's files give a type after a property's name.
 _TYPE = re.compile(r":(?:int|long|float|double|boolean|byte|short|char|string)(?:\[\])?$", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*)[)\]]", re.DOTALL)
-_LONGEST_HEADER = 200
+LONGEST_HEADER = 200
 
 
 class Match(NamedTuple):
@@ -94,29 +90,29 @@ def plain(header: str) -> str:
 @lru_cache(maxsize=4096)
 def _name(header: str) -> str:
     """`header` without a unit of any quantity."""
-    splits = (_split(header, field) for field in ("lead", "capacity", "length", "speed"))
+    splits = (split_unit(header, field) for field in ("lead", "capacity", "length", "speed"))
     return next((name for name, unit in splits if unit), _TYPE.sub("", header))
 
 
 def plain_name(header: str) -> str:
     """`header` without its unit, and as `plain` writes it."""
-    return plain(_name(header[:_LONGEST_HEADER]))
+    return plain(_name(header[:LONGEST_HEADER]))
 
 
 def words_of(header: str) -> list[str]:
     """The words of a header in lower case, without its unit."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _name(header[:_LONGEST_HEADER]))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _name(header[:LONGEST_HEADER]))
     return re.findall(r"[^\W_]+", spaced.casefold())
 
 
 def side_of(header: str) -> Literal["forward", "back"] | None:
     """The direction that a header marks its values as holding for, as `time_ab` and `reverse_cost` do."""
-    return _without_side(header[:_LONGEST_HEADER])[0]
+    return _without_side(header[:LONGEST_HEADER])[0]
 
 
 def unmarked(header: str) -> str:
     """`header` without what marks a direction, or a capacity per lane."""
-    return PER_PART.sub("", _without_side(header[:_LONGEST_HEADER])[1])
+    return PER_PART.sub("", _without_side(header[:LONGEST_HEADER])[1])
 
 
 @lru_cache(maxsize=4096)
@@ -133,150 +129,33 @@ def _without_side(header: str) -> tuple[Literal["forward", "back"] | None, str]:
 
 def candidates(headers: Sequence[str], field: str) -> list[int]:
     """The positions of the headers that are usual names of `field`."""
-    return [at for at, header in enumerate(headers) if plain(_split(header, field)[0]) in _NAMES[field]]
+    return [at for at, header in enumerate(headers) if plain(split_unit(header, field)[0]) in _NAMES[field]]
 
 
 def suggests(header: str, field: str) -> bool:
     """Whether a header is a usual name of the lead or the capacity, or has a word that hints at it."""
     is_of_nodes = any(candidates([header], name) for name in NODE_COLUMNS)
-    return bool(candidates([header], field) or (_HINTS[field] & {*words_of(header)} and not is_of_nodes))
+    return bool(candidates([header], field) or (HINTS[field] & {*words_of(header)} and not is_of_nodes))
 
 
 def doubtful_columns(headers: Sequence[str], field: str) -> list[str]:
     """The headers that may or may not mean `field`."""
     names = _NAMES[field] | DECLARED[field].doubtful
-    return [header for header in headers if plain(_split(header, field)[0]) in names]
+    return [header for header in headers if plain(split_unit(header, field)[0]) in names]
 
 
 def positions(headers: Sequence[str], wanted: str) -> list[int]:
     """Where the header `wanted` is: as written, or else in any case, or else without its unit."""
-    for simplify in (str, plain, lambda header: plain(_split(header, "")[0])):
+    for simplify in (str, plain, lambda header: plain(split_unit(header, "")[0])):
         if found := [at for at, header in enumerate(headers) if simplify(header) == simplify(wanted) != ""]:
             return found
     return []
 
 
-def match_links(
-    headers: Sequence[str], known: Mapping[str, str | None], chosen: Mapping[str, str | None]
-) -> dict[str, Match]:
-    """The columns of a table of links, given what the format has `known` and the user has `chosen`."""
-    # Under any other name than their own, states and directions are told by their cells too.
-    own = {field: next((h for h in headers if plain_name(h) == field), None) for field in ("up", "duplex")}
-    found = _match(headers, LINK_COLUMNS, {**own, **known}, chosen)
-    for field in ("source", "target"):
-        if field not in found:
-            raise _unsettled(field, f"No column holds the {field} of links", headers)
-    for field in _HINTS:
-        if field not in found and field not in known and field not in chosen:
-            taken = {match.position for match in found.values()}
-            found |= _match_by_hint(headers, field, taken)
-    return found
-
-
-def match_nodes(
-    headers: Sequence[str], known: Mapping[str, str | None], chosen: Mapping[str, str | None]
-) -> dict[str, Match]:
-    """The columns of a table of nodes. Where it has names but no ids, the names are the ids."""
-    found = _match(headers, NODE_COLUMNS, known, chosen)
-    if "node_id" not in found:
-        if "name" not in found:
-            raise _unsettled("node_id", "No column holds the id of nodes", headers)
-        found = {"node_id": found.pop("name"), **found}
-    in_degrees = "longitude" in found and "latitude" in found and not chosen.get("x")
-    unused = ("x", "y") if in_degrees else ("longitude", "latitude")
-    return {field: match for field, match in found.items() if field not in unused}
-
-
-def match_chosen(
-    headers: Sequence[str], fields: Sequence[str], chosen: Mapping[str, str | None]
-) -> dict[str, Match]:
-    """The columns that the user has chosen for any of `fields`."""
-    return _match(headers, fields, dict.fromkeys(fields), chosen)
-
-
-def match_size(headers: Sequence[str]) -> Match | None:
-    """The column of sizes in a table of questions, if it has one."""
-    return _match(headers, ["size"], {}, {}).get("size")
-
-
-def _match(
-    headers: Sequence[str],
-    fields: Sequence[str],
-    known: Mapping[str, str | None],
-    chosen: Mapping[str, str | None],
-) -> dict[str, Match]:
-    found: dict[str, int] = {}
-    for field in fields:
-        if wanted := chosen.get(field):
-            options = positions(headers, wanted)
-            if len(options) != 1:
-                fault = "Several columns are" if options else "No column is"
-                raise _unsettled(field, f"{fault} headed {wanted!r}", headers)
-            found[field] = options[0]
-    for field in fields:
-        header = known.get(field)
-        if field not in chosen and header in headers and headers.index(header) not in found.values():
-            found[field] = headers.index(header)
-    for field in fields:
-        if field in chosen or field in known:
-            continue
-        options = [at for at in candidates(headers, field) if at not in found.values()]
-        if len(options) > 1 and _own_name_wins(field, headers):
-            options = [at for at in options if plain(headers[at]) == plain(field)] or options
-        if len(options) > 1 and field in DECLARED and DECLARED[field].since > 1:
-            continue  # Such files loaded before the field existed, so they get a warning instead.
-        if len(options) > 1:
-            rivals = [headers[at] for at in options]
-            raise InputError(
-                f"The columns {listed(rivals)} could each be the {field}. "
-                f"Rename one, or choose with the `columns` option: {field}={rivals[0]}",
-                field="columns",
-            )
-        if options:
-            found[field] = options[0]
-    return {field: describe(headers, found[field], field) for field in fields if field in found}
-
-
-def _own_name_wins(field: str, headers: Sequence[str]) -> bool:
-    """Whether a column named `field` goes before its synonyms, as `cost` does before `weight`."""
-    if field in ("source", "target"):  # Beside `from` and `to`, a lone `source` says where the row came from.
-        return {"source", "target"} <= set(map(plain, headers))
-    return field not in _QUANTITY  # The wrong one would change every answer.
-
-
-def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[str, Match]:
-    """Takes `Speed (Gbps)` as the capacity, and asks about `speed`, `rtt` or a misspelt name."""
-    doubtful = []
-    for at, header in enumerate(headers):
-        name, unit = _split(header[:_LONGEST_HEADER], field)
-        words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
-        misspelt = get_close_matches(plain(name), [w for w in _HINTS[field] if len(w) > 4], 1, 0.8)
-        is_rate = field == "capacity" and find_unit(unit or name, "rate") and len(unit or name) > 2
-        if (
-            at not in taken
-            and not _VELOCITY.search(header)
-            and (_HINTS[field] & {*words} or misspelt or is_rate)
-        ):
-            doubtful.append((at, bool(is_rate) and (not unit or plain(name) in _HINTS[field])))
-    if not doubtful:
-        return {}
-    (at, certain), *others = doubtful
-    if certain and not others:
-        return {field: describe(headers, at, field)}
-    raise InputError(
-        f"It is not clear whether {listed([headers[at] for at, _ in doubtful])} holds the {field}. "
-        "Settle it with the `columns` option: "
-        f"{field}={headers[at]} if it does, or {field}= if no column does."
-        + bool(ROUND_TRIP.search(headers[at]))
-        * " To halve round trips, also set the `round_trip` option: true",
-        field="columns",
-    )
-
-
 def describe(headers: Sequence[str], at: int, field: str) -> Match:
     """The column at `at` as the holder of `field`."""
     field = field.removeprefix("reverse_")
-    name, unit = _split(unmarked(headers[at]) if field in REVERSIBLE else headers[at], field)
+    name, unit = split_unit(unmarked(headers[at]) if field in REVERSIBLE else headers[at], field)
     if (
         not unit
         and field in _QUANTITY
@@ -287,10 +166,10 @@ def describe(headers: Sequence[str], at: int, field: str) -> Match:
     return Match(at, headers[at], unit, plain(name) in _NEGATED.get(field, ()))
 
 
-def _split(header: str, field: str) -> tuple[str, str]:
+def split_unit(header: str, field: str) -> tuple[str, str]:
     """A header's name and unit: `Latency (ms)`, `latency_ms`, `LatencyMs`, `latency in ms`, `latency/ms`."""
     header = _TYPE.sub("", unicodedata.normalize("NFKC", header).strip())
-    if len(header) > _LONGEST_HEADER:
+    if len(header) > LONGEST_HEADER:
         return header, ""
     if match := _BRACKETED.fullmatch(header):
         return match[1].strip(), match[2].strip()
@@ -303,11 +182,3 @@ def _split(header: str, field: str) -> tuple[str, str]:
                 ends_in_in = plain(name + gap[0]) in _NAMES[field]  # As in `capacity_in_gbps`.
                 return name + gap[0] * ends_in_in, spelt
     return header, ""
-
-
-def _unsettled(field: str, fault: str, headers: Sequence[str]) -> InputError:
-    return InputError(
-        f"{fault}. The columns are {listed([*filter(None, headers)], 20)}. "
-        f"Name the right one with the `columns` option: {field}=HEADER",
-        field="columns",
-    )

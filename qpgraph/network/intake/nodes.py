@@ -10,8 +10,9 @@ from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.network.data import NodeColumns
 from qpgraph.network.intake.amounts import check_size
 from qpgraph.network.intake.field_reader import FieldReader
-from qpgraph.network.intake.headers import Match, candidates, match_nodes
+from qpgraph.network.intake.headers import Match, candidates
 from qpgraph.network.intake.labels import blank_rows, read_labels, repeated_rows, spelt_out
+from qpgraph.network.intake.matching import match_nodes
 from qpgraph.network.intake.meaning.dialects import Dialect, dialect_of
 from qpgraph.network.intake.options import ReadOptions, other_fields
 from qpgraph.network.intake.report import Problems, counted, listed

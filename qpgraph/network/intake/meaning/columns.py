@@ -9,8 +9,6 @@ from qpgraph.network.intake.headers import (
     Match,
     candidates,
     describe,
-    match_chosen,
-    match_links,
     plain,
     plain_name,
     side_of,
@@ -18,6 +16,7 @@ from qpgraph.network.intake.headers import (
     words_of,
 )
 from qpgraph.network.intake.labels import code_of
+from qpgraph.network.intake.matching import match_chosen, match_links
 from qpgraph.network.intake.meaning.dialects import Dialect, Medium, chosen_headers
 from qpgraph.network.intake.options import AUXILIARY, REVERSIBLE, ReadOptions
 from qpgraph.network.intake.table import Table, sample
