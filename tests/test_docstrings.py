@@ -29,6 +29,7 @@ def test_the_example_runs(name, monkeypatch, tmp_path, request):
     for example in (Path(__file__).parents[1] / "examples").glob("*.csv"):
         (tmp_path / "examples" / example.name).write_bytes(example.read_bytes())
     monkeypatch.chdir(tmp_path)
+    files = set(tmp_path.rglob("*"))
     text = inspect.getdoc(FUNCTIONS[name])
     if name == "connect":
         text = text.replace("http://127.0.0.1:8000", request.getfixturevalue("service").url)
@@ -37,6 +38,7 @@ def test_the_example_runs(name, monkeypatch, tmp_path, request):
     )
     assert outcome.attempted > 0
     assert outcome.failed == 0
+    assert set(tmp_path.rglob("*")) == files, "Run from a checkout, the example would leave files in it."
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -51,8 +51,10 @@ def write(network: "Network", path: str | os.PathLike[str], *, format: str | Non
 
     Examples
     --------
-    >>> qpgraph.write(qpgraph.read("examples/backbone.csv"), "copy.json")
-    >>> qpgraph.read("copy.json").link_count
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     qpgraph.write(qpgraph.read("examples/backbone.csv"), f"{folder}/copy.json")
+    ...     qpgraph.read(f"{folder}/copy.json").link_count
     52
     """
     from qpgraph.network.state.versions import data_of  # Converting or uploading a file needs no engine.
