@@ -1,7 +1,6 @@
 """Reading a CSV of a million links into a Network, against pandas.read_csv on the same file."""
 
 import argparse
-import statistics
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import qpgraph
-from bench.common import check_agreement, duration, in_turns, print_table, timed, times
+from bench.common import check_agreement, duration, in_turns, print_table, times
 from qpgraph.network.state.versions import view_of
 
 ENDS = ("source", "target")
@@ -40,10 +39,10 @@ def shapes(count: int) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
     yield "long text ids, and link ids", named.assign(id="circuit-" + links.index.astype(str)), {}
 
 
-def deferred_seconds(net: qpgraph.Network) -> float:
-    """What reading leaves undone besides the index: spelling the links' ids, and the engine's arrays."""
-    view = view_of(net)
-    return timed(lambda: (view.tables.link_id, view.engine))[0]
+def read_whole(path: Path) -> object:
+    """Reading, with what it leaves for first use besides the index: link ids and the engine's arrays."""
+    view = view_of(qpgraph.read(path))
+    return view.tables.link_id, view.engine
 
 
 def main() -> None:
@@ -59,10 +58,13 @@ def main() -> None:
             read, frame = qpgraph.read(path).links, by_pandas()
             check_agreement(read[["lead", "capacity"]], frame[["lead", "capacity"]], name)
             np.testing.assert_array_equal(read[[*ENDS]], frame[[*ENDS]].astype(str))
-            ours, theirs = in_turns(partial(qpgraph.read, path), by_pandas, rounds=9)
-            later = statistics.median(deferred_seconds(qpgraph.read(path)) for _ in range(3))
-            rows.append((name, duration(ours), duration(theirs), times(ours / theirs), duration(later)))
-    header = "File", "qpgraph.read", "pandas.read_csv", "Time ratio", "Left for first use"
+            whole, bare, theirs = in_turns(
+                partial(read_whole, path), partial(qpgraph.read, path), by_pandas, rounds=7
+            )
+            rows.append(
+                (name, duration(whole), duration(theirs), times(whole / theirs), times(bare / theirs))
+            )
+    header = "File", "qpgraph, ready for use", "pandas.read_csv", "Time ratio", "Until read returns"
     print_table(f"Reading a CSV of {count:,} links", header, rows)
 
 
