@@ -94,7 +94,7 @@ def _read_node_link(document: Record, options: ReadOptions) -> Draft:
     graph.nodes = [
         node | {"id": node_key(node.get("id", at))} for at, node in enumerate(_records(document, "nodes"))
     ]
-    graph.edges = _records(document, key, required=True)
+    graph.edges = [*map(_flattened, _records(document, key, required=True))]
     ends = [(edge, end) for edge in graph.edges for end in ("source", "target") if end in edge]
     # NetworkX 1 and D3 refer to nodes by their position.
     by_position = not any(str(node["id"]).isdigit() for node in graph.nodes) and all(
@@ -108,6 +108,14 @@ def _read_node_link(document: Record, options: ReadOptions) -> Draft:
     if "directed" not in document:
         warn_of_unsaid_direction(draft, options)
     return draft
+
+
+def _flattened(edge: Record) -> Record:
+    """Other libraries than NetworkX keep an edge's values in an object of their own."""
+    for key in ("attributes", "data", "properties"):
+        if isinstance(values := edge.get(key), dict):
+            return values | {name: value for name, value in edge.items() if name != key}
+    return edge
 
 
 def _parse(content: bytes) -> tuple[Any, str]:

@@ -6,13 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.formats.archives import ZIP_MARK, unpack
+from qpgraph.formats.archives import unpack
 from qpgraph.formats.tables.delimited import read_table
+from qpgraph.formats.tables.files import as_saved, binary_format
+from qpgraph.formats.tables.parquet import check_parquet_size, read_frame
+from qpgraph.formats.tables.workbook import load_sheets, read_xlsx
 from qpgraph.formats.text import to_utf8
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake import ReadOptions
+from qpgraph.network.intake.frames import table_of_frame
 from qpgraph.network.intake.labels import blank_rows, read_labels, spelt_out
 from qpgraph.network.intake.matching import match_links, match_size
+from qpgraph.network.intake.meaning.totals import without_total
 from qpgraph.network.intake.numbers import read_numbers
 from qpgraph.network.intake.options import LINK_COLUMNS
 from qpgraph.network.intake.report import Problems, listed
@@ -25,7 +30,7 @@ ONLY_ENDS = ReadOptions(
 )
 _ADVICE_ON_OPTIONS = re.compile(r"(?<=\.) [^.]*`.*")
 _ADVICE = (
-    "Questions are read from CSV with the columns source, target and size. Plain numbers and UTF-8 always do."
+    "Give a table with the columns source, target and size. CSV with plain numbers in UTF-8 always does."
 )
 
 
@@ -38,14 +43,11 @@ class Questions(NamedTuple):
 
 
 def read_questions(content: bytes, default_size: str | None) -> Questions:
-    """The questions in a CSV file, which may be saved in any way that a file of links may."""
+    """The questions in a table, which may be saved in any way that a file of links may."""
     notes: list[str] = []
     try:
-        if (content := unpack(content, None)).startswith(ZIP_MARK):
-            raise InputError("The file is a workbook.")
-        if not content.strip():
-            raise InputError("The file is empty.")
-        table = read_table(to_utf8(content, None, notes), "links", ONLY_ENDS, notes)
+        table, skipped = without_total(table_of_pairs(unpack(content, None), None, notes))
+        notes += filter(None, [skipped])
         rows = _rows(table, default_size, notes)
     except InputError as error:
         raise InputError(
@@ -54,6 +56,18 @@ def read_questions(content: bytes, default_size: str | None) -> Questions:
             problems=[*map(without_options, error.problems)],
         ) from None
     return Questions(rows, table.place, [*map(without_options, notes)])
+
+
+def table_of_pairs(content: bytes, limit: int | None, notes: list[str]) -> Table:
+    """The rows of a CSV file, a workbook or Parquet that has a source and a target to a row."""
+    if binary_format(content) == "parquet":
+        check_parquet_size(content, limit)
+        return as_saved(table_of_frame(read_frame(content), "Parquet"))
+    if binary_format(content) == "xlsx":
+        return read_xlsx(load_sheets(content), ONLY_ENDS).links
+    if not content.strip():
+        raise InputError("The file is empty.")
+    return read_table(to_utf8(content, None, notes), "links", ONLY_ENDS, notes)
 
 
 def without_options(message: str) -> str:
@@ -71,6 +85,8 @@ def _rows(table: Table, default_size: str | None, notes: list[str]) -> list[dict
 
     sizes, unsized = np.full(len(table), default_size, object), np.arange(len(table))
     if match := match_size(table.headers):
+        if reason := table.unreadable.get(match.header):
+            raise InputError(reason)
         found["size"], column = match, table.columns[match.position]
         values, unsized, units = read_numbers(table, {"size": (column, "data")}, None, problems, notes)[
             "size"

@@ -11,17 +11,13 @@ import orjson
 
 from qpgraph.formats.archives import unpack
 from qpgraph.formats.listings.lines import check_count, listing, whole_number
-from qpgraph.formats.questions import ONLY_ENDS, without_options
+from qpgraph.formats.questions import ONLY_ENDS, table_of_pairs, without_options
 from qpgraph.formats.reader import content_of
 from qpgraph.formats.tables.dates import read_dates, without_zone, zone_of
-from qpgraph.formats.tables.delimited import read_table
 from qpgraph.formats.tables.files import binary_format
-from qpgraph.formats.tables.parquet import check_parquet_size, read_frame
-from qpgraph.formats.tables.workbook import load_sheets, read_xlsx
 from qpgraph.formats.text import numbered_lines, to_utf8
 from qpgraph.network.errors import InputError, LoadWarning
 from qpgraph.network.fields import spellings
-from qpgraph.network.intake.frames import table_of_frame
 from qpgraph.network.intake.headers import (
     Match,
     candidates,
@@ -31,6 +27,7 @@ from qpgraph.network.intake.headers import (
 )
 from qpgraph.network.intake.labels import read_labels, spelt_out
 from qpgraph.network.intake.matching import match_links
+from qpgraph.network.intake.meaning.totals import without_total
 from qpgraph.network.intake.numbers import BLANKS, Numbers, read_numbers
 from qpgraph.network.intake.report import Problems, listed
 from qpgraph.network.intake.table import Table
@@ -98,11 +95,8 @@ def read_transfers(
 
 
 def _read(content: bytes, limit: int | None, notes: list[str]) -> list[TransferRow]:
-    if binary_format(content) == "parquet":
-        check_parquet_size(content, limit)
-        return _rows(table_of_frame(read_frame(content), "transfers"), notes)
-    if binary_format(content) == "xlsx":
-        return _rows(read_xlsx(load_sheets(content), ONLY_ENDS).links, notes)
+    if binary_format(content):
+        return _rows(table_of_pairs(content, limit, []), notes)
     if not (content := to_utf8(content, None, notes)).strip():
         raise InputError("The file is empty.")
     if re.match(rb'\s*(?:\[\s*[{\]]|\{\s*")', content):
@@ -110,7 +104,7 @@ def _read(content: bytes, limit: int | None, notes: list[str]) -> list[TransferR
     if _DEMANDS.match(content) or _TRIPS.search(content):
         table = _demands(content) if _DEMANDS.match(content) else _trips(content)
         return [row for row in _rows(table, notes) if row["size"] != 0]  # A matrix lists its empty pairs too.
-    return _rows(read_table(content, "links", ONLY_ENDS, []), notes)
+    return _rows(table_of_pairs(content, limit, []), notes)
 
 
 def _json_rows(content: bytes) -> list[TransferRow]:
@@ -149,6 +143,8 @@ def _trips(content: bytes) -> Table:
 
 
 def _rows(table: Table, notes: list[str]) -> list[TransferRow]:
+    table, skipped = without_total(table)
+    notes += filter(None, [skipped])
     found, problems = _match(table.headers, notes), Problems(table.place)
     for match in found.values():
         if match.header in table.unreadable:

@@ -13,6 +13,11 @@ def load(content, nodes=None, filename=None, **options):
     return read_bytes(content, ReadOptions.of(options), nodes=nodes, filename=filename)
 
 
+def lines(text):
+    """A file in which ` / ` ends a line."""
+    return text.replace(" / ", "\n") + "\n"
+
+
 def links(content, **options):
     """Each link's source, target, lead and capacity."""
     return [

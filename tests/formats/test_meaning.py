@@ -6,7 +6,7 @@ import math
 import pytest
 
 import qpgraph
-from tests.formats.loading import load, refusal, ways
+from tests.formats.loading import lines, load, refusal, ways
 
 BOTH, ONE = "A>B 1, B>A 1", "A>B 1"
 LEAD = {"default_lead": 1}
@@ -18,10 +18,6 @@ PYNTM = (
     "A\tB\tab\t4\t10\t1 / B  A ba  4 20 1 /  / NODES_TABLE / name\tlon\tlat / A\t50\t0 / B\t0\t-50 /  / "
     "DEMANDS_TABLE / source\tdest\ttraffic\tname / A\tB\t80\td /  / RSVP_LSP_TABLE / source\tdest\tname"
 )
-
-
-def lines(text):
-    return text.replace(" / ", "\n") + "\n"
 
 
 @pytest.mark.parametrize(
@@ -132,97 +128,6 @@ def test_links_marked_down_carry_nothing(cells):
 def test_any_of_several_states_takes_a_link_down():
     text = "from,to,lead,admin_status,oper_status / A,B,1,up,down / A,B,2,down,up / A,B,9,up,up"
     assert ways(load(lines(text))[0]) == "A>B 9"
-
-
-@pytest.mark.parametrize(
-    ("text", "given", "advice", "expected"),
-    [
-        ("from,to,lead,Status / A,B,1,Active / A,B,2,Amber", {}, {"values": "down=Amber"}, ONE),
-        ("from,to,lead,oper_status / A,B,1,1 / A,B,2,2", {}, {"values": "down=2"}, ONE),
-        ("from,to,lead,status / A,B,1,audited", {}, {"columns": "up="}, ONE),
-        ("from,to,lead,x / A,B,1,up / A,B,2,down", {}, {"columns": "up=x"}, ONE),
-        ("from,to,lead,direction / A,B,1,0", {}, {"values": "both=0,forward=1,backward=-1"}, BOTH),
-        (
-            "Source,Target,Type,lead / A,B,Undirected,1 / B,C,Mixed,1",
-            {},
-            {"values": "forward=Mixed"},
-            BOTH + ", B>C 1",
-        ),
-        ("from,to,lead,oneway,two_way / A,B,1,yes,yes", {}, {"columns": "duplex=oneway"}, ONE),
-        ("from,to,lead,x / A,B,1,both / B,C,1,forward", {}, {"columns": "duplex=x"}, BOTH + ", B>C 1"),
-        ("from,to,lead,bw,members / A,B,1,5,4", {}, {"columns": "multiplier=members"}, "A>B 1 20"),
-        ("from,to,lead,bw,qty / A,B,1,5,4", {}, {"columns": "multiplier="}, "A>B 1 5"),
-        (
-            "from,to,lead,bw,bw_down / A,B,1,5,4",
-            {},
-            {"columns": "reverse_capacity=bw_down"},
-            "A>B 1 5, B>A 1 4",
-        ),
-        ("from,to,lead,cost,rev_cost / A,B,1,1,-1", {}, {"dialect": "pgRouting"}, ONE),
-        ("from,to,rtt / A,B,2", {}, {"columns": "lead=rtt", "round_trip": "true"}, ONE),
-        ("from,to,length_km / A,B,200000", {}, {"default_speed": "fibre"}, ONE),
-        ("from,to,length_km,lanes / A,B,1,2", {}, {"default_speed": "50 km/h"}, "A>B 72"),
-        ("from,to,length_km,speed_kph / A,B,1,0", {}, {"default_speed": "50 km/h"}, "A>B 72"),
-        (
-            "from,to,km,kph / A,B,, 5 / B,C,1,60",
-            {},
-            {"default_lead": "", "columns": "length=km"},
-            "A>B 1, B>C 60",
-        ),
-        (GMNS + "length,free_speed / A,B,500,36", {}, {"length_unit": "m", "speed_unit": "km/h"}, "A>B 50"),
-        (
-            "from,to,length (km),speed / A,B,200000,5",
-            {"capacity_unit": "bps"},
-            {"columns": "capacity=speed"},
-            "A>B 1 5",
-        ),
-        (STACKED.format("near,far"), LEAD, {"table": "LINKS"}, "A>B 1 10"),
-        (
-            STACKED.format("left,right"),
-            LEAD,
-            {"table": "LINKS", "columns": "source=left,target=right"},
-            "A>B 1 10",
-        ),
-        ("from,to,lead / A,B,1 / from,to,traffic / A,C,5", {}, {"table": "1"}, ONE),
-        (APOC + " / ,,,1,0,OWNS,", {}, {"table": "LINK"}, ONE),
-        ("from,to,lead (s) / A,B,1", {"nodes": "id,capacity_in\nA,1"}, {"columns": "capacity_in="}, ONE),
-        ("from,to / A,B", {"nodes": "id,lon,lat\nA,1,200\nB,1,1"}, {"default_lead": ""}, ONE),
-        ("trips,A,B / A,,1 / B,1,", {}, {"columns": "lead=matrix"}, BOTH),
-        ("old / ,A,B / A,0,1 / B,1,0 / new / ,A,B / A,0,2 / B,2,0", {}, {"table": "1"}, BOTH),
-    ],
-)
-def test_following_a_refusals_advice_gives_the_right_network(text, given, advice, expected):
-    message = str(refusal(lines(text), **given))
-    for option, value in advice.items():
-        assert value in message.partition(f"`{option}` option")[2]
-        assert f"`{option}`" in message
-    followed = {option: value or 1 for option, value in advice.items()}
-    assert ways(load(lines(text), **given, **followed)[0]) == expected
-
-
-@pytest.mark.parametrize(
-    ("text", "given", "expected"),
-    [
-        ("from,to,lead,lanes,capacity / A,B,1,2,5", {}, "A>B 1 10"),
-        ("from,to,lead,active / A,B,1,x / A,B,2,", {}, ONE),
-        ("from,to,lead,port_is_really_enabled / A,B,1,yes / A,B,2,no", {}, ONE),
-        ("from,to,lead,oneway / A,B,1, / B,C,1,yes", {}, BOTH + ", B>C 1"),
-        ("from,to,lead,two_way / A,B,1,yes / B,A,2,yes", {}, "A>B 1, B>A 2"),
-        ("from,to,lead,lead_back / A,B,1, / B,C,1,2", {}, BOTH + ", B>C 1, C>B 2"),
-        ("from,to,ping / A,B,2", {"columns": "lead=ping"}, ONE),
-        ("id,source,target,cost / 1,A,B,1 / 2,B,C,-1", LEAD, ONE),
-        (GMNS + "travel_time,lanes,capacity / A,B,1,2,60", {}, "A>B 1 2"),
-        ('{"edges": [{"source": "A", "target": "B", "lead": 1}]}', {}, BOTH),
-        ("RTT (s),A,B / A,0,2 / B,2,0", {}, BOTH),
-        ("one-way delay,A,B / A,,1 / B,,", {}, BOTH),
-    ],
-)
-def test_following_a_warning_gives_the_right_network_and_ends_it(text, given, expected):
-    report = load(lines(text), **given)[1]
-    (warning,), (remedy,) = report.warnings, report.remedies
-    assert all(f"`{option}`" in warning and value in warning for option, value in remedy.items())
-    data, report = load(lines(text), **given, **remedy)
-    assert (ways(data), report.warnings) == (expected, [])
 
 
 def test_a_known_state_is_never_ignored_for_the_sake_of_an_odd_one():

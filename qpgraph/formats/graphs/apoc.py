@@ -16,7 +16,7 @@ def apoc_draft(document: Any, format: str) -> Draft | None:
             item for part in parts for item in (part.values() if isinstance(part, dict) else _list(part))
         ]
     else:
-        items = _list(document)
+        items = [item for row in _list(document) for item in _returned(row)]
         if not items or _type(items[0]) not in ("node", "relationship") or "source" in items[0]:
             return None
     nodes: dict[str, Record] = {}
@@ -40,6 +40,13 @@ def apoc_draft(document: Any, format: str) -> Draft | None:
     node_table = Table.of_records(list(nodes.values()), lambda row: f"node {shown(ids[row])}")
     link_table.decimal = node_table.decimal = "."
     return Draft(format, link_table, node_table)
+
+
+def _returned(row: Any) -> list[Any]:
+    """The export of a query has each node and relationship under the name that it was returned by."""
+    if not isinstance(row, dict) or "type" in row or "source" in row:
+        return [row]
+    return [item for item in row.values() if _type(item) in ("node", "relationship")] or [row]
 
 
 def _list(value: Any) -> list[Any]:

@@ -66,5 +66,4 @@ def numbered_nodes(links: Table, declared: int | None, placed: Table | None, not
         ["node", *placed.headers[1:]],
         columns,
         lambda row: placed.place(rows[row]) if rows[row] >= 0 else f"node {shown(ordered[row])}",
-        decimal=".",
     )

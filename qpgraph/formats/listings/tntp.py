@@ -28,6 +28,8 @@ _HEADERS = [
 ]
 _USUAL = {"source": 0, "target": 1, "capacity": 2, "lead": 4}
 _PHRASE = re.compile(r"\b\w{1,9} node|free[ -]flow( travel)? time|speed limit|link type", re.IGNORECASE)
+_AXES = (("x", "longitude"), ("y", "latitude"))
+_NUMBER = re.compile(r"[-+]?\d[\d.,eE+-]*")
 _TAG = re.compile(r"\s*<([^<>]*)>\s*(\S*)")
 
 
@@ -147,16 +149,34 @@ def _close_impassable(links: Table, notes: list[str]) -> None:
 
 
 def _read_node_file(content: bytes) -> Table:
+    """A node, x and y to a line, in that order unless a header says otherwise."""
+    lines = [(number, _node_cells(line)) for number, line in numbered_lines(content)]
     lines = [
-        (number, line.partition(";")[0].replace(",", " ").split()) for number, line in numbered_lines(content)
+        (number, parts) for number, parts in lines if parts and parts[0][0] not in "~<`" and parts[0] != "-"
     ]
-    lines = [(number, parts[:3]) for number, parts in lines if parts and parts[0][0] not in "~<"]
-    headers = ["node", "x", "y"]
-    if lines and whole_number(lines[0][1][0]) is None:
-        named = lines.pop(0)[1]
-        if len(named) == 3 and any(candidates(named, axis) for axis in ("x", "longitude")):
-            headers[1:] = named[1:]
-    return listing(headers, lines, "node file line")
+    start = next(
+        (at for at, (_, parts) in enumerate(lines) if _NUMBER.fullmatch(parts[0])), min(1, len(lines))
+    )
+    named = lines[start - 1][1] if start else []
+    axes = [[at for name in names for at in candidates(named, name)] for names in _AXES]
+    headers, order = ["node", "x", "y"], [0, 1, 2]
+    if all(len(found) == 1 for found in axes) and (
+        ids := [at for at in range(len(named)) if [at] not in axes]
+    ):
+        order = [[*candidates(named, "node_id"), *ids][0], axes[0][0], axes[1][0]]
+        headers[1:] = named[order[1]], named[order[2]]
+    rows = [(number, [parts[at] for at in order if at < len(parts)]) for number, parts in lines[start:]]
+    for _, parts in rows:
+        parts[:1] = [node.removesuffix(".0") for node in parts[:1]]
+    return listing(headers, rows, "node file line")
+
+
+def _node_cells(line: str) -> list[str]:
+    """Commas separate only where nothing else does, since they may be decimal marks."""
+    parts = re.sub('[;"]', " ", line).split()
+    return (
+        parts if len(parts) > 2 and not parts[0].endswith(",") else " ".join(parts).replace(",", " ").split()
+    )
 
 
 def _mark_zones(nodes: Table, first_thru: int, notes: list[str]) -> None:

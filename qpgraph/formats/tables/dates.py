@@ -1,6 +1,7 @@
 """Dates in the cells of a table. One that could mean two moments is refused."""
 
 import re
+import unicodedata
 from datetime import UTC, date, datetime, time, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -17,6 +18,7 @@ _DAY_FIRST, _YEAR_FIRST = (
     re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})"),
     re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)"),
 )
+_DAY_NUMBER = re.compile(r"[4-7]\d{4}(?:[.,]\d+)?")
 _ZONE_IN_HEADER = re.compile(r"(?i:[ _]*\b|_)(?i:(utc|gmt))$|\s*[(\[]([^()\[\]]*)[)\]]$")
 
 
@@ -35,6 +37,9 @@ def read_dates(column: Cells, field: str, header: str, problems: Problems) -> tu
                 dates[at] = _date(from_cell(str(cell)), zone)
             except ValueError as error:
                 faults[at] = f"{field} {shown(str(cell))} {error}"
+        elif zone and _DAY_NUMBER.fullmatch(str(cell).strip()):
+            values[at] = None
+            faults[at] = f"{field} {cell} seems to be a spreadsheet's day number. Format it as a date."
     problems.add(
         [row for row, code in enumerate(codes) if code in faults], field, lambda row: faults[codes[row]]
     )
@@ -63,7 +68,7 @@ def _date(text: str, zone: tzinfo | None) -> str:
 
 def zone_of(header: str) -> tzinfo | None:
     """The time zone that a header names."""
-    mark = _ZONE_IN_HEADER.search(header[:200])
+    mark = _ZONE_IN_HEADER.search(_tidy(header))
     name = (mark[1] or mark[2]).strip() if mark else ""
     if plain(name) in ("utc", "gmt", "z"):
         return UTC
@@ -77,4 +82,8 @@ def zone_of(header: str) -> tzinfo | None:
 
 def without_zone(header: str) -> str:
     """`header` without the time zone that it names."""
-    return _ZONE_IN_HEADER.sub("", header[:200]) if zone_of(header) else header
+    return _ZONE_IN_HEADER.sub("", _tidy(header)) if zone_of(header) else header
+
+
+def _tidy(header: str) -> str:
+    return unicodedata.normalize("NFKC", header[:200]).strip()

@@ -36,6 +36,7 @@ _SAMPLE_BYTES = 1 << 17
 _SAMPLE_ROWS = 300
 _MATRIX_SAMPLE_ROWS = 60
 _CELLS_OF_AN_INTERFACE = 5
+_ROW_COUNT = re.compile(rb"\n\(\d+ rows?\)\s*\Z")
 _DECLARED = re.compile(r'"?sep=([\t,;|])"?[\t,;]*\n', re.IGNORECASE)
 
 
@@ -105,9 +106,11 @@ def csv_matrices(content: bytes, name: str, options: ReadOptions, notes: list[st
 
 
 def _normalised(content: bytes) -> bytes:
-    """`content` with line feeds for old Mac line ends, and without the end of a Markdown fence around it."""
+    """`content` with line feeds for old Mac line ends, and without what Markdown or psql put below it."""
     if content.startswith(b"```"):
         content = content.rstrip().removesuffix(b"```")
+    if count := _ROW_COUNT.search(content, max(0, len(content) - 40)):
+        content = content[: count.start() + 1]
     return content if content.find(b"\n", 0, _SAMPLE_BYTES) >= 0 else content.replace(b"\r", b"\n")
 
 
@@ -121,7 +124,7 @@ def _finished(content: bytes, layout: _Layout, regular: Table | None, word: str,
     if b"#" in content and starts_a_cell(b"#", _body(content, layout), "\n"):
         notes.append("Below the header, lines that start with # were read as rows, not as comments.")
     notes += layout.header.notes()
-    table.foreign = layout.delimiter == ";"
+    table.foreign, table.titles = layout.delimiter == ";", layout.header.titles
     return without_empty_rows(table)
 
 

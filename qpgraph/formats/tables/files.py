@@ -1,11 +1,14 @@
 """Files that hold tables or matrices: CSV, workbooks and Parquet."""
 
+from dataclasses import replace
+
 from qpgraph.formats.archives import ZIP_MARK
 from qpgraph.formats.tables.delimited import csv_matrices, read_csv, read_node_csv
-from qpgraph.formats.tables.grids import split_off_nodes
+from qpgraph.formats.tables.grids import split_off_nodes, without_empty_rows
 from qpgraph.formats.tables.parquet import PARQUET_MARK, read_frame
 from qpgraph.formats.tables.workbook import load_sheets, read_node_xlsx, read_xlsx, xlsx_matrices
 from qpgraph.network.errors import InputError
+from qpgraph.network.fields import LINK_FIELDS, NODE_FIELDS
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.frames import matrices_in, table_of_frame, table_of_nodes
 from qpgraph.network.intake.matrices import Matrix, matrix_draft
@@ -38,13 +41,16 @@ class TableFile:
 
     def links(self, options: ReadOptions) -> Draft:
         if self._frame is not None:
-            links, nodes = split_off_nodes(table_of_frame(self._frame, "links"))
-            return Draft("parquet", links, nodes, units=to_units(self._frame.attrs.get("units")))
-        return read_xlsx(self._sheets, options) if self._sheets else read_csv(self._content, options)
+            links, nodes = split_off_nodes(as_saved(table_of_frame(self._frame, "links")))
+            draft = Draft("parquet", links, nodes, units=to_units(self._frame.attrs.get("units")))
+        else:
+            draft = read_xlsx(self._sheets, options) if self._sheets else read_csv(self._content, options)
+        draft.links.titles = [*draft.links.titles, self._name]
+        return draft
 
     def nodes(self, options: ReadOptions) -> Table:
         if self._frame is not None:
-            return table_of_nodes(self._frame)
+            return as_saved(table_of_nodes(self._frame))
         return (
             read_node_xlsx(self._sheets, options) if self._sheets else read_node_csv(self._content, options)
         )
@@ -56,6 +62,13 @@ class TableFile:
         if self._sheets:
             return xlsx_matrices(self._sheets, options, notes)
         return csv_matrices(self._content, self._name, options, notes), None
+
+
+def as_saved(table: Table) -> Table:
+    """A table from Parquet may have begun as a sheet, with its flaws. A network's own frames are exact."""
+    if table.headers in ([*LINK_FIELDS], [*NODE_FIELDS]):
+        return table
+    return without_empty_rows(replace(table, headers=[*map(str.strip, table.headers)], padded=True))
 
 
 def read_tables(

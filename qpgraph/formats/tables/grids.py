@@ -21,6 +21,8 @@ from qpgraph.network.units import Quantity, find_unit
 Kind = Literal["links", "nodes"]
 Row = Sequence[object]
 
+_RULE = " -+:="
+
 HEADER_WITHIN = 50
 """How many rows that are not empty may come before the header."""
 
@@ -34,6 +36,7 @@ class Header(NamedTuple):
     names: list[str]
     rows: int
     skipped: int = 0
+    titles: Sequence[str] = ()
 
     def notes(self) -> list[str]:
         return [f"Skipped {counted(self.skipped, 'row')} above the header."] if self.skipped else []
@@ -47,11 +50,12 @@ def find_header(rows: Sequence[Row], kind: Kind, options: ReadOptions) -> Header
             above = [other for before, other in filled if before < at]
             _check_above(names, above)
             skipped = sum(len([*filter(None, other)]) > 1 for other in above)
+            titles = [cell for other in above[-3:] for cell in other]
             below = names_of(rows[at + 1]) if at + 1 < len(rows) else []
             if _is_row_of_units(below):
                 pairs = zip_longest(names, below[: len(names)], fillvalue="")
-                return Header([_with_unit(name, unit) for name, unit in pairs], at + 2, skipped)
-            return Header(names, at + 1, skipped)
+                return Header([_with_unit(name, unit) for name, unit in pairs], at + 2, skipped, titles)
+            return Header(names, at + 1, skipped, titles)
     ends = [options.columns.get(field) or "" for field in ("source", "target")]
     if kind == "links" and all(map(str.isdigit, ends)) and filled and len(filled[0][1]) > 1:
         width = max(len(names) for _, names in filled)
@@ -99,7 +103,7 @@ def table_of(header: Header, rows: Sequence[Row], place: Callable[[int], str]) -
 
 
 def without_empty_rows(table: Table) -> Table:
-    """`table` less the rows that hold nothing."""
+    """`table` less the rows that hold nothing, or only a rule such as `---`."""
     empty = _all_blank(table.columns, len(table))
     return table.part(np.flatnonzero(~empty), range(len(table.headers))) if empty.any() else table
 
@@ -122,7 +126,9 @@ def _all_blank(columns: Sequence[Cells], count: int) -> Flags:
         rows = np.flatnonzero(blank)
         if column.dtype == object or is_packed(column):
             codes, values = coded(column[rows])
-            blank[rows] = np.array([value is None or not str(value).strip() for value in values], bool)[codes]
+            blank[rows] = np.array(
+                [value is None or not str(value).strip(_RULE).strip() for value in values], bool
+            )[codes]
         else:
             blank[rows] = pd.isna(column[rows])
     return blank

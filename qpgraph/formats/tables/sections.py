@@ -9,12 +9,12 @@ from qpgraph.network.errors import InputError
 from qpgraph.network.fields import LINK_FIELDS, NODE_FIELDS
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import candidates, plain, plain_name, suggests, unmarked
-from qpgraph.network.intake.meaning.dialects import dialect_of
+from qpgraph.network.intake.meaning.dialects import PLAIN, dialect_of
 from qpgraph.network.intake.meaning.selection import DEMANDS
+from qpgraph.network.intake.numbers import NUMBER_START
 from qpgraph.network.intake.report import counted, listed
 from qpgraph.network.values import shown
 
-_NUMBER = re.compile(r"[-+]?[.,]?\d")
 _USUAL_HEADERS = frozenset().union(
     *(field.headers for field in (*LINK_FIELDS.values(), *NODE_FIELDS.values()))
 )
@@ -40,11 +40,13 @@ def find_sections(rows: Sequence[Row]) -> list[Section]:
     for at, row in enumerate(rows):
         names = names_of(row)
         filled = [name for name in names if name]
-        if len(filled) < 2:
+        if len(filled) < 2 or (gap_from < at and filled[0].endswith("_TABLE")):
             title = filled[0] if filled else title
             continue
         after_gap = gap_from < at
-        if (after_gap or at < _ROWS_SEARCHED) and _is_header(filled, not sections, after_gap, bool(title)):
+        if sections and not sections[-1].rows and dialect_of(filled) is not PLAIN:
+            sections[-1] = sections[-1]._replace(names=names, start=at)  # The row above only grouped columns.
+        elif (after_gap or at < _ROWS_SEARCHED) and _is_header(filled, not sections, after_gap, bool(title)):
             if sections:
                 sections[-1] = sections[-1]._replace(end=gap_from)
             sections.append(Section(title, names, at, len(rows), []))
@@ -64,7 +66,7 @@ def choose_sections(
         return None
     tables = [section for section in sections if section.rows]
     links = _named(tables, options.table) if options.table else usable[0]
-    ends = {cell for row in links.rows for cell in row if not _NUMBER.match(cell)} | {
+    ends = {cell for row in links.rows for cell in row if not NUMBER_START.match(cell)} | {
         row[at]
         for end in ("source", "target")
         for at in candidates(links.names, end)
@@ -108,7 +110,7 @@ def advice_on_ends(names: list[str], options: ReadOptions) -> str:
 
 
 def _is_header(filled: list[str], is_first: bool, after_gap: bool, is_titled: bool) -> bool:
-    if any(map(_NUMBER.match, filled)):
+    if any(map(NUMBER_START.match, filled)):
         return False
     if is_first or is_titled:
         return True

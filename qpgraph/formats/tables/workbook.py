@@ -144,6 +144,7 @@ def _table(
     data = [row[: len(header.names)] for row in rows[start:]]
     table = table_of(header, data, lambda row: f"sheet {name!r}, row {start + row + 1}")
     table.foreign = True  # A number kept as text was typed in some locale, and nothing says which.
+    table.titles = [name, *header.titles]
     table.unreadable = {header.names[at]: reason for at, reason in _uncalculated(name, data, start).items()}
     return without_empty_rows(table)
 

@@ -1,12 +1,14 @@
 """Checks a draft and makes a network of it. Every format comes through here."""
 
+import re
 from dataclasses import replace
 
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import Column, LinkColumns, NetworkData
 from qpgraph.network.errors import InputError
-from qpgraph.network.intake.amounts import finish, settle_units
+from qpgraph.network.intake.amounts import Measure, finish, settle_units
 from qpgraph.network.intake.field_reader import FieldReader
+from qpgraph.network.intake.headers import plain
 from qpgraph.network.intake.labels import read_labels, repeated_rows
 from qpgraph.network.intake.link_ids import LinkIds
 from qpgraph.network.intake.meaning.columns import match_columns
@@ -21,8 +23,8 @@ from qpgraph.network.intake.nodes import (
     OTHER_NODE_FIELDS,
     fill_other_fields,
     is_geographic,
-    lookalikes,
     node_reader,
+    point_out_lookalikes,
     read_ends,
 )
 from qpgraph.network.intake.options import ReadOptions, other_fields
@@ -32,6 +34,7 @@ from qpgraph.network.units import Units
 from qpgraph.network.values import shown
 
 _OTHER_FIELDS = other_fields(False, "id", "source", "target", "lead", "capacity", "duplex", "up")
+_FREE_FLOW = re.compile("freeflow|fftime|fftt")
 
 
 def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
@@ -55,19 +58,14 @@ def build(draft: Draft, options: ReadOptions) -> tuple[NetworkData, LoadReport]:
         warn_of_node_states(node_table)
     links.reader.problems.check(*([node_table.problems] if node_table else []))
 
-    if alike := lookalikes(ends.nodes.id):
-        draft.notes.append(
-            f"These ids differ only in case or spacing, but are different nodes: {listed(alike)}."
-        )
-    if not {"lead", "capacity", "length"} & found.keys():
-        warn_of_demands(draft, rows.unused())
+    point_out_lookalikes(draft, ends.nodes.id)
+    warn_of_demands(draft, found, rows.unused())
     _, source, target = links.ends
     link_ids = LinkIds(links.ids, source, target, ends.nodes.id)
     columns = LinkColumns(link_ids, source, target, duplex=links.duplex, up=links.up, **values)
     data = NetworkData(ends.nodes, columns, units)
     if draft.bookings:
         data = replace(data, bookings=_fitted_bookings(draft, data))
-    found |= links.reader.found
     readers = [rows, node_table] if node_table else [rows]
     report = LoadReport(
         format=draft.format,
@@ -92,7 +90,7 @@ def _fitted_bookings(draft: Draft, data: NetworkData) -> list[BookingRow]:
 
     if data.units != draft.units:
         raise InputError(
-            "The file's bookings are in its own units. Leave out the options for units, or the bookings.",
+            "The file's bookings are in its own units. Leave out the `units` option, or the bookings.",
             field="units",
         )
     rows = fitted(draft.bookings, Tables(data))
@@ -136,9 +134,25 @@ def _read_values(links: Links, node_table: FieldReader | None) -> tuple[dict[str
     if node_table:
         measures += [(measure, node_table.problems) for measure in node_table.measures(OTHER_NODE_FIELDS)]
     units = settle_units(measures, options.units or draft.units)
-    is_per_hour = draft.per_hour or reader.dialect.per_hour
-    if is_per_hour and units is None and {"lead", "capacity"} <= reader.found.keys():
-        draft.warn(
+    _warn_of_mixed_units(reader, lead, capacity, units)
+    values: dict[str, Column] = {
+        "lead": finish(lead, units, ends.link, problems, draft.notes),
+        "capacity": multiplied(reader, finish(capacity, units, ends.link, problems, draft.notes)),
+    }
+    return values | reader.columns(_OTHER_FIELDS, units), units
+
+
+def _warn_of_mixed_units(reader: FieldReader, lead: Measure, capacity: Measure, units: Units | None) -> None:
+    if not {"lead", "capacity"} <= reader.found.keys() or capacity.stated_units():
+        return
+    is_usual = (
+        reader.draft.per_hour
+        or reader.dialect.per_hour
+        or _FREE_FLOW.search(plain(reader.found["lead"].header))
+    )
+    is_settled = units and (units.unit("data").base == "bit" or (units.time == "h" and lead.stated_units()))
+    if is_usual and not is_settled:
+        reader.draft.warn(
             "In such files leads are usually minutes and capacities per hour, so times from the bare numbers "
             "mix the two. If so, set the options `lead_unit` to min, `capacity_unit` to veh/h and `units` to "
             "min,veh.",
@@ -146,8 +160,3 @@ def _read_values(links: Links, node_table: FieldReader | None) -> tuple[dict[str
             capacity_unit="veh/h",
             units="min,veh",
         )
-    values: dict[str, Column] = {
-        "lead": finish(lead, units, ends.link, problems, draft.notes),
-        "capacity": multiplied(reader, finish(capacity, units, ends.link, problems, draft.notes)),
-    }
-    return values | reader.columns(_OTHER_FIELDS, units), units

@@ -80,7 +80,10 @@ class FieldReader:
             unit = self.draft.units.unit(quantity)
         numbers = self.numbers.get(name) or Numbers(np.full(count, np.nan), np.arange(count), {})
         default = getattr(self.options, f"default_{name}", None) if name in DECLARED else None
-        usual = find_unit("veh/h", quantity) if match and self.dialect.per_hour else None
+        per_hour = "veh/h" if self.dialect.per_hour else ""
+        usual = match and find_unit(
+            self.dialect.usual_units.get(plain_name(match.header), per_hour), quantity
+        )
         return Measure(name, quantity, numbers, unit, default, usual)
 
     def measures(self, names: Mapping[str, str]) -> list[Measure]:

@@ -19,14 +19,16 @@ _ZOO_CAPACITY = "LinkSpeedRaw or LinkLabel (bit/s)"
 # One rate among words. With any other number or a bound ("2 x OC-48", "<10 Gbps") it is no longer certain.
 _ZOO_LABEL = re.compile(
     r"[^\d<>]*?\b((?:OC|STS|STM|DS|T|E)[- ]?\d+c?"
-    r"|\d+(?:\.\d+)? ?(?:[KMGT]b(?:ps|it/s|/s)|Gb?E|G))\b[^\d<>+]*",
+    r"|\d+(?:[.,](?!000)\d+)? ?(?:[KMGT]b(?:ps|it/s|it|/s)|Gb?E|G))\b[^\d<>+]*",
     re.IGNORECASE,
 )
 _SEVERAL = re.compile(
     r"[*\u00d7]|(?<![a-z])(?:n ?x|x|multiple|several|dual|double|twin|two|three|four)(?![a-z])", re.IGNORECASE
 )
 _BOUNDED = re.compile(
-    r"[\u2264\u2265~]|\b(?:up ?to|under|over|below|above|less|more|least|sub|fractional)\b", re.IGNORECASE
+    r"[\u2264\u2265~]|\b(?:up ?to|under|over|below|above|less|more|least|sub|fractional"
+    r"|higher|lower|faster|slower|min|max|minimum|maximum|half|shared by|lambdas)\b|,\d{3}",
+    re.IGNORECASE,
 )
 
 
@@ -47,7 +49,7 @@ class Graph:
         nodes = Table.of_records([_with_position(node) for node in self.nodes], node_place)
         links = Table.of_records(self.edges, edge_place)
         nodes.decimal = links.decimal = "."
-        links.known = {"source": "source", "target": "target"}
+        links.known = {end: end for end in ("source", "target") if end in links.headers or not self.edges}
         nodes.known = {"node_id": "id"}
         keys = [edge.get("key") for edge in self.edges]
         if not candidates(links.headers, "id") and all(
@@ -118,7 +120,8 @@ def _labelled_rate(label: object) -> float | None:
     if match := _ZOO_LABEL.fullmatch(label):
         with suppress(InputError):
             # The Zoo's maps write GB/s for Gbit/s, as its own LinkSpeedRaw shows.
-            number, unit = split_quantity(re.sub("(?i)b(?:ps|/s)", "bit/s", match[1]), "rate", "LinkLabel")
+            rate = re.sub("(?i)b(?:ps|/s|it$)", "bit/s", match[1].replace(",", "."))
+            number, unit = split_quantity(rate, "rate", "LinkLabel")
             return number * float(unit.size) if unit else None
     return None
 

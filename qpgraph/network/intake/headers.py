@@ -18,10 +18,14 @@ _NAMES = {name: field.headers | field.opposites for name, field in DECLARED.item
     "longitude": spellings("longitude lon lng long"),
     "latitude": spellings("latitude lat"),
     "size": spellings("size amount volume"),
-    "length": spellings("length len distance dist", "link edge route road segment cable span fibre fiber")
+    "length": spellings(
+        "length len distance dist", "link edge route road segment cable span fibre fiber shape"
+    )
+    | spellings("länge laenge entfernung distanz longueur distancia distância lunghezza distanza lengte")
     | spellings("km kilometres kilometers miles metres meters fibre fiber"),
-    "speed": spellings("speed", "free freeflow ff max avg average travel posted")
-    | spellings("speedlimit velocity kph kmh mph"),
+    "speed": spellings("speed", "free freeflow ff max avg average travel posted design")
+    | spellings("speedlimit velocity kph kmh mph ffs v0 vitesse velocidad velocidade velocità")
+    | spellings("geschwindigkeit snelheid"),
     "multiplier": spellings(
         "lanes members links circuits channels wavelengths waves lambdas trunks cables fibres fibers "
         "fibrepairs fiberpairs strands ports parallel parallellinks",
@@ -29,12 +33,12 @@ _NAMES = {name: field.headers | field.opposites for name, field in DECLARED.item
     )
     | spellings("lane member link circuit channel wavelength trunk cable port parallel", after="count")
     - spellings("lane member link circuit channel wavelength trunk cable port")
-    | spellings("count quantity qty multiplicity bundle bundlesize lagsize")
+    | spellings("count quantity qty multiplicity bundle bundlesize lagsize lagmembercount")
     | spellings("multiplier factor", "capacity bandwidth"),
 }
 # Words that suggest a field without settling it. Such a column must be claimed or disclaimed.
 HINTS = {
-    "lead": spellings("lead delay latency rtt ping duration"),
+    "lead": spellings("lead delay latency rtt ping duration owd"),
     "capacity": spellings("capacity cap bandwidth bw speed linkspeed rate bitrate throughput maxflow")
     | spellings("kapazität bandbreite capacité débit capacidad capacidade capacità capaciteit"),
 }
@@ -64,12 +68,16 @@ def _marks(words: str, ends: str) -> re.Pattern[str]:
     return re.compile(rf"(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))(?i:{word})(?![a-z]|(?<=[A-Z])[A-Z](?![a-z]))")
 
 
-_FORWARD = _marks("forwards? fwd ft", "ab az")
-_BACK = _marks("reversed? rev backwards? back bwd return opposite tf", "ba za")
-_RUN_TOGETHER = re.compile(r"(?i:(ab|ba|reverse|rev|r)(cost|time|cap|capacity|latency|delay|speed))")
+_FORWARD = _marks("forwards? fwd ft hin aller from_to src_dst", "ab az uv ij")
+_BACK = _marks(
+    "reversed? rev backwards? back bwd return opposite opp inverse tf r(?:ü|ue)ck retour to_from dst_src",
+    "ba za vu ji",
+)
+_RUN_TOGETHER = re.compile(r"(?i:(ab|ba|reverse|rev|back|r)(cost|time|cap|capacity|latency|delay|speed))")
 # Neo4j's files give a type after a property's name.
 _TYPE = re.compile(r":(?:int|long|float|double|boolean|byte|short|char|string)(?:\[\])?$", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*)[)\]]", re.DOTALL)
+_UNIT_JOINED = re.compile(r"(?i:(\w+?)(ms|sec|km|ft|miles|kmh|kph|mph))")
 LONGEST_HEADER = 200
 
 
@@ -166,13 +174,15 @@ def describe(headers: Sequence[str], at: int, field: str) -> Match:
     return Match(at, headers[at], unit, plain(name) in _NEGATED.get(field, ()))
 
 
+@lru_cache(maxsize=4096)
 def split_unit(header: str, field: str) -> tuple[str, str]:
     """A header's name and unit: `Latency (ms)`, `latency_ms`, `LatencyMs`, `latency in ms`, `latency/ms`."""
     header = _TYPE.sub("", unicodedata.normalize("NFKC", header).strip())
     if len(header) > LONGEST_HEADER:
         return header, ""
     if match := _BRACKETED.fullmatch(header):
-        return match[1].strip(), match[2].strip()
+        name, inside = match[1].strip(), match[2].strip()
+        return (name, inside) if name else split_unit(inside, field)  # TransCAD writes `[From ID]`.
     if quantity := _QUANTITY.get(field):
         for gap in re.finditer(r"(?i:[ _]in[ _])|[ _/,.-]+|(?<=[a-z])(?=[A-Z])", header):
             name, unit = header[: gap.start()], header[gap.end() :]
@@ -181,4 +191,6 @@ def split_unit(header: str, field: str) -> tuple[str, str]:
             if find_unit(spelt, quantity) and (unit.lower() != "min" or "time" in name.lower()):
                 ends_in_in = plain(name + gap[0]) in _NAMES[field]  # As in `capacity_in_gbps`.
                 return name + gap[0] * ends_in_in, spelt
+        if (joined := _UNIT_JOINED.fullmatch(header)) and plain(joined[1]) in _NAMES[field]:
+            return (joined[1], joined[2]) if find_unit(joined[2], quantity) else (header, "")
     return header, ""

@@ -19,8 +19,8 @@ from qpgraph.network.values import LONGEST_ID, TAG_SEPARATOR, shown, to_id, to_t
 _PLAIN = b"\0" + bytes(range(ord("("), ord("~") + 1))  # No space and no apostrophe.
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 _WRITTEN_LIST = re.compile(rf"[\[({{]\s*+(?:{_QUOTED}[\s,]*+)*+[\])}}]")
-_YES = "true t yes y 1 1.0 on x wahr vrai verdadero vero ja oui si sí"
-_NO = "false f no n 0 0.0 off falsch faux falso nein non"
+_YES = "true t yes y 1 1.0 on x wahr vrai verdadero vero ja oui si sí sim tak да 是 ✓ ✔ ✅"
+_NO = "false f no n 0 0.0 off falsch faux falso nein non não nee nie нет 否 ✗ ✘ ❌"
 FLAG_WORDS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _WHOLE = re.compile(r"\+?(-?\d+)(?:[.,]0+)?")
 _LONGEST_CODE = 100

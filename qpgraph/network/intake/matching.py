@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
 from qpgraph.network.errors import InputError
+from qpgraph.network.fields import spellings
 from qpgraph.network.intake.headers import (
     HINTS,
     LONGEST_HEADER,
@@ -17,11 +18,18 @@ from qpgraph.network.intake.headers import (
     plain_name,
     positions,
     split_unit,
+    unmarked,
 )
 from qpgraph.network.intake.options import DECLARED, LINK_COLUMNS, NODE_COLUMNS
 from qpgraph.network.intake.report import listed
 from qpgraph.network.units import find_unit
 
+# These name the lead where no usual header does.
+_LEAD_NAMES = spellings(
+    "fftime drivetime drivingtime minutes fahrzeit reisezeit laufzeit "
+    "latenz latence latencia latência latenza"
+)
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _VELOCITY = re.compile(r"km/?h|kph|mph|m/s|limit", re.IGNORECASE)
 
 
@@ -118,15 +126,13 @@ def _match_by_hint(headers: Sequence[str], field: str, taken: set[int]) -> dict[
     doubtful = []
     for at, header in enumerate(headers):
         name, unit = split_unit(header[:LONGEST_HEADER], field)
-        words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+        words = re.findall(r"[^\W\d_]+", _WORD_BREAK.sub(" ", name).casefold())
         misspelt = get_close_matches(plain(name), [w for w in HINTS[field] if len(w) > 4], 1, 0.8)
         is_rate = field == "capacity" and find_unit(unit or name, "rate") and len(unit or name) > 2
-        if (
-            at not in taken
-            and not _VELOCITY.search(header)
-            and (HINTS[field] & {*words} or misspelt or is_rate)
-        ):
-            doubtful.append((at, bool(is_rate) and (not unit or plain(name) in HINTS[field])))
+        is_lead = field == "lead" and plain_name(unmarked(header)) in _LEAD_NAMES
+        is_hinted = HINTS[field] & {*words} or misspelt or is_rate or is_lead
+        if is_hinted and at not in taken and not _VELOCITY.search(header):
+            doubtful.append((at, is_lead or (bool(is_rate) and (not unit or plain(name) in HINTS[field]))))
     if not doubtful:
         return {}
     (at, certain), *others = doubtful

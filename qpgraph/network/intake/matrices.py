@@ -1,21 +1,22 @@
 """Square matrices of latency and of bandwidth, as clouds publish them: a link to a cell."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from qpgraph.network.errors import InputError
-from qpgraph.network.intake.cell_text import from_cell
 from qpgraph.network.intake.headers import ROUND_TRIP
 from qpgraph.network.intake.labels import code_of
-from qpgraph.network.intake.meaning.selection import DEMANDS, TOTAL
+from qpgraph.network.intake.matrix_heads import Row, head_at, is_filled, is_in_a_table, label_of
+from qpgraph.network.intake.meaning.selection import DEMANDS
+from qpgraph.network.intake.meaning.totals import TOTAL
+from qpgraph.network.intake.numbers import NUMBER_START
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import counted, listed
 from qpgraph.network.intake.table import Draft, Table
 from qpgraph.network.units import UNLIMITED, Quantity, find_unit
 from qpgraph.network.values import shown
-
-Row = Sequence[object]
 
 _TITLES_WITHIN = 10
 _UNNAMED = "matrix"
@@ -27,8 +28,7 @@ _FIELDS: dict[str, tuple[str, Quantity | None, str]] = {
     "cost": ("cost", None, "cost|price"),
 }
 _TO_THEN_FROM = re.compile(r"\W*(to|dest|dst|target).*[\\/ ]\s*(from|source|src|origin)", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?[.,]?\d")
-_ROWS_COMPARED = 20
+_TO = re.compile(r"(?:to|dest|dst|destination|target)(?:[ _]?(?:region|site|node))?", re.IGNORECASE)
 
 
 class Matrix(NamedTuple):
@@ -42,49 +42,59 @@ class Matrix(NamedTuple):
     field: str | None = None
     foreign: bool = True
     """As in `Table`."""
+    unclear_corner: str = ""
+    """A corner such as `to`, which may head the rows or the columns."""
 
 
 def starts_with_matrix(rows: Sequence[Row]) -> bool:
     """Whether a matrix begins in the first few of `rows`."""
-    rows = [row for row in rows[: 4 * _TITLES_WITHIN] if any(map(_label, row))]
-    return any(_head(rows, at) for at in range(min(len(rows), _TITLES_WITHIN)))
+    rows = [row for row in rows[: 4 * _TITLES_WITHIN] if is_filled(row)]
+    return any(
+        head_at(rows, at) and not is_in_a_table(rows, at) for at in range(min(len(rows), _TITLES_WITHIN))
+    )
 
 
 def find_matrices(rows: Sequence[Row], name: str, notes: list[str]) -> list[Matrix]:
     """The matrices in a sheet or file of this `name`. The first must come near the top."""
-    rows = [row for row in rows if any(map(_label, row))]
+    rows = [row for row in rows if is_filled(row)]
     matrices: list[Matrix] = []
     at, titles, skipped = 0, [], 0
     while at < len(rows) and (matrices or at < _TITLES_WITHIN):
-        if (head := _head(rows, at)) is None:
-            filled = [*filter(None, map(_label, rows[at]))]
+        if (head := head_at(rows, at)) is None or (not matrices and is_in_a_table(rows, at)):
+            filled = [*filter(None, map(label_of, rows[at]))]
             titles += filled[:2]
             skipped += len(filled) > 1
             at += 1
             continue
-        margin, corner, targets = head
+        corner, targets = head.corner, [*head.columns]
         body: dict[str, Row] = {}
+        margin: list[str] = []
         for at in range(at + 1, len(rows) + 1):  # noqa: B020
-            label = _label(rows[at][margin]) if at < len(rows) and len(rows[at]) > margin else ""
-            is_title = label and label not in targets and not any(map(_label, rows[at][margin + 1 :]))
-            if not label or is_title or (label not in targets and _head(rows, at)):
+            row = rows[at] if at < len(rows) else []
+            label = label_of(row[head.labels]) if len(row) > head.labels else ""
+            is_title = sum(map(bool, map(label_of, row))) == 1 and label not in targets
+            if not label or is_title or (label not in targets and head_at(rows, at)):
                 break
-            if label in body or any(map(_label, rows[at][margin + 1 + len(targets) :])):
+            if label in body or any(map(label_of, row[head.width :])):
                 fault = "comes twice" if label in body else "has more cells than the header"
                 raise InputError(f"In the matrix, the row {shown(label)} {fault}.")
-            body[label] = rows[at][margin + 1 :]
+            body[label] = row
+            margin += map(label_of, row[: min(head.labels, *head.columns.values())])
         cells = {
-            (source, target): cell
+            (source, target): row[column]
             for source, row in body.items()
-            for target, cell in zip(targets, row, strict=False)
+            for target, column in head.columns.items()
+            if column < len(row)
         }
         sources, targets, cells = _squared([*body], targets, cells, notes)
         matrix = Matrix(
             titles[-1] if titles else name, " ".join([corner, *titles[::-1]]), sources, targets, cells
         )
-        if _TO_THEN_FROM.match(corner):
+        if _TO_THEN_FROM.match(corner) or any(map(_TO.fullmatch, margin)):
             turned = {(target, source): cell for (source, target), cell in cells.items()}
             matrix = matrix._replace(sources=targets, targets=sources, cells=turned)
+        elif _TO.fullmatch(corner):
+            matrix = matrix._replace(unclear_corner=corner)
         matrix = matrix._replace(field=_field(matrix, matrix.about) or _field(matrix, name))
         matrices.append(matrix._replace(about=f"{matrix.about} {name}"))
         titles = []
@@ -128,7 +138,7 @@ def _squared(
     """The matrix without its totals and columns of remarks, and with its columns spelt as its rows are."""
     listed_sources, spelt = set(sources), {source.casefold(): source for source in sources}
     name = {one: one if one in listed_sources else spelt.get(one.casefold(), one) for one in targets}
-    numeric = {target for (_, target), cell in cells.items() if _NUMBER.match(code_of(cell))}
+    numeric = {target for (_, target), cell in cells.items() if NUMBER_START.match(code_of(cell))}
     extra = {label for label in (*sources, *targets) if TOTAL.fullmatch(label)}
     extra |= {target for target in targets if name[target] not in listed_sources and target not in numeric}
     if extra:
@@ -138,35 +148,6 @@ def _squared(
         [name[target] for target in targets if target not in extra],
         {(pair[0], name[pair[1]]): cell for pair, cell in cells.items() if extra.isdisjoint(pair)},
     )
-
-
-def _label(cell: object) -> str:
-    if isinstance(cell, str):
-        return from_cell(cell)
-    return "" if cell is None else str(cell).removesuffix(".0")
-
-
-def _head(rows: Sequence[Row], at: int) -> tuple[int, str, list[str]] | None:
-    """If the row `at` heads a matrix: how many empty columns are to its left, its corner, and its labels."""
-    below = rows[at + 1 : at + 1 + _ROWS_COMPARED]
-    if len(below) < 2 or len(rows[at]) < 2:
-        return None
-    margin = next(column for column, cell in enumerate(below[0]) if _label(cell))
-    names = [_label(cell) for cell in rows[at][margin:]]
-    while names and not names[-1]:
-        names.pop()
-    if names and names[0] == _label(below[0][margin]) and len(below[0]) - margin == len(names) + 1:
-        names.insert(0, "")  # R writes no corner.
-    corner, *targets = names or [""]
-    if len(targets) < 2 or len({*targets} - {""}) < len(targets) or _NUMBER.match(corner):
-        return None
-    below = below[: len(targets)]
-    labels = {_label(row[margin]).casefold() for row in below if len(row) > margin}
-    shared = labels & {target.casefold() for target in targets}
-    cells = [code for row in below[:5] for cell in row[margin + 1 :] if (code := code_of(cell))]
-    is_numeric = 2 * sum(bool(_NUMBER.match(code)) or code in UNLIMITED for code in cells) > len(cells)
-    is_square = len(shared) >= max(2, len(below) * 0.6) and corner not in targets
-    return (margin, corner, targets) if is_square and is_numeric else None
 
 
 def _unit(text: str, quantity: Quantity | None) -> str:
@@ -251,6 +232,11 @@ def _warn(
     for field, matrix in by_field.items():
         if odd := sorted({*matrix.sources} ^ {*matrix.targets}):
             draft.warn(f"The matrix is not square: {listed(odd)} head a row or a column, but not both.")
+        if matrix.unclear_corner:
+            draft.warn(
+                f"The corner says {matrix.unclear_corner!r}, but the rows were taken as sources. If they are "
+                "targets, write in the corner: to \\ from"
+            )
         if matrix.field is None:
             other = "capacity" if field == "lead" else "cost"
             draft.warn(
@@ -265,10 +251,11 @@ def _warn(
                 "`round_trip` option: true",
                 round_trip="true",
             )
-        if zeros := sum(code_of(lead.cells.get(pair)) == "0" for pair in links):
+        codes = Counter(code_of(lead.cells.get(pair)) for pair in links)
+        for code in filter(re.compile("0|9{4,}").fullmatch, codes):
             draft.warn(
-                f"A lead of 0 was taken as a link in {counted(zeros, 'cell')}. For no link, leave a cell "
-                f"empty."
+                f"A lead of {code} was taken as a link in {counted(codes[code], 'cell')}. For no link, leave "
+                "a cell empty."
             )
     if options.duplex is None and links and {*links}.isdisjoint((target, source) for source, target in links):
         draft.warn(

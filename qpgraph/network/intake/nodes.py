@@ -94,7 +94,7 @@ def read_ends(links: FieldReader, node_table: FieldReader | None) -> Ends:
 
 
 def _find_id_column(node_table: FieldReader, ends: Coded) -> None:
-    """If no link names a node by its id or name, the ids may be in a column under an unusual header."""
+    """Where links name nodes that are not listed, the ids may be in a column under an unusual header."""
     table, found, wanted = node_table.table, node_table.found, {*ends.values} - {None}
 
     def labels(at: int) -> list[str]:
@@ -102,24 +102,31 @@ def _find_id_column(node_table: FieldReader, ends: Coded) -> None:
 
     if not wanted or node_table.draft.all_nodes_listed:
         return
-    if any(
-        wanted.intersection(labels(found[name].position)) for name in ("node_id", "name") if name in found
-    ):
-        return
-    for at in [] if "node_id" in node_table.options.columns else node_table.free_positions():
-        if (
-            len(ids := labels(at)) == len(table)
-            and all(ids)
-            and 2 * len(wanted.intersection(ids)) > len(wanted)
-        ):
+    missing = wanted.difference(
+        *(labels(found[name].position) for name in ("node_id", "name") if name in found)
+    )
+    for at in node_table.free_positions() if missing and "node_id" not in node_table.options.columns else []:
+        if len(ids := labels(at)) < len(table) or not all(ids):
+            continue
+        header, unmatched = table.headers[at], len(wanted.difference(ids))
+        if missing == wanted and 2 * unmatched < len(wanted):
             if "name" not in found and candidates([found["node_id"].header], "name"):
                 found["name"] = found["node_id"]
-            found["node_id"] = Match(at, table.headers[at])
+            found["node_id"] = Match(at, header)
             return
-    node_table.draft.warn(
-        f"No link names any of the {counted(len(table), 'listed node')}, by {found['node_id'].header!r} or "
-        f"by name."
-    )
+        if not unmatched:
+            node_table.draft.warn(
+                f"Every end of a link is under {header!r}, but not every one under "
+                f"{found['node_id'].header!r}. If the first holds the ids of nodes, set the `columns` "
+                f"option: node_id={header}",
+                columns=f"node_id={header}",
+            )
+            return
+    if missing == wanted:
+        node_table.draft.warn(
+            f"No link names any of the {counted(len(table), 'listed node')}, by {found['node_id'].header!r} "
+            "or by name."
+        )
 
 
 def _read_nodes(reader: FieldReader, needs_degrees: bool) -> NodeColumns:
@@ -171,14 +178,21 @@ def _join(draft: Draft, given: NodeColumns, ends: Coded, problems: Problems) -> 
     return _joined(given, NodeColumns(extra)), found[ends.codes]
 
 
-def lookalikes(ids: list[str]) -> list[str]:
-    """The ids that differ from another only in letter case or spacing, which is often a slip."""
-    text = "\0".join(ids)
+def point_out_lookalikes(draft: Draft, ids: list[str]) -> None:
+    """Ids that differ only in letter case, spacing or a `.0` are often meant as one."""
+    text = "\0".join([*ids, ""])
+    if ".0\0" in text and (twins := [*{node[:-2] for node in ids if node.endswith(".0")}.intersection(ids)]):
+        draft.warn(
+            f"The ids {listed(sorted(twins))} are also written with .0, and were taken as different nodes. "
+            "If they are the same, save the ids as whole numbers."
+        )
     simple = unicodedata.normalize("NFKC", text).lower().replace(" ", "")
-    if simple == text or len({*(folded := simple.split("\0"))}) == len(ids):
-        return []
-    counts = Counter(folded)
-    return [node for node, key in zip(ids, folded, strict=True) if counts[key] > 1]
+    if simple != text and len({*(keys := simple.split("\0")[:-1])}) < len(ids):
+        counts = Counter(keys)
+        alike = [node for node, key in zip(ids, keys, strict=False) if counts[key] > 1]
+        draft.notes.append(
+            f"These ids differ only in case or spacing, but are different nodes: {listed(alike)}."
+        )
 
 
 def _positions(nodes: NodeColumns) -> dict[str, int]:

@@ -21,6 +21,7 @@ from qpgraph.network.values import shown
 BLANKS = frozenset(
     {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
 )
+NUMBER_START = re.compile(r"[-+]?[.,]?\d")
 DECIMAL_COMMA = "Numbers were read with a decimal comma."
 MARK_NAMES = {".": "point", ",": "comma"}
 

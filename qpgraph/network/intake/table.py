@@ -44,6 +44,7 @@ class Table:
     `decimal` is the decimal mark where the format fixes one;
     failing that and any evidence, `1.000` is one unless `foreign` marks, such as semicolons, raise a doubt.
     `unreadable` says, by header, why a column must be refused if it is needed.
+    `titles` are what stands above the table, and the name of its sheet or file.
     """
 
     headers: list[str]
@@ -54,6 +55,7 @@ class Table:
     decimal: str | None = None
     foreign: bool = False
     unreadable: Mapping[str, str] = field(default_factory=dict)
+    titles: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

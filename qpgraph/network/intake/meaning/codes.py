@@ -1,14 +1,14 @@
 """Columns of codes, such as states and directions: each distinct cell is interpreted once."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from qpgraph.engine.primitives.arrays import Flags
 from qpgraph.network.intake.field_reader import FieldReader
-from qpgraph.network.intake.labels import code_of
+from qpgraph.network.intake.labels import FLAG_WORDS, code_of
 from qpgraph.network.intake.report import listed
 from qpgraph.network.intake.table import Coded, coded, rows_where, sample
 from qpgraph.network.values import shown
@@ -47,23 +47,48 @@ class Codes(NamedTuple):
 
 
 def read_codes(
-    reader: FieldReader, position: int, meanings: tuple[str, ...], interpret: Interpreter
+    reader: FieldReader,
+    position: int,
+    meanings: tuple[str, ...],
+    interpret: Interpreter,
+    own: Mapping[str, str | None] = {},
 ) -> Codes:
-    """The column at `position`. What the `values` option says of `meanings` goes before `interpret`."""
-    told = {_key(cell): meaning for meaning in meanings for cell in reader.options.values.get(meaning, ())}
+    """The column at `position`, by the `values` option, or else its `own` codes, or else `interpret`."""
+    fixed = {**own, **_told(reader, meanings)}
     cells = coded(reader.table.columns[position])
     codes = [_key(cell) for cell in cells.values]
-    found = [told.get(code) or (interpret(code) if code_of(code) else told.get("", BLANK)) for code in codes]
+    found = [
+        fixed[code] if code in fixed else interpret(code) if code_of(code) else fixed.get("", BLANK)
+        for code in codes
+    ]
     return Codes(position, reader.table.headers[position], cells, codes, found)
 
 
-def may_hold(reader: FieldReader, position: int, interpret: Interpreter) -> bool:
+def may_hold(reader: FieldReader, position: int, meanings: tuple[str, ...], interpret: Interpreter) -> bool:
     """Whether a sample of a column leaves open that it holds these codes. It spares reading the others."""
     column = reader.table.columns[position]
     if column.dtype.kind not in "SO":
         return False
     cells = [cell for cell in sample(column) if code_of(cell)]
-    return not cells or any(isinstance(cell, str) and interpret(code_of(cell)) for cell in cells)
+    return (
+        not cells
+        or bool(_told_words(reader, meanings))
+        or any(isinstance(cell, str) and interpret(code_of(cell)) for cell in cells)
+    )
+
+
+def is_told(reader: FieldReader, column: Codes, meanings: tuple[str, ...]) -> bool:
+    """Whether the `values` option points to this column, by naming its words."""
+    return not _told_words(reader, meanings).isdisjoint(column.codes) and column.is_mostly_known()
+
+
+def _told(reader: FieldReader, meanings: tuple[str, ...]) -> dict[str, str]:
+    return {_key(cell): meaning for meaning in meanings for cell in reader.options.values.get(meaning, ())}
+
+
+def _told_words(reader: FieldReader, meanings: tuple[str, ...]) -> set[str]:
+    """A number, a letter or a yes could stand in any column."""
+    return {code for code in _told(reader, meanings) if re.search(r"[^\W\d]{2}", code)} - FLAG_WORDS.keys()
 
 
 def refuse_unknown(reader: FieldReader, column: Codes, field: str, expected: str, remedy: str) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from qpgraph.network.errors import InputError
+from qpgraph.network.fields import spellings
 from qpgraph.network.intake.headers import (
     PER_PART,
     Match,
@@ -18,28 +19,22 @@ from qpgraph.network.intake.headers import (
 from qpgraph.network.intake.labels import code_of
 from qpgraph.network.intake.matching import match_chosen, match_links
 from qpgraph.network.intake.meaning.dialects import Dialect, Medium, chosen_headers
+from qpgraph.network.intake.meaning.states import holds_states
 from qpgraph.network.intake.options import AUXILIARY, REVERSIBLE, ReadOptions
 from qpgraph.network.intake.table import Table, sample
 
-_ROAD_WORDS = {
-    "highway",
-    "road",
-    "street",
-    "lanes",
-    "maxspeed",
-    "kph",
-    "kmh",
-    "mph",
-    "veh",
-    "vehicles",
-    "vph",
-}
+_ROAD_WORDS = spellings(
+    "highway road street strasse lanes maxspeed kph kmh mph veh vehicles vph aadt toll fclass"
+)
+_ROAD_CLASSES = spellings("motorway freeway expressway arterial autobahn autoroute")
 _FIBRE_WORDS = {"fibre", "fiber", "optical", "bandwidth", "bw", "wavelengths", "circuit"}
 _BIT_RATE = re.compile(r"bps|(?:bit|byte|[kmgt]i?b)s?[/_]s|\d ?g(?:b?e)?$|^(?:oc|stm)-?\d", re.IGNORECASE)
 _VEHICLES = re.compile(r"veh|vph|person|pax", re.IGNORECASE)
 _PACE = re.compile(r"km[/_]?h|kph|mph|(?<![a-z])m/s", re.IGNORECASE)
 # These tell two directions apart, but not which is which.
-_EITHER_WAY = re.compile("(?:up|down)(?:stream|link|load)?|tx|rx|(?:in|out)(?:bound)?|ingress|egress")
+_EITHER_WAY = re.compile(
+    "(?:up|down)(?:stream|link|load)?|tx|rx|(?:in|out|east|west|north|south)(?:bound)?|ingress|egress|r|inv|12|21"
+)
 
 
 def match_columns(table: Table, dialect: Dialect, options: ReadOptions, geographic: bool) -> dict[str, Match]:
@@ -64,6 +59,10 @@ def match_columns(table: Table, dialect: Dialect, options: ReadOptions, geograph
         known["lead"] = None
     reserved = chosen_headers(visible, {name: chosen[name] for name in chosen.keys() - AUXILIARY})
     taken = {match.position for match in found.values()}
+    # Switches print a port's state under `Link`, which is also a header of ids.
+    taken |= {
+        at for at, one in enumerate(visible) if plain(one) == "link" and holds_states(table.columns[at])
+    }
     rest = [
         "" if header not in reserved and (at in taken or _is_no_field(header, dialect)) else header
         for at, header in enumerate(visible)
@@ -94,7 +93,11 @@ def medium_of(
         return "road"
     if any(map(_BIT_RATE.search, rates)) or (options.units and options.units.unit("data").base == "bit"):
         return "fibre"
-    return "road" if words & _ROAD_WORDS else "fibre" if words & _FIBRE_WORDS else None
+    if words & (_ROAD_WORDS | _FIBRE_WORDS):
+        return "road" if words & _ROAD_WORDS else "fibre"
+    ends = {at for end in ("source", "target") for at in candidates(table.headers, end)}
+    texts = (sample(one) for at, one in enumerate(table.columns) if at not in ends and one.dtype.kind in "SO")
+    return "road" if any(code_of(cell) in _ROAD_CLASSES for cells in texts for cell in cells) else None
 
 
 def _is_pace(header: str) -> bool:
@@ -178,8 +181,10 @@ def _match_reverse(headers: list[str], field: str, found: Mapping[str, Match]) -
     stems = {at: plain_name(unmarked(headers[at])) for at in free}
     backs = [at for at in free if side_of(headers[at]) == "back"]
     same = [at for at in backs if plain(unmarked(headers[at])) == plain(unmarked(header))]
+    mirrored = re.sub("^ab|ab$", "ba", plain(header))  # As in `ABAMCap`, whose mark is no word of its own.
     twins = (
         same
+        or [at for at in free if plain(headers[at]) == mirrored != plain(header)]
         or [at for at in backs if stems[at] == plain_name(unmarked(header))]
         or [
             at

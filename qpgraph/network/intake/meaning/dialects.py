@@ -28,6 +28,8 @@ class Dialect(NamedTuple):
     """Headers that look meaningful, but are not."""
     units: Mapping[str, str] = {}
     """The unit of the bare numbers under a header."""
+    usual_units: Mapping[str, str] = {}
+    """Likewise, but they serve only once the network has units."""
     per_hour: bool = False
     """Whether capacities are vehicles per hour, whatever the unit of the leads."""
     directions: Mapping[str, str] = {}
@@ -38,14 +40,19 @@ class Dialect(NamedTuple):
     skips_open_ends: bool = False
     """Whether a row may lack an end, and is then no link."""
     unique_ids: bool = True
+    speed_limits: str = ""
+    """Headers of speeds whose cells may be lists, or words for a country's rule."""
     tag_separator: str = ";"
     splits_at_spaces: bool = False
     """Whether spaces separate cells as tabs do."""
 
     def known(self, headers: Sequence[str]) -> dict[str, str]:
         """The header of each field for which the dialect has a name of its own."""
-        found = {field: matching(headers, patterns) for field, patterns in self.columns.items()}
-        return {field: matches[0] for field, matches in found.items() if matches}
+        found: dict[str, str] = {}
+        for field, patterns in self.columns.items():
+            if free := [header for header in matching(headers, patterns) if header not in found.values()]:
+                found[field] = free[0]
+        return found
 
     def visible(self, headers: Sequence[str], chosen: Mapping[str, str | None]) -> list[str]:
         """`headers`, with blanks for those that it ignores and the user has not chosen."""
@@ -59,6 +66,16 @@ GEPHI = Dialect("Gephi")
 
 _SIGNED = {"0": "both", "1": "forward", "-1": "backward"}
 _ID_SPACE = r"(\(.*\))?(\{.*\})?"
+_OSMNX = Dialect(
+    "OSMnx",
+    signs=("u v oneway|highway|osmid|speedkph", "osmid highway|oneway length"),
+    columns={"source": "u", "target": "v", "node_id": "osmid"},
+    ignored="reversed",
+    units={"length": "m", "maxspeed": "km/h"},
+    usual_units={"traveltime": "s"},
+    speed_limits="maxspeed",
+    medium="road",
+)
 
 DIALECTS = (
     Dialect(
@@ -69,7 +86,7 @@ DIALECTS = (
             "target": "_end(:id)?",
             "type": "_type(:label)?",
             "node_id": "_id(:id)?",
-            "name": "name id(:.*)?",
+            "name": "name id(:.*)? hostname",
         },
         unique_ids=False,
     ),
@@ -95,10 +112,10 @@ DIALECTS = (
     ),
     Dialect(
         "NetBox",
-        signs=("(side|termination)a (side|termination)z circuitid|cid|provider|commitrate|status",),
+        signs=("(side|termination)a|aside (side|termination)z|zside",),
         columns={
-            "source": "(side|termination)a",
-            "target": "(side|termination)z",
+            "source": "(side|termination)a|aside",
+            "target": "(side|termination)z|zside",
             "id": "circuitid cid",
             "capacity": "commitrate",
         },
@@ -111,7 +128,7 @@ DIALECTS = (
     ),
     Dialect(
         "pgRouting",
-        signs=("source target cost(_s)? reverse_?cost(_s)?",),
+        signs=("source target cost(_s)? reverse_?cost(_s)?|rcost",),
         columns={"source": "source", "target": "target", "id": "gid", "lead": "cost_s", "length": "length_m"},
         ignored="oneway dir",
         negative_means_no_way=True,
@@ -142,20 +159,17 @@ DIALECTS = (
     ),
     Dialect(
         "TransCAD",
-        signs=("dir (ab|ba)_.+|ab(time|cap).*", "dir fromid|anode toid|bnode"),
+        signs=("dir (ab|ba)_.+|ab.*(time|cap|speed).*", "dir fromid|anode toid|bnode"),
         columns={"duplex": "dir", "lead": "abfftime"},
         ignored="(ab|ba)?lanes",
         directions=_SIGNED,
         medium="road",
     ),
-    Dialect(
-        "OSMnx",
-        signs=("u v oneway|highway|osmid|speedkph", "osmid highway length"),
-        columns={"source": "u", "target": "v", "node_id": "osmid"},
-        ignored="reversed",
-        units={"length": "m", "maxspeed": "km/h"},
-        medium="road",
+    # A graph that was made undirected keeps each street's direction in `from` and `to`.
+    _OSMNX._replace(
+        signs=("u v from to osmid",), columns={"source": "from", "target": "to", "node_id": "osmid"}
     ),
+    _OSMNX,
     GEPHI,
     Dialect("Topology Zoo", signs=("linkspeedraworlinklabel",), ignored="linkspeed(units)?", medium="fibre"),
 )

@@ -1,7 +1,6 @@
 """Tells which way each row of a table of links runs."""
 
 import re
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,27 +15,34 @@ from qpgraph.network.intake.meaning.codes import (
     BLANK,
     Codes,
     advice_on_values,
+    is_told,
     may_hold,
     read_codes,
     refuse_unknown,
 )
 from qpgraph.network.intake.meaning.dialects import GEPHI, PLAIN
+from qpgraph.network.intake.meaning.words import (
+    BACKWARD,
+    BOTH,
+    DIRECTION_NOUNS,
+    FORWARD,
+    SURELY_BOTH,
+    SURELY_FORWARD,
+    folded,
+)
 from qpgraph.network.intake.nodes import Ends
 from qpgraph.network.intake.report import counted, listed
 from qpgraph.network.intake.table import coded
 
 _MEANINGS = ("both", "forward", "backward")
-# These words speak of direction under any header.
-_SURE_WORDS = dict.fromkeys(
-    spellings("duplex fullduplex twoway 2way bidirectional bidir undirected bothways bothdirections"), "both"
-) | dict.fromkeys(spellings("simplex oneway 1way unidirectional directed"), "forward")
-_WORDS = (
-    _SURE_WORDS
-    | dict.fromkeys(spellings("both full mutual bi"), "both")
-    | dict.fromkeys(spellings("forward forwards fwd uni ab atob az atoz ft fromto"), "forward")
-    | dict.fromkeys(
-        spellings("backward backwards bwd reverse reversed rev ba btoa za ztoa tf tofrom"), "backward"
-    )
+_SURE_WORDS = SURELY_BOTH | SURELY_FORWARD
+"""These speak of direction under any header."""
+_WORDS = dict.fromkeys(BOTH, "both") | dict.fromkeys(FORWARD, "forward") | dict.fromkeys(BACKWARD, "backward")
+# These do so only under a header that names a direction.
+_RELATIVE_WORDS = (
+    dict.fromkeys(spellings("double doble doppio tw"), "both")
+    | dict.fromkeys(spellings("with along positive direct directo único unico einseitig"), "forward")
+    | dict.fromkeys(spellings("against back negative opposite inverse inverso zurück"), "backward")
 )
 _ARROWS = (
     dict.fromkeys(("<->", "<=>", "<-->", "<>", "↔", "⇄"), "both")
@@ -46,16 +52,14 @@ _ARROWS = (
 _COMPASS = re.compile(r"[nsew]b?|[ns][ew]|(north|south|east|west|in|out)(bound)?")
 
 _OWN = LINK_FIELDS["duplex"]
-_YES_IS_BOTH = (_OWN.headers - {"direction"}) | spellings(
-    "bidir bidi bothways bothdirections fullduplex 2way"
-)
-_YES_IS_FORWARD = _OWN.opposites | spellings("simplex 1way einbahn einbahnstrasse sensunique")
+_YES_IS_BOTH = (_OWN.headers - {"direction"}) | SURELY_BOTH | {"bidi"}
+_YES_IS_FORWARD = _OWN.opposites | SURELY_FORWARD
 # Under these a yes or a number could mean anything.
-_NEUTRAL = spellings(
-    "direction directions dir directionality directional orientation richtung sens sentido reversed reverse "
-    "reversible flipped symmetric"
-)
+_NEUTRAL = DIRECTION_NOUNS | spellings("orientation reversed reverse hasreverse reversible flipped symmetric")
 _FILLERS = spellings("is link edge arc road street travel traffic flow of allowed code flag type mode")
+_RUN_TOGETHER = re.compile(
+    "(?:link|traf|traffic|trav|travel|flow|fahrt|rij)(dir|direction|richtung|richting)|(?:dir|r|rel|e)(oneway)"
+)
 
 
 class Ways(NamedTuple):
@@ -76,6 +80,8 @@ def read_directions(reader: FieldReader, ends: Ends) -> Ways:
     if column is None:
         return Ways(np.ones(count, bool), np.full(count, usually_both), np.zeros(count, bool))
     _check_cells(reader, column)
+    if not usually_both:
+        _warn_of_blanks(reader, column)
     said, backward = ~column.rows(BLANK), column.rows("backward")
     both = column.rows("both") | (~said & usually_both)
     if column.header != "duplex":
@@ -99,9 +105,9 @@ def _find_column(reader: FieldReader) -> Codes | None:
     columns = [
         _read(reader, at)
         for at in reader.free_positions()
-        if _is_about_direction(reader.table.headers[at]) or may_hold(reader, at, _word)
+        if _is_about_direction(reader.table.headers[at]) or may_hold(reader, at, _MEANINGS, _word)
     ]
-    certain = [column for column in columns if _is_certain(column)]
+    certain = [column for column in columns if _is_certain(column) or is_told(reader, column, _MEANINGS)]
     if reader.draft.duplex:  # An undirected graph need not keep the order of an edge's ends.
         for column in certain:
             if {"forward", "backward"} & {*column.meanings}:
@@ -147,29 +153,38 @@ def _read(reader: FieldReader, position: int) -> Codes:
         # In street data, F and T are "from" and "to" beside a B, and N is "neither" beside FT and TF.
         if codes & {"b", "ft", "tf"}:
             own |= {"b": "both", "f": "forward", "t": "backward", "n": None}
+        if codes & {"ft", "tf"} and codes <= {"ft", "tf", "n", ""}:  # There a blank restricts nothing.
+            own[""] = "both"
+        if "+" in codes:
+            own |= {"+": "forward", "-": "backward"}
+    if core in DIRECTION_NOUNS:
+        own |= _RELATIVE_WORDS
     if core in _NEUTRAL:
         own |= reader.dialect.directions
-    return read_codes(reader, position, _MEANINGS, partial(_word, own=own))
+    return read_codes(reader, position, _MEANINGS, _word, own)
 
 
-def _word(code: str, own: dict[str, str | None] | None = None) -> str | None:
-    if own and code in own:
-        return own[code]
-    arrow = re.fullmatch(r"a?([-<=>↔⇄→←]+)[bz]?", code.replace(" ", ""))
+def _word(code: str) -> str | None:
+    text = code.replace(" ", "")
+    if turned := re.fullmatch(r"[bz]([-<=>↔⇄→←]{2,}|[<>↔⇄→←])a", text):
+        text = turned[1][::-1].translate(str.maketrans("<>→←", "><←→"))
+    arrow = re.fullmatch(r"a?([-<=>↔⇄→←]+)[bz]?", text)
     if arrow and arrow[1] != "-":
         return _ARROWS.get(arrow[1])
-    return None if re.search("[<>↔⇄→←]", code) else _WORDS.get(plain(code))
+    return None if re.search("[<>↔⇄→←]", code) else _WORDS.get(folded(code))
 
 
 def _core(header: str) -> str:
     """A header without the words that add nothing: `direction` for `Direction of travel`."""
-    return "".join(word for word in words_of(header) if word not in _FILLERS)
+    core = folded("".join(word for word in words_of(header) if word not in _FILLERS))
+    joined = _RUN_TOGETHER.fullmatch(core)
+    return joined[1] or joined[2] if joined else core
 
 
 def _is_about_direction(header: str) -> bool:
     core = _core(header)
     return core in _YES_IS_BOTH | _YES_IS_FORWARD | _NEUTRAL or bool(
-        {"direction", "dir"} & {*words_of(header)}
+        {"direction", "dir"} & {*words_of(header)} or "oneway" in core
     )
 
 
@@ -186,12 +201,12 @@ def _is_certain(column: Codes) -> bool:
         if {*column.meanings} <= {None, BLANK} and all(map(_COMPASS.fullmatch, codes - as_listed)):
             return False
         return core != "orientation" or column.is_mostly_known()
-    return any(plain(code) in _SURE_WORDS for code in codes) and (core == "" or column.is_mostly_known())
+    return any(folded(code) in _SURE_WORDS for code in codes) and (core == "" or column.is_mostly_known())
 
 
 def _question(reader: FieldReader, column: Codes) -> None:
     """Stop if a column that is not surely the direction looks like one, and warn if only some cells do."""
-    is_named = _is_about_direction(column.header)
+    is_named = _is_about_direction(column.header) or {"ft", "tf"} <= {*column.codes}
     # Under any other header, `ba` is more likely a link's name.
     marks = [text for text in column.texts("both", "backward") if is_named or not 0 < len(plain(text)) < 4]
     if marks and column.is_mostly_known() and (is_named or len({*column.meanings} - {None, BLANK}) > 1):
@@ -203,7 +218,7 @@ def _question(reader: FieldReader, column: Codes) -> None:
             field="columns",
         )
     is_coded = is_named and _core(column.header) not in _NEUTRAL and {"0", "-1"} & {*column.codes}
-    if is_coded or (marks and column.is_mostly_known()) or any(plain(mark) in _SURE_WORDS for mark in marks):
+    if is_coded or (marks and column.is_mostly_known()) or any(folded(mark) in _SURE_WORDS for mark in marks):
         _warn_left_out(reader, column)
 
 
@@ -229,11 +244,16 @@ def _check_cells(reader: FieldReader, column: Codes) -> None:
             unknown, both="for both ways", forward="for source to target", backward="for target to source"
         )
     refuse_unknown(reader, column, "duplex", "true or false, or a known direction", remedy)
-    if {*column.meanings} == {"forward", BLANK} and _core(column.header) in _YES_IS_FORWARD:
+
+
+def _warn_of_blanks(reader: FieldReader, column: Codes) -> None:
+    """Under `two_way` a blank is a no. Under `oneway` or `direction`, it means both ways as often as not."""
+    core, has_reverse_values = _core(column.header), any(name.startswith("reverse_") for name in reader.found)
+    is_mixed = BLANK in column.meanings and len({*column.meanings}) > 1
+    if is_mixed and core in _YES_IS_FORWARD | DIRECTION_NOUNS and not has_reverse_values:
         reader.draft.warn(
-            f"{column.header!r} marks links as one-way and none as two-way, and is blank for "
-            f"{counted(int(column.rows(BLANK).sum()), 'link')}. Those were taken as one-way too. "
-            "If they run both ways, set the `values` option: both=",
+            f"{column.header!r} is blank for {counted(int(column.rows(BLANK).sum()), 'link')}. Those were "
+            "taken as one-way. If they run both ways, set the `values` option: both=",
             values="both=",
         )
 

@@ -1,18 +1,23 @@
 """Leads for a table that has none: from lengths or coordinates, and a speed."""
 
+import re
+
 import numpy as np
 
 from qpgraph.engine.primitives.arrays import Floats
 from qpgraph.network.errors import InputError
+from qpgraph.network.fields import spellings
 from qpgraph.network.intake.amounts import Measure, converted
 from qpgraph.network.intake.field_reader import FieldReader
-from qpgraph.network.intake.headers import ROUND_TRIP, candidates
+from qpgraph.network.intake.headers import ROUND_TRIP, candidates, describe, words_of
+from qpgraph.network.intake.labels import code_of
 from qpgraph.network.intake.meaning.columns import medium_of
 from qpgraph.network.intake.meaning.multipliers import apply_unit_column
 from qpgraph.network.intake.nodes import Ends
 from qpgraph.network.intake.numbers import Numbers
 from qpgraph.network.intake.report import counted, listed
-from qpgraph.network.units import require_unit, split_quantity
+from qpgraph.network.intake.table import sample
+from qpgraph.network.units import find_unit, require_unit, split_quantity
 from qpgraph.network.values import LARGEST, shown
 
 FIBRE_KM_PER_SECOND = 200_000.0
@@ -21,6 +26,8 @@ _SECOND = require_unit("s", "time", "lead")
 # In these two units, whole kilometres at whole km/h divide without an error of rounding.
 _METRE, _METRES_PER_HOUR = require_unit("m", "length", "length"), require_unit("m/h", "speed", "speed")
 _FIBRE = FIBRE_KM_PER_SECOND * 1000 * 3600
+_TIMES = spellings("time tt t0 travel zeit dauer temps durée tiempo tempo")
+_DURATION = re.compile(r"\d{1,6}(?:[.,]\d+)? ?[a-zµ]*")
 _EXAMPLES = {"length": "km or m", "speed": "km/h or mph"}
 _LONGEST_USUAL_ROAD = 20  # In km or miles. Longer links suggest metres or feet.
 
@@ -59,10 +66,12 @@ def derive_leads(reader: FieldReader, lead: Measure, ends: Ends, geographic: boo
         kilometres_per_second = _default_speed(reader) / 3_600_000 if has_speed else FIBRE_KM_PER_SECOND
         seconds = ends.great_circles() / kilometres_per_second
         _point_out_lengths(reader, "the great circle was used")
+        _warn_of_times(reader)
     elif lead.default is None:
         raise _no_lead(reader, ends, medium)
     else:
         _point_out_lengths(reader, "every link has the default lead")
+        _warn_of_times(reader)
         return
     placed = np.flatnonzero(~np.isnan(seconds))
     lead.numbers = Numbers(seconds, np.flatnonzero(np.isnan(seconds)), {_SECOND: placed})
@@ -153,6 +162,22 @@ def _point_out_lengths(reader: FieldReader, instead: str) -> None:
                 f"{header!r} was left out, and {instead}. To derive leads from it, set the `columns` option: "
                 f"length={header}"
             )
+
+
+def _warn_of_times(reader: FieldReader) -> None:
+    """Leads were made up for want of a column, so point out one that looks like theirs."""
+    for at in [] if "lead" in {**reader.options.columns, **reader.table.known} else reader.free_positions():
+        header, codes = reader.table.headers[at], {*map(code_of, sample(reader.table.columns[at]))} - {""}
+        is_time = find_unit(describe(reader.table.headers, at, "lead").unit, "time") or _TIMES & {
+            *words_of(header)
+        }
+        if is_time and codes and all(map(_DURATION.fullmatch, codes)):
+            reader.draft.warn(
+                f"The column {header!r} was left out. If it holds the leads, set the `columns` "
+                f"option: lead={header}",
+                columns=f"lead={header}",
+            )
+            return
 
 
 def _no_speed(header: str, medium: str | None) -> InputError:

@@ -1,12 +1,14 @@
 """Columns that scale another: a count of lanes or of members, and a column of units."""
 
+import re
+
 import numpy as np
 
 from qpgraph.engine.primitives.arrays import Floats
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.amounts import Measure
 from qpgraph.network.intake.field_reader import FieldReader
-from qpgraph.network.intake.headers import PER_PART, Match, candidates, unmarked, words_of
+from qpgraph.network.intake.headers import PER_PART, Match, candidates, plain, unmarked, words_of
 from qpgraph.network.intake.labels import code_of
 from qpgraph.network.intake.report import counted
 from qpgraph.network.intake.table import coded, rows_where
@@ -14,6 +16,10 @@ from qpgraph.network.units import Unit, find_unit
 from qpgraph.network.values import LARGEST, SMALLEST_CAPACITY, shown
 
 _LARGEST_BUNDLE = 128
+_MAY_COUNT = re.compile(
+    "(?:through|thru|perm|total|travel|traffic|gp)lanes|(?:anzahl|nb|nombrede)?(?:fahrstreifen|spuren|voies)"
+    "|carriles|corsie|faixas|rijstroken|anzahl|cantidad|quantité|n|num|units|pairs|copies|instances|scale"
+)
 
 
 def multiplied(reader: FieldReader, capacities: Floats) -> Floats:
@@ -46,13 +52,14 @@ def question_multipliers(reader: FieldReader) -> None:
         return
     for at in reader.free_positions():
         header = reader.table.headers[at]
-        if not candidates([unmarked(header)], "multiplier"):
+        is_usual = candidates([unmarked(header)], "multiplier")
+        if not is_usual and not _MAY_COUNT.fullmatch(plain(unmarked(header))):
             continue
         codes = {code_of(cell) for cell in coded(reader.table.columns[at]).values} - {"", "1"}
         counts = [float(code) for code in codes if code.isascii() and code.replace(".", "", 1).isdigit()]
         if not counts:
             continue
-        if "lane" in header.casefold() or max(counts) > _LARGEST_BUNDLE:
+        if not is_usual or "lane" in header.casefold() or max(counts) > _LARGEST_BUNDLE:
             reader.draft.warn(
                 f"{capacity!r} was taken as the capacity of the whole link. If it is to be multiplied by "
                 f"{header!r}, set the `columns` option: multiplier={header}",

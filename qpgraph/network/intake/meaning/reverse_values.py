@@ -18,6 +18,8 @@ from qpgraph.network.intake.table import Coded, Rows, cells, coded, interleaved
 from qpgraph.network.values import LONGEST_ID
 
 _BACK = "~back"
+_SIGNED = ("lead", "capacity", "cost")
+_PROHIBITIVE = 1_000_000
 
 
 class Links(NamedTuple):
@@ -38,6 +40,7 @@ def links_of(reader: FieldReader, ends: Ends, ids: Coded | None, ways: Ways, up:
         return Links(reader, ends, ids, ways.back, up)
     filled = {field: ~np.isnan(reader.numbers[f"reverse_{field}"].values) for field in paired}
     forward, back = _settle_ways(reader, ends, ways, filled)
+    _warn_of_prohibitive_costs(reader)
     reader.problems.check()
     differs = _any(len(up), [filled[field] & _differs(reader, field) for field in paired])
     split = forward & back & differs
@@ -72,12 +75,12 @@ def _settle_ways(
     count, numbers = len(said), reader.numbers
     has_back = _any(count, list(filled.values())) & ~said
     if reader.dialect.negative_means_no_way:
-        signed = [field for field in ("lead", "capacity", "cost") if field in numbers]
-        forward = forward & ~_any(count, [numbers[field].values < 0 for field in signed])
-        closed = _any(count, [numbers[f"reverse_{field}"].values < 0 for field in signed if field in filled])
+        signed = [field for field in _SIGNED if field in numbers]
+        forward = forward & ~_any(count, [_is_no_way(reader, field) for field in signed])
+        closed = _any(count, [_is_no_way(reader, f"reverse_{field}") for field in signed if field in filled])
         back = ((back & (forward | has_back | said)) | has_back) & ~closed
     elif has_back.any():
-        _refuse_negative_costs(reader)
+        _refuse_negative_values(reader)
         if (has_opposite(has_back, ends) == has_back).all():
             reader.draft.notes.append(
                 "Each way back has a row of its own, so the reverse values add nothing."
@@ -92,6 +95,12 @@ def _settle_ways(
             )
         back = back | has_back
     return forward, back & ~forward if reader.options.duplex is False else back
+
+
+def _is_no_way(reader: FieldReader, name: str) -> Flags:
+    values = reader.numbers[name].values
+    flags: Flags = (values < 0) | (np.isinf(values) & (not name.endswith("capacity")))
+    return flags
 
 
 def _any(count: int, columns: list[Flags]) -> Flags:
@@ -125,23 +134,34 @@ def _ids(ids: Coded, rows: Rows, is_second: Flags) -> Coded:
     return coded(cells(names))
 
 
-def _refuse_negative_costs(reader: FieldReader) -> None:
-    costs = [
-        reader.numbers[name].values for name in ("cost", "reverse_cost") if "reverse_cost" in reader.found
-    ]
-    if reader.options.dialect is None and any((values < 0).any() for values in costs):
-        raise InputError(
-            f"It is not clear what the negative costs beside {reader.found['reverse_cost'].header!r} mean. "
-            f"Set the "
-            "`dialect` option: pgRouting if they mean that there is no way, or none if they are costs.",
-            field="dialect",
-        )
+def _refuse_negative_values(reader: FieldReader) -> None:
+    for field in _SIGNED if reader.options.dialect is None else ():
+        names = (field, f"reverse_{field}")
+        if names[1] in reader.found and any((reader.numbers[name].values < 0).any() for name in names):
+            raise InputError(
+                f"It is not clear what the negative values of {reader.found[field].header!r} or "
+                f"{reader.found[names[1]].header!r} mean. Set the `dialect` option: pgRouting if they mean "
+                f"that there is no way{', or none if they are costs' * (field == 'cost')}.",
+                field="dialect",
+            )
+
+
+def _warn_of_prohibitive_costs(reader: FieldReader) -> None:
+    """Older tables for pgRouting close a way by its cost, which a quickest path does not heed."""
+    if "reverse_cost" in reader.found:
+        there, back = (reader.numbers[name].values for name in ("cost", "reverse_cost"))
+        if count := int((np.maximum(there, back) == _PROHIBITIVE).sum()):
+            reader.draft.warn(
+                f"A cost of {_PROHIBITIVE:,} was taken as an open way in {counted(count, 'row')}. If it "
+                "means that there is no way, write -1 instead."
+            )
 
 
 def _warn_of_negative_costs(reader: FieldReader) -> None:
     """A table of pgRouting need not have reverse costs, and then nothing but its -1 tells."""
-    headers = {match.header for match in reader.found.values()}
-    if reader.options.dialect is None and "lead" not in reader.found and {"id", "source", "cost"} <= headers:
+    headers = {plain(header) for header in reader.table.headers}
+    is_alike = {"source", "target", "cost"} <= headers and headers & {"id", "gid"}
+    if reader.options.dialect is None and "lead" not in reader.found and is_alike:
         costs = reader.numbers["cost"].values if "cost" in reader.found else np.empty(0)
         if {*costs[costs < 0].tolist()} == {-1}:
             reader.draft.warn(

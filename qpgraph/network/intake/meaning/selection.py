@@ -1,28 +1,38 @@
 """Picks out the rows that are links, where a dialect's table holds other things too."""
 
 import re
+from collections.abc import Container
+from numbers import Real
 
 import numpy as np
 
 from qpgraph.engine.primitives.arrays import Flags
 from qpgraph.network.errors import InputError
-from qpgraph.network.intake.headers import candidates, plain_name, positions
+from qpgraph.network.fields import spellings
+from qpgraph.network.intake.headers import candidates, plain_name, positions, words_of
 from qpgraph.network.intake.labels import code_of
-from qpgraph.network.intake.meaning.dialects import Dialect
+from qpgraph.network.intake.meaning.dialects import Dialect, matching
+from qpgraph.network.intake.meaning.totals import without_total
 from qpgraph.network.intake.options import ReadOptions
 from qpgraph.network.intake.report import counted, listed
-from qpgraph.network.intake.table import Cells, Draft, coded
+from qpgraph.network.intake.table import Cells, Draft, cells, coded
 from qpgraph.network.values import shown
 
 DEMANDS = re.compile(r"demand|traffic|volume|trips|transfers|^flows?$|^size$|^amount$", re.IGNORECASE)
 """What the title or a header of a table of demands says."""
-TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+_KM_PER_MILE = 1.609344
+_AMOUNTS = spellings("load bytes requests flow size od")
+_TITLE_OF_DEMANDS = re.compile(
+    r"(?!.*(?:link|edge|net|topolog|capacit)).*(?:demands|\bdemand\b|trips|traffic.?matrix)"
+)
 
 
 def select_rows(draft: Draft, dialect: Dialect, options: ReadOptions) -> None:
     """Leave only links in `draft.links`, and count what goes."""
     known = dialect.known(draft.links.headers)
-    _skip_total(draft)
+    _skip_totals(draft)
+    for header in matching(draft.links.headers, dialect.speed_limits):
+        _tidy_speed_limits(draft, header)
     if {"node_id", "source", "type"} <= known.keys():
         _split_off_nodes(draft, known["source"])
     if known.get("type") in draft.links.headers:
@@ -42,12 +52,22 @@ def select_rows(draft: Draft, dialect: Dialect, options: ReadOptions) -> None:
         )
 
 
-def warn_of_demands(draft: Draft, unused: list[str]) -> None:
-    """For a table that has neither leads nor capacities."""
-    for header in [header for header in unused if DEMANDS.search(plain_name(header))][:1]:
+def warn_of_demands(draft: Draft, found: Container[str], unused: list[str]) -> None:
+    """For a table with no leads, whose title or columns are those of what is to be sent."""
+    if "lead" in found or "length" in found:
+        return
+    amounts = [
+        header for header in unused if DEMANDS.search(plain_name(header)) or _AMOUNTS & {*words_of(header)}
+    ]
+    titles = [title for title in draft.links.titles if _TITLE_OF_DEMANDS.match(title[:200].casefold())]
+    if amounts and "capacity" not in found:
         draft.warn(
-            f"The table has {header!r}, but neither leads nor capacities, so it may list demands and not "
-            f"links."
+            f"The table has {amounts[0]!r}, but neither leads nor capacities, so it may list demands and not "
+            "links."
+        )
+    elif titles:
+        draft.warn(
+            f"The table is called {shown(titles[0])} and has no leads, so it may list demands and not links."
         )
 
 
@@ -68,14 +88,26 @@ def _keep(draft: Draft, rows: Flags) -> None:
     draft.links = draft.links.part(np.flatnonzero(rows), range(len(draft.links.headers)))
 
 
-def _skip_total(draft: Draft) -> None:
-    """Where ids are numbers, a spreadsheet's last row of sums would pass for a link."""
-    table = draft.links
-    if table.padded and len(table) > 1 and "tags" not in table.known:
-        before, last = map(code_of, table.columns[0][-2:])
-        if TOTAL.fullmatch(last) and (before.isdigit() or not before):
-            draft.warn(f"Skipped 1 row of totals, at {table.place(len(table) - 1)}.")
-            _keep(draft, np.arange(len(table)) < len(table) - 1)
+def _skip_totals(draft: Draft) -> None:
+    draft.links, of_links = without_total(draft.links)
+    draft.nodes, of_nodes = without_total(draft.nodes, draft.links) if draft.nodes else (draft.nodes, None)
+    for message in filter(None, (of_links, of_nodes)):
+        draft.warn(message)
+
+
+def _tidy_speed_limits(draft: Draft, header: str) -> None:
+    """A street of several ways has the mean of their limits, and `DE:urban` or `walk` is no speed."""
+
+    def speed(cell: object) -> object:
+        text = "" if cell is None or isinstance(cell, Real) else str(cell)
+        if not re.search(r"[\[|;]|^\s*[^\W\d]", text):
+            return cell
+        limits = [] if ":" in text else re.findall(r"(\d{1,3}(?:\.\d+)?) ?(mph)?", text[:200])
+        speeds = [float(number) * (_KM_PER_MILE if in_miles else 1) for number, in_miles in limits]
+        return sum(speeds) / len(speeds) if speeds else None
+
+    codes, values = coded(_column(draft, header))
+    draft.links.columns[draft.links.headers.index(header)] = cells([*map(speed, values)])[codes]
 
 
 def _split_off_nodes(draft: Draft, source: str) -> None:
