@@ -138,8 +138,8 @@ def bench_affected(title: str, selection: Selection, kind: Kind, net: qpgraph.Ne
 
 def check_baselines(ours: Baseline, whole: Baseline) -> None:
     """Quickest paths must have the same fronts, whatever the ties, and least-cost ones the same rows."""
-    if ours.fronts:
-        steps = (np.array(baseline.fronts.steps) for baseline in (ours, whole))
+    if not ours.roots:
+        steps = (np.array(baseline.steps) for baseline in (ours, whole))
         check_agreement(*(each[:, np.lexsort(each[1::-1])] for each in steps), "the fronts")
     else:
         np.testing.assert_array_equal(ours.digests, whole.digests)

@@ -26,8 +26,8 @@ _MOST_ARCS = 128
 # A sweep costs about as much as listing the paths of two pairs, and of one more for each thousand nodes.
 _PAIRS_PER_SWEEP, _PAIRS_PER_NODE = 2.0, 1e-3
 
-# Far more than any noise: a pair that is let through for nothing is only worked out again.
-_MARGIN = 1 + 1e-9
+MARGIN = 1e-9
+"""Far more than any relative noise: a pair that is let through for nothing is only worked out again."""
 
 _SAMPLE_FLOORS = 4096
 
@@ -71,9 +71,9 @@ def steps_of(paths: PathLists, cells: Longs, proper: Flags) -> Steps:
     return Steps(cells.repeat(lengths), floor, lead).only(proper.repeat(lengths) & (floor < np.inf))
 
 
-def changed_arcs(old_graph: Graph, old: Metric, engine: Engine) -> Arcs | None:
-    """How `engine` differs from an earlier version, whose numbers it keeps. None if that is by too much."""
-    graph, new, known = engine.graph, engine.metrics["time"], len(old.lead)
+def changed_arcs(old_graph: Graph, old: Metric, graph: Graph, new: Metric) -> Arcs | None:
+    """How a version differs from an earlier one, whose numbers it keeps. None if that is by too much."""
+    known = len(old.lead)
     differs = np.ones(len(new.lead), bool)
     differs[:known] = (old.lead != new.lead[:known]) | (old.capacity != new.capacity[:known])
     if reshaped := graph is not old_graph:
@@ -114,7 +114,7 @@ def affected_cells(engine: Engine, arcs: Arcs, sources: Ints, targets: Ints, ste
         floors = _spread_over(steps.floor)
         lane = floors.searchsorted(steps.floor, "right") - 1
         least = ways.least_leads(steps, floors, lane)
-        reached = (least <= steps.lead * _MARGIN) & (least < np.inf)
+        reached = (least <= steps.lead * (1 + MARGIN)) & (least < np.inf)
         affected[steps.cell[reached & (floors[lane] == steps.floor)]] = True
         steps = steps.only(reached & ~affected[steps.cell])
     return affected

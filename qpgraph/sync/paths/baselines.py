@@ -1,15 +1,17 @@
 """What is kept of the rows of one version, so that a later one works out only the affected pairs."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from pandas.util import hash_array
 
-from qpgraph.engine.engine import Engine
+from qpgraph.engine.engine import Engine, Kind
 from qpgraph.engine.graph import Graph, Metric
 from qpgraph.engine.primitives.arrays import NONE, Flags, Ints, Longs
-from qpgraph.engine.tables.affected_pairs import Steps, affected_cells, changed_arcs
+from qpgraph.engine.tables.affected_pairs import NO_STEPS, Arcs, Steps, affected_cells, changed_arcs
+from qpgraph.engine.tables.affected_roots import Envelopes
 from qpgraph.network.state.tables import Tables
 from qpgraph.sync.paths.plan import Grid
 
@@ -18,7 +20,7 @@ from qpgraph.sync.paths.plan import Grid
 _FEW_NODES = 300
 
 # A row's digest is odd, that of no row is 0, and a row that was made by hand is read as 2.
-_UNKNOWN = 4
+_UNKNOWN = np.int64(4)
 
 
 class HashedIds(NamedTuple):
@@ -39,50 +41,52 @@ def hashed(ids: NDArray[np.object_]) -> HashedIds:
     return HashedIds(ids.copy(), hash_array(ids, categorize=False).view(np.int64))
 
 
-class Fronts(NamedTuple):
-    """The Pareto fronts of a grid, and their version's shape and weights, which no later one writes to."""
-
-    graph: Graph
-    metric: Metric
-    steps: Steps
-
-    def affected(self, engine: Engine, grid: Grid) -> Flags:
-        """The cells whose paths may be others in `engine`."""
-        is_reshaped = engine.graph is not self.graph and len(engine.graph.transit) <= _FEW_NODES
-        if is_reshaped or (arcs := changed_arcs(self.graph, self.metric, engine)) is None:
-            return np.ones(grid.size, bool)
-        return affected_cells(engine, arcs, *grid, self.steps)
-
-
 class Baseline(NamedTuple):
-    """The rows of one kind. Each cell of `grid` has its row's digest, if that is known.
+    """The rows of one kind: each cell's digest, and the `weights` of their version, unless none is known.
 
-    Quickest paths have `fronts`, and least-cost paths have `fingerprints`.
+    Quickest paths have the `steps` of their Pareto fronts, and least-cost ones the envelopes of `roots`.
     """
 
     nodes: HashedIds
     links: HashedIds
     grid: Grid
     digests: Longs
-    fingerprints: Longs
-    fronts: Fronts | None = None
+    weights: tuple[Graph, Metric] | None = None
+    steps: Steps = NO_STEPS
+    roots: Mapping[int, Envelopes] = {}
+
+    def affected_pairs(self, engine: Engine) -> Flags:
+        """The cells whose quickest paths may be others in `engine`."""
+        is_reshaped = self.weights and self.weights[0] is not engine.graph
+        arcs = self._changed_arcs(engine, "time")
+        if arcs is None or (is_reshaped and len(engine.graph.transit) <= _FEW_NODES):
+            return np.ones(self.grid.size, bool)
+        return affected_cells(engine, arcs, *self.grid, self.steps)
+
+    def unaffected_roots(self, engine: Engine) -> dict[int, Envelopes]:
+        """The roots that have the same least-cost paths in `engine`."""
+        arcs, count = self._changed_arcs(engine, "cost"), len(engine.graph.transit)
+        if arcs is None or engine.negative_links or (arcs.lead < 0).any():
+            return {}
+        return {
+            root: own
+            for root, own in self.roots.items()
+            if len(own.fingerprints) == count and not own.may_change(arcs)
+        }
 
     def moved_to(self, grid: Grid) -> "Baseline":
-        """The same for another grid, with arrays that the caller may write to."""
+        """The same for another grid, with digests that the caller may write to."""
         if all(map(np.array_equal, grid, self.grid)):
-            return self._replace(digests=self.digests.copy(), fingerprints=self.fingerprints.copy())
+            return self._replace(digests=self.digests.copy())
         row, column = (self._places(old, new) for old, new in zip(self.grid, grid, strict=True))
         kept = np.logical_and.outer(row != NONE, column != NONE).ravel()
         cell = np.add.outer(row * len(grid.targets), column).ravel()
-        moved = unknown(self.nodes, self.links, grid)
-        moved.digests[cell[kept]], moved.fingerprints[cell[kept]] = (
-            self.digests[kept],
-            self.fingerprints[kept],
-        )
-        if not self.fronts:
-            return moved
-        steps = self.fronts.steps.only(kept[self.fronts.steps.cell])
-        return moved._replace(fronts=self.fronts._replace(steps=steps._replace(cell=cell[steps.cell])))
+        digests, steps = np.full(grid.size, _UNKNOWN), self.steps.only(kept[self.steps.cell])
+        digests[cell[kept]] = self.digests[kept]
+        return self._replace(grid=grid, digests=digests, steps=steps._replace(cell=cell[steps.cell]))
+
+    def _changed_arcs(self, engine: Engine, kind: Kind) -> Arcs | None:
+        return changed_arcs(*self.weights, engine.graph, engine.metrics[kind]) if self.weights else None
 
     def _places(self, nodes: Ints, among: Ints) -> Longs:
         place = np.full(len(self.nodes.ids), NONE, np.int64)
@@ -90,9 +94,9 @@ class Baseline(NamedTuple):
         return place[nodes]
 
 
-def unknown(nodes: HashedIds, links: HashedIds, grid: Grid) -> Baseline:
-    """A baseline from which every cell is worked out."""
-    return Baseline(nodes, links, grid, np.full(grid.size, _UNKNOWN, np.int64), np.zeros(grid.size, np.int64))
+def weights_of(engine: Engine, kind: Kind) -> tuple[Graph, Metric]:
+    """A version's shape and weights. They share nothing that a later version writes to."""
+    return engine.graph, Metric._make(map(np.copy, engine.metrics[kind]))
 
 
 def carried_forward(earlier: Baseline | None, tables: Tables, grid: Grid) -> Baseline:
@@ -101,4 +105,4 @@ def carried_forward(earlier: Baseline | None, tables: Tables, grid: Grid) -> Bas
         nodes, links = earlier.nodes.followed_by(tables.node_id), earlier.links.followed_by(tables.link_id)
         if nodes and links:
             return earlier._replace(nodes=nodes, links=links).moved_to(grid)
-    return unknown(hashed(tables.node_id), hashed(tables.link_id), grid)
+    return Baseline(hashed(tables.node_id), hashed(tables.link_id), grid, np.full(grid.size, _UNKNOWN))

@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.graph import Metric
 from qpgraph.engine.primitives.arrays import NONE, Flags, Ints, Longs
 from qpgraph.engine.primitives.threads import core_count, run_all
-from qpgraph.engine.tables.affected_pairs import NO_STEPS, Steps, steps_of, warm_sweeps
+from qpgraph.engine.tables.affected_pairs import Steps, steps_of, warm_sweeps
+from qpgraph.engine.tables.affected_roots import envelopes_of
 from qpgraph.engine.tables.path_lists import (
     PathLists,
     digests_of,
-    fingerprints_of,
     list_cheapest,
     list_useful,
 )
@@ -22,7 +21,7 @@ from qpgraph.network.network import Network
 from qpgraph.network.offsets import budget, past_budget
 from qpgraph.network.state.versions import View, view_of
 from qpgraph.store.stored import EVERYTHING, Kind
-from qpgraph.sync.paths.baselines import Baseline, Fronts, carried_forward
+from qpgraph.sync.paths.baselines import Baseline, carried_forward, weights_of
 from qpgraph.sync.paths.plan import Grid, grids_of
 
 _PAIRS_PER_BLOCK = 1024
@@ -77,11 +76,9 @@ class Rows:
         }
 
     def _useful(self, baseline: Baseline, wanted: Flags) -> Iterator[Block]:
-        engine, grid, steps = self.view.engine, baseline.grid, [NO_STEPS]
-        if earlier := baseline.fronts:
-            wanted |= earlier.affected(engine, grid)
-            steps.append(earlier.steps.only(~wanted[earlier.steps.cell]))
-        cells = np.flatnonzero(wanted)
+        engine, grid = self.view.engine, baseline.grid
+        wanted |= baseline.affected_pairs(engine)
+        cells, steps = np.flatnonzero(wanted), [baseline.steps.only(~wanted[baseline.steps.cell])]
 
         def block_from(start: int) -> Block:
             own = cells[start : start + _PAIRS_PER_BLOCK]
@@ -93,28 +90,29 @@ class Rows:
             for block in run_all(block_from, starts[first : first + at_once]):
                 steps.append(steps_of(block.paths, block.cells, block.sources != block.targets))
                 yield block
-        metric = Metric._make(map(np.copy, engine.metrics["time"]))
-        fronts = Fronts(engine.graph, metric, Steps._make(map(np.concatenate, zip(*steps, strict=True))))
-        self.baselines["QUICKEST"] = baseline._replace(fronts=fronts)
+        joined = Steps._make(map(np.concatenate, zip(*steps, strict=True)))
+        self.baselines["QUICKEST"] = baseline._replace(weights=weights_of(engine, "time"), steps=joined)
 
     def _cheapest(self, baseline: Baseline, wanted: Flags) -> Iterator[Block]:
-        """One search finds all the paths from a root. Most of the work is in spelling them out."""
+        """One search finds all the paths from a root, and only those that have changed are spelt out."""
         engine, grid, memory = self.view.engine, baseline.grid, budget()
+        unaffected, roots = baseline.unaffected_roots(engine), {}
         for row, root in enumerate(grid.sources.tolist()):
+            own = slice(row * len(grid.targets), (row + 1) * len(grid.targets))
+            if root in unaffected and not wanted[own].any():
+                roots[root] = unaffected[root]
+                continue
             if (table := root_table(engine, root, memory)) is None:
                 raise past_budget(self.view, root)
-            own = slice(row * len(grid.targets), (row + 1) * len(grid.targets))
-            found = fingerprints_of(engine, table, baseline.nodes.digests, baseline.links.digests)[
-                grid.targets
-            ]
-            columns = np.flatnonzero(wanted[own] | (found != baseline.fingerprints[own]))
-            baseline.fingerprints[own] = found
+            roots[root] = envelopes_of(engine, table, baseline.nodes.digests, baseline.links.digests)
+            changed = roots[root].changed_since(baseline.roots.get(root))
+            columns = np.flatnonzero(wanted[own] | changed[grid.targets])
             for start in range(0, len(columns), _PAIRS_PER_BLOCK):
                 part = columns[start : start + _PAIRS_PER_BLOCK]
                 targets = grid.targets[part]
                 paths = list_cheapest(engine, table, targets)
                 yield _block(baseline, own.start + part, np.full_like(targets, root), targets, paths)
-        self.baselines["LEAST_COST"] = baseline
+        self.baselines["LEAST_COST"] = baseline._replace(weights=weights_of(engine, "cost"), roots=roots)
 
 
 def _block(baseline: Baseline, cells: Longs, sources: Ints, targets: Ints, paths: PathLists) -> Block:

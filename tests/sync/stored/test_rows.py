@@ -9,6 +9,7 @@ from qpgraph.engine.tables import affected_pairs
 from qpgraph.network.state.versions import view_of
 from qpgraph.store.stored import EVERYTHING, Selection
 from qpgraph.sync.paths import baselines
+from qpgraph.sync.paths import rows as rows_module
 from qpgraph.sync.paths.plan import KINDS, grids_of
 from qpgraph.sync.paths.rows import Rows
 from tests.oracles import Plain, network_of, random_batch, random_fields, random_network
@@ -167,3 +168,19 @@ def test_all_is_worked_out_once_the_nodes_are_numbered_anew(kind):
     assert len(view_of(net).tables.node_id) == 21
     assert kept.update(net, selection) == kept.rows.keys()
     assert kept.rows == fresh_rows(net, selection, kind)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_root_that_a_change_cannot_affect_is_not_searched_again(seed, monkeypatch):
+    rng, searched, root_table = random.Random(seed), [], rows_module.root_table
+    net, kept = random_network(rng, 14, 50), Kept("LEAST_COST")
+    monkeypatch.setattr(
+        rows_module, "root_table", lambda *given: searched.append(given) or root_table(*given)
+    )
+    for _ in range(30):
+        kept.update(net)
+        assert kept.rows == fresh_rows(net, kind="LEAST_COST")
+        link, field = rng.choice(list(net.links.id)), rng.choice(["cost", "cost", "up", "duplex"])
+        net.apply([{"op": "set", "link": link, field: random_fields(rng)[field]}])
+    afresh = 30 * 14
+    assert len(searched) - afresh < afresh / 2
