@@ -9,7 +9,14 @@ from qpgraph.store.local.server import LocalServer
 from tests.neo4j_container import neo4j_container
 
 # Tests are short, so a quick start matters more than optimised code.
-QUICK_JAVA = ("-Xmx768m", "-XX:TieredStopAtLevel=1")
+QUICK_JAVA = (
+    "-Xmx768m",
+    "-XX:TieredStopAtLevel=1",
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:-BytecodeVerificationRemote",
+)
+# Each test empties and fills the database. By default, Neo4j would plan every statement again and again.
+FEW_PLANS = "dbms.cypher.statistics_divergence_threshold=0.999\n"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -47,7 +54,7 @@ def killable_neo4j(_local_neo4j):
 
 @pytest.fixture(scope="session")
 def _local_neo4j(tmp_path_factory):
-    server = LocalServer(tmp_path_factory.mktemp("neo4j"), java_options=QUICK_JAVA)
+    server = LocalServer(tmp_path_factory.mktemp("neo4j"), java_options=QUICK_JAVA, settings=FEW_PLANS)
     try:
         server.start()
         yield server

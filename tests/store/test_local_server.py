@@ -53,6 +53,14 @@ def test_commands_share_a_leftover_server_revive_it_and_the_last_stops_it(killab
     if sys.platform != "win32":
         assert "Stopped." in (first.folder / "console.log").read_text()
 
+    # The next start waits for its port, since those who were connected know no other.
+    address = killable_neo4j.address
+    port = int(address.uri.rpartition(":")[2])
+    _await_free(port)
+    threading.Timer(1, socket.create_server(("127.0.0.1", port)).close).start()
+    killable_neo4j.start()
+    assert killable_neo4j.address == address
+
 
 def test_the_server_is_kept_from_the_terminals_ctrl_c(killable_neo4j, monkeypatch):
     if sys.platform != "win32":
@@ -96,16 +104,6 @@ def answers(database):
         return database.read("store/ping") == [{"answer": 1}]
     except DatabaseError:
         return False
-
-
-def test_a_restart_waits_for_its_port(killable_neo4j):
-    address = killable_neo4j.address
-    killable_neo4j.kill()
-    port = int(address.uri.rpartition(":")[2])
-    _await_free(port)
-    threading.Timer(3, socket.create_server(("127.0.0.1", port)).close).start()
-    killable_neo4j.start()
-    assert killable_neo4j.address == address
 
 
 @pytest.mark.parametrize("is_new", [True, False])

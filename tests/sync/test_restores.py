@@ -1,4 +1,4 @@
-"""Neo4j is stopped, its data folder is put back or wiped, and it is started again under a running server."""
+"""Neo4j is killed, its data folder is put back or wiped, and it is started again under a running server."""
 
 import shutil
 
@@ -8,16 +8,22 @@ from tests.sync.stored.helpers import assert_current, storing
 from tests.sync.support import TRIANGLE, assert_in_step, data_of, eventually, rows_of, set_link
 
 
+def copy_as_after_a_crash(java, data, copy):
+    """This saves stopping and starting it. Windows lets nobody read the lock files."""
+    java.suspend()
+    try:
+        shutil.copytree(data, copy, ignore=shutil.ignore_patterns("*_lock"))
+    finally:
+        java.resume()
+
+
 def test_a_server_follows_an_older_copy_and_then_an_empty_database(killable_neo4j, tmp_path):
     neo4j, data, copy = killable_neo4j, killable_neo4j.folder / "data", tmp_path / "copy"
     with storing(neo4j.address) as (catalog, stored):
         database = catalog.database
         for name in ("net", "same"):
             catalog.put(name, data_of())
-        neo4j.stop()
-        shutil.copytree(data, copy)
-        neo4j.start()
-        eventually(lambda: database.available)
+        copy_as_after_a_crash(neo4j._process, data, copy)
         for lead in range(20):
             catalog.apply("net", set_link("k1", lead=lead), stored="later")
         stored.select("same", sources=[])
