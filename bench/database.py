@@ -2,13 +2,14 @@
 
 A booking is set beside a change, and a look at a followed graph beside a bare read of its rows.
 
-Runs on a local server of its own, with the default settings. Try `--networks NY` for a large network.
+Runs on a local server of its own, with the default settings. bench.upload has a large network.
 """
 
 import argparse
 import statistics
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -30,6 +31,8 @@ from qpgraph.store.local.server import LocalServer
 from qpgraph.sync import Catalog, GraphSource
 from qpgraph.sync.bookings import Bookings
 from qpgraph.sync.following import follow_graph
+
+WARM_UP_CHANGES = 1000
 
 BARE_KEY = "CREATE CONSTRAINT IF NOT EXISTS FOR (n:Bare) REQUIRE (n.network, n.id) IS UNIQUE"
 BARE_NODES = """UNWIND $rows AS row
@@ -69,14 +72,9 @@ class Bare:
         return self.run(BARE_READ_NODES), self.run(BARE_READ_LINKS)
 
 
-def read(name: str) -> NetworkData:
-    if name in ROADS:
-        return data_of(road(name))
-    [path] = public_file("topology-only").glob(f"*{name}*.xz")
-    data, rng = data_of(qpgraph.read(path, default_lead=1)), np.random.default_rng(0)
-    data.links.lead[:] = rng.uniform(1, 100, len(data.links.id))
-    data.links.capacity[:] = 10.0 ** rng.integers(0, 5, len(data.links.id))
-    return data
+def print_row(*cells: object) -> None:
+    """The next row of the table that was printed last."""
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 @contextmanager
@@ -153,11 +151,12 @@ def booking_times(database: Database, network: qpgraph.Network, count: int) -> t
 
 def print_bookings(database: Database, count: int) -> None:
     networks = {"esnet": qpgraph.read(public_file("wan/esnet.csv")), "Sydney": road("Sydney")}
-    booking_times(database, networks["esnet"], count)  # For Neo4j to compile its hot code.
-    pairs = {name: booking_times(database, network, count) for name, network in networks.items()}
-    rows = [(name, duration(a), duration(b), times(a / b)) for name, (a, b) in pairs.items()]
+    booking_times(database, networks["esnet"], count // 2)  # For Neo4j to compile its hot code.
     header = ("Network", "Acknowledged booking", "Acknowledged change", "Booking over change (at most 1.5x)")
-    print_table(f"{count:,} bookings in Neo4j", header, rows)
+    print_table(f"{count:,} bookings in Neo4j", header, [])
+    for name, network in networks.items():
+        booking, change = booking_times(database, network, count)
+        print_row(name, duration(booking), duration(change), times(booking / change))
 
 
 @contextmanager
@@ -184,47 +183,55 @@ def edit_delays(catalog: Catalog, bare: Bare, links: list[LinkRow]) -> Iterator[
         yield time.perf_counter() - start
 
 
-def print_following(database: Database, driver: neo4j.Driver) -> None:
-    bare, sydney = Bare(driver, "followed"), read("Sydney")
+def part_of_sydney() -> NetworkData:
+    """The first 10,000 links."""
+    sydney = data_of(road("Sydney"))
     links = list(sydney.link_rows(slice(10_000)))
     ends = {end for link in links for end in (link.source, link.target)}
-    part = NetworkData.from_rows((node for node in sydney.node_rows() if node.id in ends), links)
+    return NetworkData.from_rows((node for node in sydney.node_rows() if node.id in ends), links)
+
+
+def print_following(database: Database, driver: neo4j.Driver) -> None:
+    bare, part, sydney = Bare(driver, "followed"), part_of_sydney(), data_of(road("Sydney"))
+    print_table("Following a graph", ("What", "Seen", "At most"), [])
     with followed(database, bare, part) as catalog:
-        delays = list(edit_delays(catalog, bare, links[::2000]))
+        delays = list(edit_delays(catalog, bare, list(part.link_rows())[::2000]))
+    print_row(f"An edit shows on 10,000 links, longest of {len(delays)}", duration(max(delays)), "3 s")
     with followed(database, bare, sydney) as catalog:
         version, replica = catalog.get(bare.network).version, catalog.writable(bare.network)
-        look, bare_read = in_turns(partial(follow_graph, replica), bare.read, rounds=5)
+        look, bare_read = in_turns(partial(follow_graph, replica), bare.read, rounds=3)
         assert catalog.get(bare.network).version == version, "a look found an edit that was not made"
-    rows = [
-        (f"An edit shows on 10,000 links, longest of {len(delays)}", duration(max(delays)), "3 s"),
-        ("A look at Sydney that finds nothing", duration(look), ""),
-        ("The bare driver's read of those rows", duration(bare_read), ""),
-        ("Look over bare read", times(look / bare_read), "1.5x"),
-    ]
-    print_table("Following a graph", ("What", "Seen", "At most"), rows)
+    print_row("A look at Sydney that finds nothing", duration(look), "")
+    print_row("The bare driver's read of those rows", duration(bare_read), "")
+    print_row("Look over bare read", times(look / bare_read), "1.5x")
+
+
+def print_writes(database: Database, driver: neo4j.Driver, networks: list[str], changes: int) -> None:
+    # Neo4j compiles its hot code as it goes, so both sides get a round that does not count.
+    measure(database, Bare(driver, "warm-up"), part_of_sydney(), WARM_UP_CHANGES)
+    print_table("Neo4j", ("What", "Network", "qpgraph", "Bare driver", "Ours over bare"), [])
+    ratios = defaultdict(list)
+    for name in networks:
+        for task, (ours, bare) in measure(database, Bare(driver, name), data_of(road(name)), changes).items():
+            print_row(task, name, duration(ours), duration(bare), times(ours / bare))
+            ratios[task].append(ours / bare)
+    for task, each in ratios.items():
+        print_row(task, "geometric mean", "", "", times(statistics.geometric_mean(each)))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--networks", nargs="+", default=ROADS)
-    parser.add_argument("--changes", type=int, default=1000)
-    options = parser.parse_known_args()[0]
+    parser, parts = argparse.ArgumentParser(description=__doc__), ("following", "writes", "bookings")
+    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--networks", nargs="+", choices=ROADS, default=ROADS)
+    parser.add_argument("--changes", type=int, default=300, help="on each network, and as many bookings")
+    options = parser.parse_args()
     with local_server() as (database, driver):
-        # Neo4j compiles its hot code as it goes, so both sides get a round that does not count.
-        measure(database, Bare(driver, "warm-up"), read(ROADS[1]), options.changes)
-        results = {
-            name: measure(database, Bare(driver, name), read(name), options.changes)
-            for name in options.networks
-        }
-        print_bookings(database, options.changes)
-        print_following(database, driver)
-    rows = []
-    for task in next(iter(results.values())):
-        pairs = {name: tasks[task] for name, tasks in results.items()}
-        rows += [(task, name, duration(a), duration(b), times(a / b)) for name, (a, b) in pairs.items()]
-        mean = statistics.geometric_mean(a / b for a, b in pairs.values())
-        rows.append((task, "geometric mean", "", "", times(mean)))
-    print_table("Neo4j", ("What", "Network", "qpgraph", "Bare driver", "Ours over bare"), rows)
+        if "following" in options.parts:  # First, since it has to delete all other bare rows.
+            print_following(database, driver)
+        if "writes" in options.parts:
+            print_writes(database, driver, options.networks, options.changes)
+        if "bookings" in options.parts:
+            print_bookings(database, options.changes)
 
 
 if __name__ == "__main__":

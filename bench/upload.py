@@ -15,7 +15,7 @@ import psutil
 
 import qpgraph
 from bench.common import check_agreement, duration, print_table, public_file, questions, timed, times
-from bench.database import Bare, local_server
+from bench.database import Bare, local_server, print_row
 from bench.http import one_by_one
 from bench.peers import Layers, SciPy
 from bench.wrk import NET
@@ -40,8 +40,10 @@ def peak_gigabytes(process: psutil.Process) -> str:
     return f"{int(kilobytes) * 1024 / 1e9:.2f} GB"
 
 
-def print_row(what: str, seen: str) -> None:
-    print(f"| {what} | {seen} |", flush=True)
+def await_idle(process: psutil.Process) -> None:
+    """A new service compiles or loads its kernels in the background, partly in a child process."""
+    while process.cpu_percent(0.5) > 20 or len(process.children()) > 1:
+        pass
 
 
 def bare_write(net: qpgraph.Network) -> float:
@@ -58,7 +60,7 @@ def upload(net: qpgraph.Network, content: bytes) -> float:
     asked, rng = questions(net, 10), np.random.default_rng(0)
     expected = list(map(SciPy(Layers(net)).quickest, *asked))
     with closing(ServiceProcess()) as service:
-        service.await_ready()
+        await_idle(process := psutil.Process(service.await_ready().process.pid))
         seconds, _ = timed(lambda: service.http.ask("PUT", NET, data=content))
         print_row("Upload", duration(seconds))
         ask, answers = timed(lambda: one_by_one(service, asked), 3)
@@ -67,7 +69,6 @@ def upload(net: qpgraph.Network, content: bytes) -> float:
         changes = ([{"op": "set", "link": link, "lead": 1}] for link in rng.choice(net.links.id, 20))
         change, _ = timed(lambda: service.http.ask("POST", f"{NET}/changes", json=next(changes)), 20)
         print_row("A change", duration(change))
-        process = psutil.Process(service.process.pid)
         [java] = (child for child in process.children() if child.name() == "java")
         print_row("The service's peak", peak_gigabytes(process))
         print_row("Neo4j's peak", peak_gigabytes(java))
@@ -84,9 +85,10 @@ def main() -> None:
     links = links.assign(
         lead=rng.uniform(1, 100, len(links)), capacity=10.0 ** rng.integers(0, 5, len(links))
     )
-    net = qpgraph.Network.from_pandas(links, ordering="none")
+    net = qpgraph.Network.from_pandas(links)
     title = f"Uploading {options.network}: {net.node_count:,} nodes and {net.link_count:,} links"
     print_table(title, ("What", "Seen"), [])
+    print_row("The index alone, with any compiling", duration(timed(net.structure)[0]))
     ours, theirs = upload(net, links.to_csv(index=False).encode()), bare_write(net)
     print_row("The bare driver's write", duration(theirs))
     print_row("Upload over bare write", times(ours / theirs))
