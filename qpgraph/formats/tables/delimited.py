@@ -27,7 +27,7 @@ from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.matrices import Matrix, find_matrices, starts_with_matrix
 from qpgraph.network.intake.meaning.columns import match_columns
 from qpgraph.network.intake.meaning.dialects import dialect_of
-from qpgraph.network.intake.numbers import DECIMAL_COMMA
+from qpgraph.network.intake.numbers import DECIMAL_COMMA, NUMBER_START
 from qpgraph.network.intake.options import AUXILIARY
 from qpgraph.network.intake.table import Draft, Table, cells, check_shape
 
@@ -136,9 +136,8 @@ def _may_hold_several(content: bytes, layout: _Layout, regular: Table | None, op
         return False
     gap = re.escape(layout.delimiter.encode())
     title_or_blank = re.compile(rb'\n[^\n%b]*+[%b" \r]*+\n(?=\s*+\S)' % (gap, gap))
-    return (
-        bool(title_or_blank.search(content)) or len(find_sections([layout.header.names, *layout.sample])) > 1
-    )
+    wordy = [row for row in layout.sample if not any(map(NUMBER_START.match, row))]  # These may be headers.
+    return bool(title_or_blank.search(content)) or len(find_sections([layout.header.names, *wordy])) > 1
 
 
 def _samples(
@@ -150,7 +149,8 @@ def _samples(
         head = head.rpartition(b"\n")[0]
     text = head.decode(errors="ignore").replace("\r", "")
     declared = _DECLARED.match(text)
-    for delimiter in options.delimiter or (declared[1] if declared else _DELIMITERS):
+    first, *others = options.delimiter or (declared[1] if declared else _DELIMITERS)
+    for delimiter in (first, *(other for other in others if other in text or other == " ")):
         yield delimiter, list(islice(_records(text, delimiter, lenient=True), count))
 
 

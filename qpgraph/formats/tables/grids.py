@@ -1,8 +1,8 @@
 """What CSV files and sheets share: a header somewhere near the top, and empty rows anywhere."""
 
 import re
-from collections.abc import Callable, Container, Iterable, Sequence
-from itertools import zip_longest
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from itertools import islice, zip_longest
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -44,10 +44,9 @@ class Header(NamedTuple):
 
 def find_header(rows: Sequence[Row], kind: Kind, options: ReadOptions) -> Header | None:
     """The first of `rows` that names both ends of a link, or the id of a node."""
-    filled = [(at, names) for at, row in enumerate(rows) if (names := names_of(row))][:HEADER_WITHIN]
-    for at, names in filled:
-        if heads(names, kind, options) and (len(names) > 1 or all(len(other) == 1 for _, other in filled)):
-            above = [other for before, other in filled if before < at]
+    above: list[list[str]] = []
+    for at, names in _filled(rows):
+        if heads(names, kind, options) and (len(names) > 1 or all(len(one) == 1 for _, one in _filled(rows))):
             _check_above(names, above)
             skipped = sum(len([*filter(None, other)]) > 1 for other in above)
             titles = [cell for other in above[-3:] for cell in other]
@@ -56,11 +55,16 @@ def find_header(rows: Sequence[Row], kind: Kind, options: ReadOptions) -> Header
                 pairs = zip_longest(names, below[: len(names)], fillvalue="")
                 return Header([_with_unit(name, unit) for name, unit in pairs], at + 2, skipped, titles)
             return Header(names, at + 1, skipped, titles)
+        above.append(names)
     ends = [options.columns.get(field) or "" for field in ("source", "target")]
-    if kind == "links" and all(map(str.isdigit, ends)) and filled and len(filled[0][1]) > 1:
-        width = max(len(names) for _, names in filled)
+    if kind == "links" and all(map(str.isdigit, ends)) and above and len(above[0]) > 1:
+        width = max(map(len, above))
         return Header([str(number) for number in range(1, width + 1)], 0)
     return None
+
+
+def _filled(rows: Sequence[Row]) -> Iterator[tuple[int, list[str]]]:
+    return islice(((at, names) for at, row in enumerate(rows) if (names := names_of(row))), HEADER_WITHIN)
 
 
 def no_header(rows: Iterable[Row], kind: Kind) -> QpgraphError:

@@ -78,6 +78,7 @@ _RUN_TOGETHER = re.compile(r"(?i:(ab|ba|reverse|rev|back|r)(cost|time|cap|capaci
 _TYPE = re.compile(r":(?:int|long|float|double|boolean|byte|short|char|string)(?:\[\])?$", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*)[)\]]", re.DOTALL)
 _UNIT_JOINED = re.compile(r"(?i:(\w+?)(ms|sec|km|ft|miles|kmh|kph|mph))")
+_NOT_A_WORD = re.compile(r"[\W_]+")
 LONGEST_HEADER = 200
 
 
@@ -92,7 +93,7 @@ class Match(NamedTuple):
 
 def plain(header: str) -> str:
     """`header` without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", header.casefold())
+    return _NOT_A_WORD.sub("", header.casefold())
 
 
 @lru_cache(maxsize=4096)
@@ -137,7 +138,14 @@ def _without_side(header: str) -> tuple[Literal["forward", "back"] | None, str]:
 
 def candidates(headers: Sequence[str], field: str) -> list[int]:
     """The positions of the headers that are usual names of `field`."""
-    return [at for at, header in enumerate(headers) if plain(split_unit(header, field)[0]) in _NAMES[field]]
+    return [
+        at for at, header in enumerate(headers) if len(header) <= LONGEST_HEADER and _names(header, field)
+    ]
+
+
+@lru_cache(maxsize=4096)
+def _names(header: str, field: str) -> bool:
+    return plain(split_unit(header, field)[0]) in _NAMES[field]
 
 
 def suggests(header: str, field: str) -> bool:
@@ -174,7 +182,6 @@ def describe(headers: Sequence[str], at: int, field: str) -> Match:
     return Match(at, headers[at], unit, plain(name) in _NEGATED.get(field, ()))
 
 
-@lru_cache(maxsize=4096)
 def split_unit(header: str, field: str) -> tuple[str, str]:
     """A header's name and unit: `Latency (ms)`, `latency_ms`, `LatencyMs`, `latency in ms`, `latency/ms`."""
     header = _TYPE.sub("", unicodedata.normalize("NFKC", header).strip())

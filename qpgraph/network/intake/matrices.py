@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.headers import ROUND_TRIP
 from qpgraph.network.intake.labels import code_of
-from qpgraph.network.intake.matrix_heads import Row, head_at, is_filled, is_in_a_table, label_of
+from qpgraph.network.intake.matrix_heads import TITLES_WITHIN, Row, first_head, head_at, is_filled, label_of
 from qpgraph.network.intake.meaning.selection import DEMANDS
 from qpgraph.network.intake.meaning.totals import TOTAL
 from qpgraph.network.intake.numbers import NUMBER_START
@@ -18,7 +18,6 @@ from qpgraph.network.intake.table import Draft, Table
 from qpgraph.network.units import UNLIMITED, Quantity, find_unit
 from qpgraph.network.values import shown
 
-_TITLES_WITHIN = 10
 _UNNAMED = "matrix"
 # For each field: its header in the table that is made, its quantity, and the words that announce it.
 _FIELDS: dict[str, tuple[str, Quantity | None, str]] = {
@@ -48,10 +47,7 @@ class Matrix(NamedTuple):
 
 def starts_with_matrix(rows: Sequence[Row]) -> bool:
     """Whether a matrix begins in the first few of `rows`."""
-    rows = [row for row in rows[: 4 * _TITLES_WITHIN] if is_filled(row)]
-    return any(
-        head_at(rows, at) and not is_in_a_table(rows, at) for at in range(min(len(rows), _TITLES_WITHIN))
-    )
+    return first_head([row for row in rows[: 4 * TITLES_WITHIN] if is_filled(row)]) is not None
 
 
 def find_matrices(rows: Sequence[Row], name: str, notes: list[str]) -> list[Matrix]:
@@ -59,8 +55,9 @@ def find_matrices(rows: Sequence[Row], name: str, notes: list[str]) -> list[Matr
     rows = [row for row in rows if is_filled(row)]
     matrices: list[Matrix] = []
     at, titles, skipped = 0, [], 0
-    while at < len(rows) and (matrices or at < _TITLES_WITHIN):
-        if (head := head_at(rows, at)) is None or (not matrices and is_in_a_table(rows, at)):
+    start = first_head(rows)
+    while start is not None and at < len(rows):
+        if at < start or (head := head_at(rows, at)) is None:
             filled = [*filter(None, map(label_of, rows[at]))]
             titles += filled[:2]
             skipped += len(filled) > 1

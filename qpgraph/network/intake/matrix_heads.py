@@ -11,6 +11,8 @@ from qpgraph.network.units import UNLIMITED
 
 Row = Sequence[object]
 
+TITLES_WITHIN = 10
+
 _ROWS_COMPARED = 20
 
 
@@ -61,12 +63,19 @@ def head_at(rows: Sequence[Row], at: int) -> Head | None:
     return next(filter(None, heads), None)
 
 
-def is_in_a_table(rows: Sequence[Row], at: int) -> bool:
-    """Whether the row `at` is one of links, whose ends and values only happen to recur below it."""
-    *above, own = ([name for cell in row if (name := label_of(cell))] for row in rows[: at + 1])
-    wide = [names for names in above if len(names) > 2]
-    has_numbers = any(map(NUMBER_START.match, own))
-    return any(_names_ends(names) or (has_numbers and len(names) >= len(own)) for names in wide)
+def first_head(rows: Sequence[Row]) -> int | None:
+    """Where the first matrix begins. A row of links is no head, even if its ends and values recur below."""
+    widest = 0
+    for at, row in enumerate(rows[:TITLES_WITHIN]):
+        if len(names := [*filter(None, map(label_of, row))]) < 2:
+            continue
+        is_data = widest >= max(3, len(names)) and any(map(NUMBER_START.match, names))
+        if not is_data and head_at(rows, at):
+            return at
+        if len(names) > 2 and _names_ends(names):
+            break
+        widest = max(widest, len(names))
+    return None
 
 
 def _names_ends(names: list[str]) -> bool:
