@@ -31,6 +31,7 @@ class FieldReader:
     ) -> None:
         self.table, self.found, self.draft, self.options = table, found, draft, options
         self.dialect, self.problems = dialect, Problems(table.place)
+        self._visible = dialect.visible(table.headers, {})
         self._also_taken: set[int] = set()
         self._tags: dict[str, Column] = {}
         for name in [name for name in found if name in DECLARED and DECLARED[name].kind is TAGS]:
@@ -52,7 +53,7 @@ class FieldReader:
 
     def free_positions(self) -> list[int]:
         """Where the other columns are, but for those that the dialect knows to mean nothing."""
-        return self._others(self.dialect.visible(self.table.headers, {}))
+        return self._others(self._visible)
 
     def _others(self, headers: list[str]) -> list[int]:
         used = {match.position for match in self.found.values()} | self._also_taken

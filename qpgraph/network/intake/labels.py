@@ -130,11 +130,11 @@ def longest(texts: list[str]) -> int:
 def _all_tidy(values: list[str], padded: bool) -> bool:
     """Whether these are valid ids as they stand, found without a step of Python for each."""
     try:
-        text = "\0".join(["", *values, ""])
+        text = "\0" + "\0".join(values) + "\0" * bool(values)
     except TypeError:
         return False
-    if text.isascii() and not text.encode().translate(None, _PLAIN):
-        gaps = np.diff(np.flatnonzero(np.frombuffer(text.encode(), np.uint8) == 0))
+    if text.isascii() and not (encoded := text.encode()).translate(None, _PLAIN):
+        gaps = np.diff(np.flatnonzero(np.frombuffer(encoded, np.uint8) == 0))
         return len(gaps) == len(values) and bool(((gaps > 1) & (gaps <= LONGEST_ID + 1)).all())
     return (
         text.replace("\0", "").isprintable()

@@ -180,8 +180,12 @@ def _join(draft: Draft, given: NodeColumns, ends: Coded, problems: Problems) -> 
 
 def point_out_lookalikes(draft: Draft, ids: list[str]) -> None:
     """Ids that differ only in letter case, spacing or a `.0` are often meant as one."""
-    text = "\0".join([*ids, ""])
-    if ".0\0" in text and (twins := [*{node[:-2] for node in ids if node.endswith(".0")}.intersection(ids)]):
+    text = "\0".join(ids) + "\0"
+    if (
+        "." in text
+        and ".0\0" in text
+        and (twins := [*{node[:-2] for node in ids if node.endswith(".0")}.intersection(ids)])
+    ):
         draft.warn(
             f"The ids {listed(sorted(twins))} are also written with .0, and were taken as different nodes. "
             "If they are the same, save the ids as whole numbers."

@@ -143,7 +143,10 @@ def coded(column: Cells) -> Coded:
 
 def sample(column: Cells) -> list[Any]:
     """The distinct values among a few hundred cells, spread over the whole column."""
-    return coded(np.ascontiguousarray(column[:: max(1, len(column) // _SAMPLED)])).values
+    part = np.ascontiguousarray(column[:: max(1, len(column) // _SAMPLED)])
+    values = unpacked(part) if is_packed(part) else part.tolist()
+    is_text = {*map(type, values)} <= {str, type(None)}
+    return list(dict.fromkeys(values)) if is_text else coded(part).values
 
 
 def interleaved(first: Cells, second: Cells) -> Cells:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from qpgraph.network.errors import InputError
@@ -185,7 +186,11 @@ def dialect_of(headers: Sequence[str], name: str | None = None) -> Dialect:
             hint = f"Did you mean {names[near[0]].name}?" if near else f"The dialects are {every}."
             raise InputError(f"There is no dialect {shown(name)}. {hint}", field="dialect")
         return names[plain(name)]
-    spellings = {spelling for header in headers for spelling in _spellings(header)}
+    return _shown_by(frozenset(spelling for header in headers for spelling in _spellings(header)))
+
+
+@lru_cache(maxsize=64)
+def _shown_by(spellings: frozenset[str]) -> Dialect:
     for dialect in DIALECTS:
         for sign in dialect.signs:
             if all(any(map(re.compile(pattern).fullmatch, spellings)) for pattern in sign.split()):

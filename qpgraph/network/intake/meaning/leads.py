@@ -167,11 +167,10 @@ def _point_out_lengths(reader: FieldReader, instead: str) -> None:
 def _warn_of_times(reader: FieldReader) -> None:
     """Leads were made up for want of a column, so point out one that looks like theirs."""
     for at in [] if "lead" in {**reader.options.columns, **reader.table.known} else reader.free_positions():
-        header, codes = reader.table.headers[at], {*map(code_of, sample(reader.table.columns[at]))} - {""}
-        is_time = find_unit(describe(reader.table.headers, at, "lead").unit, "time") or _TIMES & {
-            *words_of(header)
-        }
-        if is_time and codes and all(map(_DURATION.fullmatch, codes)):
+        header, unit = reader.table.headers[at], describe(reader.table.headers, at, "lead").unit
+        is_time = find_unit(unit, "time") or _TIMES & {*words_of(header)}
+        codes = {*map(code_of, sample(reader.table.columns[at]))} - {""} if is_time else set()
+        if codes and all(map(_DURATION.fullmatch, codes)):
             reader.draft.warn(
                 f"The column {header!r} was left out. If it holds the leads, set the `columns` "
                 f"option: lead={header}",
