@@ -175,6 +175,7 @@ REMARKED = [
     (GMNS + "length,free_speed / A,B,10,36", {}, {"length_unit": "m", "speed_unit": "km/h"}, ONE),
     ("from,to,km,kph / A,B,1,60", LEAD, {"columns": "length=km"}, "A>B 60"),
     ("from,to,lead,lane_capacity,k / A,B,1,5,2", {}, {"columns": Own("multiplier=k")}, "A>B 1 10"),
+    ("from,to,lead,k / A,B,1,3 / A,B,2,7", {"values": "up=3,down=7"}, {"columns": Own("up=k")}, ONE),
     (APOC + " / ,,,1,0,BACKUP,2", {}, {"table": Own("LINK")}, ONE),
 ]
 

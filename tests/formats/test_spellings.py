@@ -99,6 +99,11 @@ def test_directions(cells):
         (PYNTM.replace("NODES_TABLE", "NODES_TABLE\t\tchecked"), LEAD, "A>B 1 10, B>A 1 20"),
         (PYNTM.replace("INTERFACES_TABLE", "INTERFACES_TABLE / Ends\t\tValues"), LEAD, "A>B 1 10, B>A 1 20"),
         ('{"directed": true, "edges": [{"from": "A", "to": "B", "data": {"delay": 1}}]}', {}, ONE),
+        ("from,to,lead,src_status,Z Status / A,B,2,down,up / A,B,3,up,down / A,B,1,up,up", {}, ONE),
+        ("from,to,lead,status / A,B,1,Lit / A,B,2,Dark / A,B,3,Amber", {"values": "down=Dark,Amber"}, ONE),
+        ("from,to,lead,state_code / A,B,1,TX / B,A,1,OK", {}, BOTH),
+        ("u,v,highway,lit,travel_time / A,B,primary,no,1", {}, ONE),
+        ("a_node,b_node,direction,time / B,A,-1,1 / B,C,0,1", {"duplex": False}, ONE + ", B>C 1"),
         ("from,to,lead,from_state,availability / A,B,1,Texas,99.9", {}, ONE),
     ],
 )
@@ -123,6 +128,7 @@ def test_apocs_export_of_a_query():
         ("src,dst,bw / A,C,5", LEAD | {"filename": "demands.csv"}, "may list demands"),
         ("origin,destination,size_gb / A,C,5", LEAD, "may list demands"),
         ("from,to,lead / 1,2.0,1 / 2,3.0,1", {}, "also written with .0"),
+        ("from,to,lead,two_way / A,B,1,yes / B,A,2,yes / B,C,1,yes", {}, "two of each"),
         ("To,A,B / A,,1 / B,2,", {}, "to \\ from"),
         ("delay,A,B / A,,1 / B,9999,", {}, "A lead of 9999"),
     ],
@@ -131,7 +137,9 @@ def test_what_may_be_wrong_is_warned_of(text, options, said):
     assert said in " ".join(loaded(text, **options)[1])
 
 
-@pytest.mark.parametrize("column", ["class / A,B,motorway", "aadt / A,B,500"])
+@pytest.mark.parametrize(
+    "column", ["class / A,B,motorway", "aadt / A,B,500", "km,speed,capacity / A,B,1,60,5"]
+)
 def test_other_signs_of_a_road_rule_out_the_speed_of_light(column):
     assert "fibre" not in str(refusal(lines(f"from,to,{column}"), nodes="id,lon,lat\nA,0,0\nB,0,1"))
 

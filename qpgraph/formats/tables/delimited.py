@@ -149,7 +149,7 @@ def _samples(
         head = head.rpartition(b"\n")[0]
     text = head.decode(errors="ignore").replace("\r", "")
     declared = _DECLARED.match(text)
-    first, *others = options.delimiter or (declared[1] if declared else _DELIMITERS)
+    first, *others = list(options.delimiter or (declared[1] if declared else _DELIMITERS))
     for delimiter in (first, *(other for other in others if other in text or other == " ")):
         yield delimiter, list(islice(_records(text, delimiter, lenient=True), count))
 

@@ -82,8 +82,22 @@ def is_told(reader: FieldReader, column: Codes, meanings: tuple[str, ...]) -> bo
     return not _told_words(reader, meanings).isdisjoint(column.codes) and column.is_mostly_known()
 
 
+def warn_of_unused_values(reader: FieldReader, field: str, meanings: tuple[str, ...]) -> None:
+    """For a table in which no column was found for `field`."""
+    if _told(reader, meanings) and field not in reader.options.columns:
+        reader.draft.warn(
+            f"No column was found to which the values for {' and '.join(meanings[:2])} apply. Name it with "
+            f"the `columns` option: {field}=HEADER"
+        )
+
+
 def _told(reader: FieldReader, meanings: tuple[str, ...]) -> dict[str, str]:
-    return {_key(cell): meaning for meaning in meanings for cell in reader.options.values.get(meaning, ())}
+    pairs = [(cell, meaning) for meaning in meanings for cell in reader.options.values.get(meaning, ())]
+    # `down=Dark,Cut` lists two cells, unless one cell is just that.
+    parts = [
+        (part, of) for cell, of in pairs if isinstance(cell, str) for part in re.split("[,;|]", cell) if part
+    ]
+    return {_key(cell): meaning for cell, meaning in parts + pairs}
 
 
 def _told_words(reader: FieldReader, meanings: tuple[str, ...]) -> set[str]:

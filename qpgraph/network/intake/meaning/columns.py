@@ -95,6 +95,10 @@ def medium_of(
         return "fibre"
     if words & (_ROAD_WORDS | _FIBRE_WORDS):
         return "road" if words & _ROAD_WORDS else "fibre"
+    chosen = chosen_headers(table.headers, {"capacity": options.columns.get("capacity")})
+    speeds = [at for at in candidates(table.headers, "speed") if table.headers[at] not in chosen]
+    if speeds and candidates(table.headers, "length"):
+        return "fibre" if any(map(_BIT_RATE.search, map(str, sample(table.columns[speeds[0]])))) else "road"
     ends = {at for end in ("source", "target") for at in candidates(table.headers, end)}
     texts = (sample(one) for at, one in enumerate(table.columns) if at not in ends and one.dtype.kind in "SO")
     return "road" if any(code_of(cell) in _ROAD_CLASSES for cells in texts for cell in cells) else None

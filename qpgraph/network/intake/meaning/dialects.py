@@ -71,7 +71,7 @@ _OSMNX = Dialect(
     "OSMnx",
     signs=("u v oneway|highway|osmid|speedkph", "osmid highway|oneway length"),
     columns={"source": "u", "target": "v", "node_id": "osmid"},
-    ignored="reversed",
+    ignored="reversed lit",
     units={"length": "m", "maxspeed": "km/h"},
     usual_units={"traveltime": "s"},
     speed_limits="maxspeed",

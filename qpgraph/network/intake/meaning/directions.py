@@ -19,6 +19,7 @@ from qpgraph.network.intake.meaning.codes import (
     may_hold,
     read_codes,
     refuse_unknown,
+    warn_of_unused_values,
 )
 from qpgraph.network.intake.meaning.dialects import GEPHI, PLAIN
 from qpgraph.network.intake.meaning.words import (
@@ -73,12 +74,17 @@ class Ways(NamedTuple):
 def read_directions(reader: FieldReader, ends: Ends) -> Ways:
     """The ways of each row, by the `duplex` option, or else a column, or else the format."""
     count, option = len(reader.table), reader.options.duplex
-    usually_both = (reader.draft.duplex or reader.dialect.duplex) if option is None else option
+    usually_both = reader.draft.duplex or reader.dialect.duplex
+    unsaid = np.zeros(count, bool)
     if option is not None:
+        match = reader.found.get("duplex")
+        # A row that runs only from target to source does so still.
+        turned = _read(reader, match.position).rows("backward") if match and not option else unsaid
         reader.found.pop("duplex", None)
-    column = _find_column(reader) if option is None else None
-    if column is None:
-        return Ways(np.ones(count, bool), np.full(count, usually_both), np.zeros(count, bool))
+        return Ways(~turned, turned | option, turned)
+    if (column := _find_column(reader)) is None:
+        warn_of_unused_values(reader, "duplex", _MEANINGS)
+        return Ways(~unsaid, np.full(count, usually_both), unsaid)
     _check_cells(reader, column)
     if not usually_both:
         _warn_of_blanks(reader, column)
@@ -274,5 +280,13 @@ def _listed_both_ways(reader: FieldReader, header: str, both: Flags, ends: Ends)
             f"Every link that {header!r} marks as two-way is also listed the other way round, so there are "
             f"two of each. If each row is one direction, set the `duplex` option: false",
             duplex="false",
+        )
+    elif (
+        core in _YES_IS_BOTH | _YES_IS_FORWARD
+        and 2 * (paired & (ends.source != ends.target)).sum() > both.sum()
+    ):
+        reader.draft.warn(
+            f"Most links that {header!r} marks as two-way are also listed the other way round, so there are "
+            "two of each. If such a row is one direction, mark it as one-way."
         )
     return np.zeros(len(both), bool)

@@ -19,6 +19,7 @@ from qpgraph.network.intake.meaning.codes import (
     may_hold,
     read_codes,
     refuse_unknown,
+    warn_of_unused_values,
 )
 from qpgraph.network.intake.meaning.words import DOWN, STATE_NOUNS, SURELY_UP, UP, folded
 from qpgraph.network.intake.report import counted, listed
@@ -41,7 +42,9 @@ _FILLERS = spellings(
     "betriebs leitungs verbindungs de del do du enlace lien"
 )
 _RUN_TOGETHER = re.compile(rf"(?:{'|'.join(sorted(_FILLERS))}){{1,3}}(?:status|state|zustand)")
-_OF_AN_END = spellings("from to src dst source target origin dest destination start end a b z site us")
+_OF_AN_END = spellings(
+    "from to src dst source target origin dest destination start end a b z site us local remote"
+)
 _REMARKS = re.compile("note|remark|comment|descr|bemerkung|kommentar")
 _SAYS_DOWN = re.compile(
     r"\b(?:is down|link down|(?:out of|not in) service|decommissioned|offline|do not use|not yet built)\b"
@@ -70,6 +73,7 @@ def read_states(reader: FieldReader) -> Flags:
         _question(reader, column, up, may_stop=not columns)
     if not columns and not is_settled:
         _warn_of_remarks(reader)
+        warn_of_unused_values(reader, "up", _MEANINGS)
     return up
 
 
@@ -158,9 +162,12 @@ def _is_about_state(header: str) -> bool:
 
 
 def _names_a_state(header: str) -> bool:
-    words, core = {*map(folded, words_of(header))}, _core(header)
-    is_a_region = "state" in words and bool(words & _OF_AN_END)
-    return bool(({core, *words} & STATE_NOUNS and not is_a_region) or core.endswith(("status", "zustand")))
+    *before, last = words_of(header) or [""]
+    is_a_region = last == "state" and not _OF_AN_END.isdisjoint(before)
+    core = _core(header)
+    return bool(
+        ({core, folded(last)} & STATE_NOUNS and not is_a_region) or core.endswith(("status", "zustand"))
+    )
 
 
 def _is_certain(column: Codes) -> bool:
@@ -171,7 +178,7 @@ def _is_certain(column: Codes) -> bool:
         return True
     if core in STATE_NOUNS:
         # A bare `state` may be a region.
-        may_be_places = name in ("state", "estado", "stato", "état", "etat") and all(
+        may_be_places = name.removesuffix("name") in ("state", "estado", "stato", "état", "etat") and all(
             text[:1].isupper() for text in column.texts(None)
         )
         return not _names_regions(column) and (
@@ -181,7 +188,8 @@ def _is_certain(column: Codes) -> bool:
         # Under `available` or `planned` may also stand an amount or a date.
         return column.is_mostly_known() and not any(code[:1].isdigit() for code in _unknown_codes(column))
     is_telling = "down" in known or None not in column.meanings
-    return (core in _LOOSE_NOUNS or not core) and is_telling and column.is_mostly_known()
+    is_of_an_end = core.endswith("status") and core.removesuffix("status") in _OF_AN_END
+    return (core in _LOOSE_NOUNS or not core or is_of_an_end) and is_telling and column.is_mostly_known()
 
 
 def _unknown_codes(column: Codes) -> list[str]:
@@ -192,7 +200,7 @@ def _names_regions(column: Codes) -> bool:
     """Whether a column holds postal or census codes, as `TX`, `OK` and `48` are."""
     texts = column.texts(None, "up", "down")
     return (
-        words_of(column.header)[-1:] == ["state"]
+        "state" in words_of(column.header)
         and _core(column.header) != "status"
         and not {"UP", "OOS"} & {*texts}
         and any(len(code) > 1 for code in _unknown_codes(column))
