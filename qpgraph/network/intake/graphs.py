@@ -107,15 +107,17 @@ def _with_position(node: Record) -> Record:
 def _add_zoo_capacities(links: Table, edges: Sequence[Mapping[str, Any]]) -> None:
     """The Internet Topology Zoo gives a speed in bit/s, or only a label such as `OC-192c`."""
     if "LinkSpeedRaw" in links.headers or "LinkLabel" in links.headers:
-        speeds = [edge.get("LinkSpeedRaw") or _labelled_rate(edge.get("LinkLabel")) for edge in edges]
+        labels = [label if isinstance(label := edge.get("LinkLabel"), str) else "" for edge in edges]
+        rates = {label: _labelled_rate(label) for label in set(labels)}
+        speeds = [edge.get("LinkSpeedRaw") or rates[label] for edge, label in zip(edges, labels, strict=True)]
         used = [at for at, header in enumerate(links.headers) if header not in ("LinkSpeedRaw", "LinkLabel")]
         links.headers = [*(links.headers[at] for at in used), _ZOO_CAPACITY]
         links.columns = [*(links.columns[at] for at in used), cells(speeds)]
         links.known = {**links.known, "capacity": _ZOO_CAPACITY}
 
 
-def _labelled_rate(label: object) -> float | None:
-    if not isinstance(label, str) or len(label) >= 200 or _SEVERAL.search(label) or _BOUNDED.search(label):
+def _labelled_rate(label: str) -> float | None:
+    if len(label) >= 200 or _SEVERAL.search(label) or _BOUNDED.search(label):
         return None
     if match := _ZOO_LABEL.fullmatch(label):
         with suppress(InputError):

@@ -103,6 +103,7 @@ def _name(header: str) -> str:
     return next((name for name, unit in splits if unit), _TYPE.sub("", header))
 
 
+@lru_cache(maxsize=4096)
 def plain_name(header: str) -> str:
     """`header` without its unit, and as `plain` writes it."""
     return plain(_name(header[:LONGEST_HEADER]))

@@ -1,6 +1,7 @@
 """Tells which way each row of a table of links runs."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -187,6 +188,7 @@ def _core(header: str) -> str:
     return joined[1] or joined[2] if joined else core
 
 
+@lru_cache(maxsize=1024)
 def _is_about_direction(header: str) -> bool:
     core = _core(header)
     return core in _YES_IS_BOTH | _YES_IS_FORWARD | _NEUTRAL or bool(

@@ -1,7 +1,7 @@
 """Tells which links are up, from every column that holds a state."""
 
 import re
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -31,6 +31,7 @@ _FEW = 5
 _LOOSE_NOUNS = spellings("condition phase stage health availability oper admin stat sts")
 _YES_IS_UP = LINK_FIELDS["up"].headers | (UP - {"current", "production", "installed"}) | {"enable", "exists"}
 _YES_IS_DOWN = LINK_FIELDS["up"].opposites | (DOWN - {"cut", "dn", "ordered"}) | {"disable", "closure"}
+_FLAGS = _YES_IS_UP | _YES_IS_DOWN
 # A flag under these may be about the link or about its row.
 _MAY_BE_UP = spellings("valid include included use used access accessible installed routable")
 _MAY_BE_DOWN = spellings("exclude excluded ignore ignored skip invalid dark archived obsolete drain")
@@ -90,7 +91,7 @@ def warn_of_node_states(reader: FieldReader) -> None:
     """Nodes have no state, so one that is marked down still carries traffic."""
     for at in reader.free_positions():
         header = reader.table.headers[at]
-        if _core(header) in STATE_NOUNS | _YES_IS_UP | _YES_IS_DOWN:
+        if (core := _core(header)) in STATE_NOUNS or core in _FLAGS:
             column = _read(reader, at)
             if (count := int(column.rows("down").sum())) and not _names_regions(column):
                 reader.draft.warn(
@@ -140,10 +141,11 @@ def _plain_state(text: str) -> str | None:
     return "down" if word in DOWN or re.sub("^no[tn](yet)?", "", word) in UP else None
 
 
+@lru_cache(maxsize=1024)
 def _core(header: str) -> str:
     """A header without the words that only say whose state it is: `status` for `Link Oper Status`."""
     name = folded(plain_name(header))
-    if name in STATE_NOUNS or name in _YES_IS_UP or name in _YES_IS_DOWN:
+    if name in STATE_NOUNS or name in _FLAGS:
         return name
     if _RUN_TOGETHER.fullmatch(name):
         return "status"
@@ -155,7 +157,7 @@ def _is_about_state(header: str) -> bool:
     core = _core(header)
     words = {core, *words_of(header)[-1:]}
     return (
-        bool(words & (_LOOSE_NOUNS | _YES_IS_UP | _YES_IS_DOWN) or _ENDED.search(core))
+        bool(words & _LOOSE_NOUNS or words & _FLAGS or _ENDED.search(core))
         or core in _MAY_BE_UP | _MAY_BE_DOWN
         or _names_a_state(header)
     )
@@ -184,7 +186,7 @@ def _is_certain(column: Codes) -> bool:
         return not _names_regions(column) and (
             bool(known) or (len(column.texts(None)) > 1 and not may_be_places)
         )
-    if core in _YES_IS_UP | _YES_IS_DOWN:
+    if core in _FLAGS:
         # Under `available` or `planned` may also stand an amount or a date.
         return column.is_mostly_known() and not any(code[:1].isdigit() for code in _unknown_codes(column))
     is_telling = "down" in known or None not in column.meanings
