@@ -10,10 +10,9 @@ import pandas as pd
 from qpgraph.engine.primitives.arrays import Ints
 from qpgraph.network.data import free_link_id
 from qpgraph.network.intake.labels import blank_rows, longest, spelt_out
-from qpgraph.network.intake.table import Coded, Rows, cells
-from qpgraph.network.values import LONGEST_ID
+from qpgraph.network.intake.table import Coded, Rows, cells, unpacked
 
-_LONGEST_UNCUT = LONGEST_ID // 3  # Longer node ids may be cut short in a link's id.
+_LONGEST_PACKED = 64  # Longer node ids would make packed text wasteful.
 
 
 class LinkIds(Sequence[str]):
@@ -41,8 +40,8 @@ class LinkIds(Sequence[str]):
 
 def _name_links(given: Coded | None, source: Ints, target: Ints, node_ids: list[str]) -> list[str]:
     every_node = "".join(node_ids)
-    if given is None and "~" not in every_node and longest(node_ids) <= _LONGEST_UNCUT:
-        return _name_all(source, target, node_ids, has_hyphens="-" in every_node)
+    if given is None and "~" not in every_node and longest(node_ids) <= _LONGEST_PACKED:
+        return _name_all(source, target, node_ids, hyphens="-" in every_node)
     ids = spelt_out(given) if given else [""] * len(source)
     unnamed = blank_rows(given) if given else np.arange(len(source))
     taken = set(ids) if len(unnamed) else set()
@@ -58,13 +57,14 @@ def _name_links(given: Coded | None, source: Ints, target: Ints, node_ids: list[
     return ids
 
 
-def _name_all(source: Ints, target: Ints, node_ids: list[str], has_hyphens: bool) -> list[str]:
-    nodes = cells(node_ids)
-    stems = (nodes + "-").take(source) + nodes.take(target)
+def _name_all(source: Ints, target: Ints, node_ids: list[str], hyphens: bool) -> list[str]:
+    nodes = np.array("\0".join(node_ids).encode().split(b"\0"))
+    stems = np.empty(len(source), [("source", nodes.dtype), ("hyphen", "S1"), ("target", nodes.dtype)])
+    stems["source"], stems["hyphen"], stems["target"] = nodes.take(source), b"-", nodes.take(target)
+    ids = unpacked(stems.view(f"S{stems.itemsize}"))
     # If all node ids have as many hyphens, only links with the same ends share a stem.
-    may_clash = has_hyphens and len({node.count("-") for node in node_ids}) > 1
-    keys = pd.factorize(stems)[0] if may_clash else source.astype(np.int64) * len(nodes) + target
-    ids: list[str] = stems.tolist()
+    may_clash = hyphens and len({node.count("-") for node in node_ids}) > 1
+    keys = pd.factorize(cells(ids))[0] if may_clash else source.astype(np.int64) * len(nodes) + target
     for row, count in zip(*_repeats(keys), strict=True):
         ids[row] += f"~{count}"
     return ids
@@ -72,9 +72,7 @@ def _name_all(source: Ints, target: Ints, node_ids: list[str], has_hyphens: bool
 
 def _repeats(keys: Rows) -> tuple[list[int], list[int]]:
     """The rows whose key came before, and for each how often it has come, itself included."""
-    ordered = np.sort(keys)  # Far quicker than sorting the rows, and few keys repeat.
-    rows = np.flatnonzero(pd.Index(keys).isin(ordered[1:][ordered[1:] == ordered[:-1]]))
-    rows = rows[np.argsort(keys[rows], kind="stable")]
-    ordered = keys[rows]
+    order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
     again = np.flatnonzero(ordered[1:] == ordered[:-1]) + 1
-    return rows[again].tolist(), (again - np.searchsorted(ordered, ordered[again]) + 1).tolist()
+    return order[again].tolist(), (again - np.searchsorted(ordered, ordered[again]) + 1).tolist()
