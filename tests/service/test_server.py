@@ -1,7 +1,7 @@
 """The HTTP server by itself, under a small app, with the standard library's client and raw sockets."""
 
+import runpy
 import socket
-import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +11,7 @@ from http.client import HTTPConnection, HTTPResponse
 import pytest
 from flask import Flask, request
 
-from qpgraph.api.server import connection, dispatcher, listen, serving
+from qpgraph.api.server import connection, dispatcher, listen, messages, serving
 
 POST = b"POST /echo HTTP/1.1\r\nHost: x\r\n"
 CHUNKED = POST + b"Transfer-Encoding: chunked\r\n\r\n"
@@ -129,17 +129,21 @@ def test_a_body_is_invited_only_if_it_is_read_and_the_client_knows_how(server):
     assert all_from(server.send(b"POST /echo HTTP/1.0" + rest + b"a")).startswith(b"HTTP/1.1 200")
 
 
+@pytest.mark.parametrize("line_break", ["\r", "\n", "\r\n"])
+def test_a_header_cannot_be_made_into_two(line_break):
+    with pytest.raises(ValueError, match="line break"):
+        messages.response_head("200 OK", [("A", f"b{line_break}C: d")], keep_alive=True)
+
+
 def test_a_client_that_begins_tls_is_refused_at_once(server):
     assert b"no TLS" in all_from(server.send(b"\x16\x03\x01\x02\x00\x01"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="there, sockets do not count as files")
-def test_connections_leave_some_of_the_files_that_a_process_may_open():
-    code = (
-        "from resource import *; setrlimit(RLIMIT_NOFILE, (256, 256));"
-        "from qpgraph.api.server import dispatcher; print(dispatcher._MOST_CONNECTIONS)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"192"
+@pytest.mark.parametrize(("files", "connections"), [(256, 192), (1024, 768), (65536, 1024), (-1, 1024)])
+def test_connections_leave_some_of_the_files_that_a_process_may_open(monkeypatch, files, connections):
+    monkeypatch.setattr("resource.getrlimit", lambda _: (files, files))
+    assert runpy.run_path(dispatcher.__file__)["_MOST_CONNECTIONS"] == connections
 
 
 def test_an_offer_of_http_2_is_passed_over(server):

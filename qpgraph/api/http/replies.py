@@ -1,7 +1,7 @@
 """What goes back to the caller."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 from wsgiref.types import WSGIEnvironment
 
@@ -43,24 +43,28 @@ def response_of(reply: Reply) -> Response:
 
 
 class _Response(Response):
-    """Werkzeug copies a response's headers to mend them, and wraps its body. A plain answer needs neither."""
+    """Werkzeug builds and copies the headers, and wraps the body. That can wait until a hook looks."""
+
+    default_mimetype = None
 
     def __init__(self, reply: Reply) -> None:
-        headers = datastructures.Headers()
-        for name, value in reply.headers:
-            headers.add(name, value)
-        headers.add("Content-Length", len(reply.body))
+        self._plain_headers = [*reply.headers, ("Content-Length", str(len(reply.body)))]
         self._plain_body: list[bytes] | None = [reply.body]
-        super().__init__(self._plain_body, reply.status, headers)
+        super().__init__(self._plain_body, reply.status)
+        del self.headers
+
+    @cached_property
+    def headers(self) -> datastructures.Headers:  # type: ignore[override]
+        return datastructures.Headers(self._plain_headers)
 
     def call_on_close(self, func: Callable[[], Any]) -> Callable[[], Any]:
         self._plain_body = None
         return super().call_on_close(func)
 
     def get_wsgi_response(self, environ: WSGIEnvironment) -> tuple[Iterable[bytes], str, Headers]:
-        body = self._plain_body
-        if body and body is self.response and self.status_code == 200 and environ["REQUEST_METHOD"] == "GET":
-            return body, self.status, list(self.headers)
+        is_untouched = self.response is self._plain_body and "headers" not in vars(self)
+        if is_untouched and self.status_code == 200 and environ["REQUEST_METHOD"] == "GET":
+            return self._plain_body or (), self.status, self._plain_headers
         return super().get_wsgi_response(environ)
 
 

@@ -171,8 +171,10 @@ class Input(RawIOBase):
 
 
 def response_head(status: str, headers: Headers, *, keep_alive: bool) -> bytes:
-    """The status line and the headers. Werkzeug has made sure that no value holds a line break."""
+    """The status line and the headers."""
     lines = "".join([f"{name}: {value}\r\n" for name, value in headers])
+    if not lines.count("\r") == lines.count("\n") == len(headers):
+        raise ValueError("A response header has a line break.")
     date = "" if "\nDate: " in f"\n{lines}" else _date_line(int(time.time()))
     connection = "keep-alive" if keep_alive else "close"
     return f"HTTP/1.1 {status}\r\n{lines}{date}Connection: {connection}\r\n\r\n".encode("latin-1")
