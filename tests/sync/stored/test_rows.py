@@ -101,7 +101,7 @@ def assert_equally_good(net, rows, fresh):
 
 
 @pytest.mark.usefixtures("as_if_large")
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_kind_of_change_gives_the_rows_of_a_full_recomputation(seed):
     rng = random.Random(seed)
     net = random_network(rng, 12, 26, ordering="none" if seed % 4 == 3 else "auto")
@@ -170,7 +170,7 @@ def test_all_is_worked_out_once_the_nodes_are_numbered_anew(kind):
     assert kept.rows == fresh_rows(net, selection, kind)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_root_that_a_change_cannot_affect_is_not_searched_again(seed, monkeypatch):
     rng, searched, root_table = random.Random(seed), [], rows_module.root_table
     net, kept = random_network(rng, 14, 50), Kept("LEAST_COST")

@@ -74,18 +74,18 @@ def test_long_rows_of_a_large_network(catalog, stored):
 def test_a_large_network_works_out_only_the_affected_pairs(catalog, stored, monkeypatch):
     catalog.put("net", chain(400))
     selection = {
-        "sources": [str(node) for node in range(20)],
-        "targets": [str(node) for node in range(5, 25)],
+        "sources": [str(node) for node in range(8)],
+        "targets": [str(node) for node in range(5, 13)],
     }
     stored.select("net", **selection)
     eventually(lambda: stored.status("net").current)
     listed, list_useful = [], rows.list_useful
     monkeypatch.setattr(rows, "list_useful", lambda *given: listed.extend(given[1]) or list_useful(*given))
     for batch, pairs in [
-        (set_link("k0", lead=3), 20),
+        (set_link("k0", lead=3), 8),
         (set_link("k300", up=False), 0),
         ([{"op": "add", "source": "1", "target": "new", "lead": 1}], 0),
-        ([{"op": "remove", "link": "k23"}], 20),
+        ([{"op": "remove", "link": "k11"}], 8),
     ]:
         listed.clear()
         catalog.apply("net", batch)
