@@ -16,7 +16,9 @@ ROOT = Path(__file__).parents[1]
 
 BRIEF_NEO4J = {
     "QPGRAPH_NEO4J_HEAP": "512m",
-    "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote",
+    "JAVA_TOOL_OPTIONS": (
+        "-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+    ),
 }
 """For a service whose own Neo4j lives for seconds, in which Java would mostly verify and optimise code."""
 
