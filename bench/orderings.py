@@ -92,9 +92,9 @@ def measure(topology: Topology, order: Callable[[Topology], tuple[str, Ints]]) -
     customizing, weights = timed(lambda: Weights.build(graph, metric, contract(topology, nodes, size.arcs)))
 
     recomputed, arc = [], np.empty(1, np.int32)
-    for link in rng.integers(len(source), size=(CHANGES, 1)):
+    for link in rng.integers(len(source), size=(CHANGES, 1), dtype=np.int32):
         metric.lead[both_ways(link)] = rng.uniform(1, 100)
-        find_arcs(weights.index.hierarchy, source[link], target[link], arc)
+        find_arcs(weights.index.hierarchy, graph.source, graph.target, link, arc)
         recomputed.append(weights.repair(graph, metric, arc))
 
     sources, targets = rng.integers(count, size=(2, QUERIES), dtype=np.int32)

@@ -3,39 +3,38 @@
 import copy
 import threading
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from qpgraph.engine.graph import Graph, Metric, both_ways, graph_of, links_at
-from qpgraph.engine.index.floors import Probes, new_probes
+from qpgraph.engine.graph import Graph, graph_of, links_at
 from qpgraph.engine.index.hierarchy import Hierarchy, find_arcs, height_of
 from qpgraph.engine.index.layout import Layout, extended, lay_out
 from qpgraph.engine.index.pairs import Index, arc_path
-from qpgraph.engine.index.tree_query import TreeQuery, new_tree_query
+from qpgraph.engine.index.payoff import SearchTrial
+from qpgraph.engine.index.tree_query import new_tree_query
 from qpgraph.engine.index.weights import FrontsTooLongError, NegativeArcError, Weights
-from qpgraph.engine.metrics import TRUE_COST, Rows, copy_weights, metrics_of, no_weights, set_link_weights
+from qpgraph.engine.metrics import Kind as Kind
+from qpgraph.engine.metrics import LinkWeights, Rows
 from qpgraph.engine.ordering.choice import Method, OrderError
 from qpgraph.engine.paths import LINK, new_path_buffer
 from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.engine.primitives.interpreter import expect_network
-from qpgraph.engine.primitives.intrinsics import lane_rows
-from qpgraph.engine.search.labels import Labels, new_labels
-from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, Search, new_search
+from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 from qpgraph.engine.search.potential import CycleError, potential_of
+from qpgraph.engine.subnetworks import Subnetworks
+from qpgraph.engine.workspace import Workspace
 
-Kind = Literal["time", "cost"]
+# Where a batch touches more than this share of the links, and this many, a full customization is quicker.
+_SHARE_WORTH_A_BUILD, _ROWS_WORTH_A_BUILD = 0.05, 200
 
-_USUAL_LABELS = 30_000
+_UNLIMITED = np.array([np.inf])
 
 
 class Engine:
     """Any number of threads may query an engine, or one may `update` it. The index is built on first use.
 
-    `levels` holds every capacity that a usable link has, ascending, and perhaps some that none has any more.
-    `cost` is each link's true cost, where `metrics["cost"]` is nudged. With negative costs and no index,
-    `potential` keeps the searches safe. `refusal` says why `ordering` could not be had.
+    With negative costs and no index, `potential` keeps the searches safe. `refusal` says why `ordering` could
+    not be had.
     """
 
     def __init__(self, network: Rows, ordering: Method = "auto") -> None:
@@ -43,16 +42,16 @@ class Engine:
         self.ordering = ordering
         self.refusal: str | None = None
         self.graph = _graph_of(network)
-        self._hold(no_weights(len(self.graph.source)))
+        self._links, self.subnetworks = LinkWeights(), Subnetworks()
         self.levels = self.potential = NO_LOWER_BOUNDS
-        self.negative_links = self._levels_added = 0
         self.fronts_customized = 0
         self._layout: list[Layout | None] = []
         self._weights: dict[Kind, Weights | None] = {}
         self._building = threading.RLock()
         self._workspaces: list[Workspace] = []
         everything = np.arange(len(network.source), dtype=np.int32)
-        self._set_link_weights(network, everything)
+        self._links.update(network, everything, self.graph)
+        self._show_links()
         self._check_cycles(everything)
 
     def layout(self) -> Layout | None:
@@ -90,29 +89,29 @@ class Engine:
 
         After a CycleError the engine is of no further use.
         """
-        old, arcs = self.graph, rows[:0]
+        old = self.graph
         if limited:
             rows = np.unique(np.concatenate([rows, *(links_at(old, node) >> 1 for node in limited)]))
-        if self._set_link_weights(network, rows) or len(nodes):
-            self.graph, self._workspaces = _graph_of(network), []
-        if self._layout and self._layout[0]:
-            arcs = self._arcs_affected(self._layout[0], old, 2 * rows, nodes)
+        if self._links.update(network, rows, old) or len(nodes):
+            self.graph, self._workspaces, self.subnetworks = _graph_of(network), [], Subnetworks()
+        self._show_links()
         self.fronts_customized = 0
-        for kind, weights in self._weights.items():
-            try:
-                self.fronts_customized += (
-                    weights.repair(self.graph, self.metrics[kind], arcs) if weights else 0
-                )
-            except FrontsTooLongError:
-                self._weights[kind] = None
-            except NegativeArcError as error:
-                raise _cycle_along(error) from None
+        if self._layout and self._layout[0]:
+            is_large = len(rows) > _ROWS_WORTH_A_BUILD + _SHARE_WORTH_A_BUILD * len(network.source)
+            kinds = list(self._weights)
+            if is_large:
+                self._weights = {}
+            if not (is_large and self.graph is old):
+                self._repair(self._arcs_affected(self._layout[0], old, rows, nodes))
+            for kind in kinds:
+                self.index(kind)
         self._check_cycles(rows)
+        self.subnetworks.update(network, rows)
 
     def copy(self) -> "Engine":
         """An engine that shares nothing which `update` writes to."""
         twin = copy.copy(self)
-        twin._hold(no_weights(0))
+        twin._links, twin.subnetworks = LinkWeights(), Subnetworks()
         twin._weights, twin._workspaces, twin._building = {}, [], threading.RLock()
         twin.follow(self)
         return twin
@@ -127,93 +126,78 @@ class Engine:
     def follow(self, live: "Engine") -> None:
         """Catch up with `live`, which is one update ahead, by copying what that update wrote."""
         with live._building:
-            if (
-                self.graph is not live.graph
-                or self.levels is not live.levels
-                or self._layout is not live._layout
-            ):
-                self._workspaces = []
-            self.graph, self._layout, self.levels, self.potential = (
-                live.graph,
-                live._layout,
-                live.levels,
-                live.potential,
-            )
-            self.negative_links, self._levels_added = live.negative_links, live._levels_added
-            if len(self.cost) == len(live.cost):
-                copy_weights(live._link_weights, self._link_weights, live._updated)
-            else:
-                self._hold(live._link_weights.copy())
+            if self.graph is not live.graph or self._layout is not live._layout:
+                self.graph, self._layout, self._workspaces = live.graph, live._layout, []
+            self.potential = live.potential
+            self._links.follow(live._links)
+            self._show_links()
             self._weights = {
                 kind: weights and weights.copy_into(self._weights.get(kind), self.graph, self.metrics[kind])
                 for kind, weights in live._weights.items()
             }
+        self.subnetworks.follow(live.subnetworks)
 
     def arrays(self) -> Iterator[tuple[object, ...]]:
         """The groups of arrays that take up memory, some of them nested."""
-        yield from (self.graph, (self._link_weights, self.levels, self.potential))
+        yield from (self.graph, (self._links.table, self.levels, self.potential))
         yield from (layout for layout in self._layout if layout)
         yield from (weights.index.fronts for weights in list(self._weights.values()) if weights)
+        for engine in self.subnetworks.engines():
+            yield from (arrays for arrays in engine.arrays() if not isinstance(arrays, Layout))
 
     def _build_weights(self, kind: Kind) -> Weights | None:
-        layout = self.layout()
+        layout, metric = self.layout(), self.metrics[kind]
+        search_beats = None
+        if self.ordering == "auto" and not (kind == "cost" and self.negative_links):
+            search_beats = SearchTrial(
+                self.graph, metric, self.levels if kind == "time" else _UNLIMITED
+            ).beats
         try:
-            return Weights.build(self.graph, self.metrics[kind], layout.hierarchy) if layout else None
+            return Weights.build(self.graph, metric, layout.hierarchy, search_beats) if layout else None
         except FrontsTooLongError:
             return None
         except NegativeArcError as error:
             raise _cycle_along(error) from None
 
-    def _hold(self, link_weights: Floats) -> None:
-        self._link_weights, self.cost = link_weights, link_weights[TRUE_COST]
-        time, cost = metrics_of(link_weights)
-        self.metrics: dict[Kind, Metric] = {"time": time, "cost": cost}
+    def _show_links(self) -> None:
+        """Queries read these often, so they are attributes of the engine itself."""
+        links = self._links
+        if links.levels is not self.levels:
+            self.levels, self._workspaces = links.levels, []
+        self.metrics, self.cost, self.negative_links = links.metrics, links.cost, links.negative_count
 
-    def _set_link_weights(self, network: Rows, rows: Ints) -> bool:
-        """Take over the weights of `rows`. Return whether any is new, or has other ends."""
-        self._updated = rows
-        if added := 2 * len(network.source) - len(self.cost):
-            self._hold(np.hstack((self._link_weights, no_weights(added))))
-        negative, new_levels, moved = set_link_weights(
-            network, rows, self.graph, self.levels, self._link_weights
-        )
-        self.negative_links += negative
-        if new_levels:
-            self._levels_added += new_levels
-            capacities = self.metrics["time"].capacity
-            if 4 * self._levels_added > len(self.levels):
-                self._levels_added = 0
-            else:
-                capacities = np.append(self.levels, capacities[both_ways(rows)])
-            self.levels, self._workspaces = np.unique(capacities[capacities > 0]), []
-        return moved
+    def _repair(self, arcs: Ints) -> None:
+        for kind, weights in self._weights.items():
+            try:
+                self.fronts_customized += (
+                    weights.repair(self.graph, self.metrics[kind], arcs) if weights else 0
+                )
+            except FrontsTooLongError:
+                self._weights[kind] = None
+            except NegativeArcError as error:
+                raise _cycle_along(error) from None
 
-    def _arcs_affected(self, layout: Layout, old: Graph, links: Ints, nodes: Ints) -> Ints:
+    def _arcs_affected(self, layout: Layout, old: Graph, rows: Ints, nodes: Ints) -> Ints:
         """The arcs to customize again. Extend the hierarchy if it lacks one, or drop it if it has decayed."""
-        graph = self.graph
-        sources, targets = graph.source.take(links), graph.target.take(links)
-        if graph is not old:
-            known = links[links < len(old.source)]
-            sources, targets = np.append(sources, old.source[known]), np.append(targets, old.target[known])
-        arcs = np.empty(len(sources), np.int32)
-        if len(graph.transit) > len(old.transit) or not find_arcs(layout.hierarchy, sources, targets, arcs):
-            wider = extended(layout, graph)
+        graph, arcs = self.graph, np.empty(len(rows), np.int32)
+        if graph is old:
+            find_arcs(layout.hierarchy, graph.source, graph.target, rows, arcs)
+            return arcs
+        if len(graph.transit) > len(old.transit) or not find_arcs(
+            layout.hierarchy, graph.source, graph.target, rows, arcs
+        ):
+            wider = extended(layout, len(graph.transit), graph.source[2 * rows], graph.target[2 * rows])
             if wider is None:
-                self._start_afresh()
-                return arcs[:0]
+                self._layout, self._weights = [], {}
+                return arcs
             layout, self._layout = wider, [wider]
             for kind, weights in self._weights.items():
                 self._weights[kind] = weights and weights.moved_to(graph, self.metrics[kind], wider.hierarchy)
-            find_arcs(layout.hierarchy, sources, targets, arcs)
-        if len(nodes) == 0:
-            return arcs
-        return np.concatenate([arcs, *(_arcs_through(layout.hierarchy, node) for node in nodes)])
-
-    def _start_afresh(self) -> None:
-        kinds = list(self._weights)
-        self._layout, self._weights = [], {}
-        for kind in kinds:
-            self.index(kind)
+            find_arcs(layout.hierarchy, graph.source, graph.target, rows, arcs)
+        known = rows[rows < len(old.duplex)]
+        former = np.empty(len(known), np.int32)
+        find_arcs(layout.hierarchy, old.source, old.target, known, former)
+        return np.concatenate([arcs, former, *(_arcs_through(layout.hierarchy, node) for node in nodes)])
 
     def _check_cycles(self, rows: Ints) -> None:
         """Customizing the index by cost finds any negative cycle but a self-loop."""
@@ -228,39 +212,6 @@ class Engine:
             self.potential = potential_of(graph, metric)
 
 
-class Workspace:
-    """The scratch arrays of one thread. Leaving the `with` block hands them on to the next query."""
-
-    def __init__(
-        self, graph: Graph, level_count: int, layout: Layout | None, idle: list["Workspace"]
-    ) -> None:
-        self._graph, self._idle = graph, idle
-        self.buffer = new_path_buffer(len(graph.transit))
-        self.query: TreeQuery = new_tree_query(layout.present.height if layout else 0)
-        self.probes: Probes = new_probes(level_count)
-
-    @cached_property
-    def search(self) -> Search:
-        """Scratch arrays to search without the index."""
-        return new_search(self._graph)
-
-    @cached_property
-    def labels(self) -> Labels:
-        """Scratch arrays for a search under constraints. One that needs more brings its own."""
-        return new_labels(_USUAL_LABELS)
-
-    @cached_property
-    def leads_left(self) -> Floats:
-        """A row of lower bounds for each node."""
-        return lane_rows(len(self._graph.transit))
-
-    def __enter__(self) -> "Workspace":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._idle.append(self)
-
-
 def _graph_of(network: Rows) -> Graph:
     return graph_of(network.source, network.target, network.duplex, network.transit)
 
@@ -269,10 +220,9 @@ def _arcs_through(hierarchy: Hierarchy, node: int) -> Ints:
     """The arcs whose paths may pass through `node`, and those at it, where a cycle through it may close."""
     rank = hierarchy.rank[node]
     own = np.arange(hierarchy.up_first[rank], hierarchy.up_first[rank + 1], dtype=np.int32)
-    heads = hierarchy.node[hierarchy.head[own]]
-    one, other = np.triu_indices(len(heads), 1)
-    upper = np.empty(len(one), np.int32)
-    find_arcs(hierarchy, heads[one], heads[other], upper)
+    ends = hierarchy.node[hierarchy.head[own]][np.column_stack(np.triu_indices(len(own), 1))]
+    upper = np.empty(len(ends), np.int32)
+    find_arcs(hierarchy, ends.ravel(), ends[:, ::-1].flatten(), np.arange(len(ends), dtype=np.int32), upper)
     return np.concatenate(
         (own, upper, hierarchy.down_arc[hierarchy.down_first[rank] : hierarchy.down_first[rank + 1]])
     )

@@ -54,7 +54,9 @@ def graph_of(source: Ints, target: Ints, duplex: Flags, transit: Flags) -> Graph
     slots = np.count_nonzero(proper) + np.count_nonzero(proper & duplex)
     link, neighbour = np.empty((2, 2, slots), np.int32)
     first = np.zeros((2, len(transit) + 1), np.int32)
-    tails, heads = np.column_stack((source, target)).ravel(), np.column_stack((target, source)).ravel()
+    tails, heads = np.empty((2, 2 * len(source)), np.int32)
+    tails[::2] = heads[1::2] = source
+    heads[::2] = tails[1::2] = target
     graph = Graph(first, link, neighbour, tails, heads, duplex.copy(), transit.copy())
     _list_links(graph)
     return graph
@@ -88,17 +90,22 @@ def _list_links(graph: Graph) -> None:
     for direction in range(2):
         first = graph.first[direction]
         tails, heads = (graph.source, graph.target) if direction == FORWARD else (graph.target, graph.source)
-        for link in range(len(tails)):
-            first[tails[link]] += _is_listed(graph, link)
+        for row in range(len(graph.duplex)):
+            for link in _listed(graph, row):
+                first[np.uint32(tails[link])] += 1
         for node in range(1, len(first)):
             first[node] += first[node - 1]
-        for link in range(len(tails) - 1, -1, -1):
-            if _is_listed(graph, link):
-                first[tails[link]] -= 1
-                graph.link[direction, first[tails[link]]] = link
-                graph.neighbour[direction, first[tails[link]]] = heads[link]
+        for row in range(len(graph.duplex) - 1, -1, -1):
+            listed = _listed(graph, row)
+            for link in range(listed.stop - 1, listed.start - 1, -1):
+                tail = np.uint32(tails[np.uint32(link)])
+                first[tail] -= 1
+                slot = np.uint32(first[tail])
+                graph.link[direction, slot], graph.neighbour[direction, slot] = link, heads[np.uint32(link)]
 
 
 @inlined
-def _is_listed(graph: Graph, link: int) -> bool:
-    return bool(graph.source[link] != graph.target[link] and (link & 1 == 0 or graph.duplex[link >> 1]))
+def _listed(graph: Graph, row: int) -> range:
+    """The links of a row that lead somewhere."""
+    is_loop = graph.source[np.uint32(2 * row)] == graph.target[np.uint32(2 * row)]
+    return range(2 * row, 2 * row + (0 if is_loop else 2 if graph.duplex[np.uint32(row)] else 1))

@@ -2,16 +2,19 @@
 
 import math
 import random
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from qpgraph.engine.index import weights
+from qpgraph.engine.index import bands, weights
+from qpgraph.engine.index.hierarchy import contract
 from qpgraph.engine.index.weights import Weights
+from qpgraph.engine.ordering.fill import estimate
 from qpgraph.engine.queries import matrices
+from qpgraph.engine.topology import topology_of
 from tests.oracles import Plain, network_of, random_batch, random_network
 
 
@@ -142,9 +145,78 @@ def test_an_extended_hierarchy_has_the_weights_of_a_fresh_build(seed):
     rng = random.Random(seed)
     net = random_network(rng, 30, 50)
     for _ in range(40):
-        # Contracting again renumbers the nodes, so equal paths may go by another of them: `via` is left out.
+        # A new link may renumber the nodes, so equal paths may go by another of them: `via` is left out.
         check_equals_fresh_build(net, columns=3)
         net.apply(random_batch(rng, net))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_extended_hierarchy_is_the_one_that_contracting_afresh_gives(seed):
+    rng, net, extensions = random.Random(seed), grid(8, 5, seed), 0
+    for turn in range(25):
+        before, nodes = net._view.engine.layout(), [*net.nodes.id, f"new {turn}", f"next {turn}"]
+        ends = [rng.sample(nodes[-20:] if turn % 2 else nodes, 2) for _ in range(rng.randint(1, 3))]
+        net.apply([{"op": "add", "source": one, "target": other, "lead": 3} for one, other in ends])
+        layout, graph = net._view.engine.layout(), net._view.engine.graph
+        topology = topology_of(net.node_count, graph.source, graph.target)
+        size = estimate(topology, layout.hierarchy.node)
+        assert layout.present == pytest.approx(size)
+        np.testing.assert_equal(layout.hierarchy, contract(topology, layout.hierarchy.node, size.arcs))
+        extensions += layout is not before and layout.order is before.order
+    assert extensions > 10
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_table_of_bands_keeps_in_step_with_changes_of_every_kind(monkeypatch, seed):
+    monkeypatch.setattr(bands, "_FEWEST_TABLED_ENTRIES", -(10**9))
+    monkeypatch.setattr(bands, "_RAREST_VISIT", 20)
+    rng, (net, searched) = (
+        random.Random(seed),
+        (grid(10, [12, 10**6][seed % 2], seed, way) for way in ("auto", "none")),
+    )
+    capacities = net.links.capacity.tolist()
+    for turn in range(30):
+        assert len(net._view.engine.index("time").fronts.bands.depth) > 0
+        sources, targets = (rng.choices(net.nodes.id, k=40) for _ in range(2))
+        sizes = [rng.choice(capacities) * 10 ** rng.uniform(-1, 3) for _ in sources]
+        options = {"min_capacity": rng.choice([None, None, min(capacities), sorted(capacities)[50]])}
+        options["model"] = rng.choice(["continuous", "discrete"])
+        expected = searched.quickest_many(sources, targets, sizes, **options).time.tolist()
+        for paths in (False, True):
+            found = net.quickest_many(sources, targets, sizes, paths=paths, **options)
+            assert found.time.tolist() == pytest.approx(expected, rel=1e-12)
+        ours, theirs = (own.profile(sources[0], targets[0]).useful for own in (net, searched))
+        assert [path.capacity for path in ours] == [path.capacity for path in theirs]
+        batch = random_batch(rng, net)
+        if turn == 20:  # Few levels are left, so several bands start at the same one.
+            batch = [
+                {"op": "set", "link": link, "capacity": rng.choice(capacities[:3])}
+                for link in net.links.id[20:220]
+            ]
+        assert net.apply(batch) == searched.apply(batch)
+
+
+def with_distinct_capacities(ends, ordering="auto"):
+    rng = random.Random(0)
+    return network_of(
+        *((*pair, rng.uniform(1, 9), rng.uniform(1, 99), None, True) for pair in ends), ordering=ordering
+    )
+
+
+def test_auto_searches_where_an_index_would_be_slower_and_keeps_one_that_was_asked_for():
+    mesh = list(combinations(range(120), 2))
+    searched, indexed = with_distinct_capacities(mesh), with_distinct_capacities(mesh, "dissection")
+    assert (searched.structure().ordering, indexed.structure().ordering) == ("none", "dissection")
+    ours, theirs = (net.quickest_many(0, range(120), 99).time.tolist() for net in (searched, indexed))
+    assert ours == pytest.approx(theirs, rel=1e-12)
+    assert grid(30, 10**6).structure().ordering != "none"
+
+
+def test_auto_gives_up_on_long_fronts_sooner_than_a_chosen_ordering(monkeypatch):
+    monkeypatch.setattr(weights, "_CHOSEN_ALLOWANCE", 0)
+    monkeypatch.setattr(weights, "_CHOSEN_PER_ARC", 4)
+    found = [grid(20, 10**6, ordering=way).structure().ordering for way in ("auto", "dissection")]
+    assert found == ["none", "dissection"]
 
 
 def test_a_change_weighs_few_fronts():

@@ -1,50 +1,47 @@
 """Customization: computes the Pareto front of each arc from its lower triangles, bottom up.
 
-A full and a partial customization differ only in which fronts are marked stale.
+A partial customization recomputes only the fronts that are marked stale. It first tries each with just the
+triangles that have been rewritten, and goes through the others only if that leaves the front worse anywhere.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from qpgraph.engine.graph import Graph, Metric
-from qpgraph.engine.index.fronts import (
-    BLOCK_START,
-    DOWN,
-    UP,
-    Entries,
-    Fronts,
-    copy_entries,
-    copy_entry,
-    entry_at,
-    fit_block,
-    join_step,
-    offer,
+from qpgraph.engine.index.bands import tabulate
+from qpgraph.engine.index.blocks import copy_entries, fit_block
+from qpgraph.engine.index.fronts import BLOCK_START, DOWN, UP, Entries, Fronts
+from qpgraph.engine.index.hierarchy import Hierarchy
+from qpgraph.engine.index.triangles import (
+    DRAFT_FULL,
+    Draft,
+    could_enter,
+    has_lost_nothing,
+    keep_entries,
+    list_middles,
+    offer_links,
+    offer_triangles,
 )
-from qpgraph.engine.index.hierarchy import Hierarchy, arc_between
 from qpgraph.engine.primitives.arrays import NONE, Flags, Ints
-from qpgraph.engine.primitives.bisection import first_at_least_nearby
 from qpgraph.engine.primitives.jit import as_int, direct, hot_kernel, inlined
 
-DONE, DRAFT_FULL, POOL_FULL = -1, -2, -3
-"""How a customization ends. Any other outcome is an arc whose two directions form a negative cycle."""
+DONE, POOL_FULL = -1, -3
+"""With DRAFT_FULL, how a customization ends. Any other outcome is an arc that closes a negative cycle."""
+
+_WORSE, _BETTER = 1, 2
+"""How a front has changed: for some floor its lead is greater, or less. It may be both."""
 
 
 class Stale(NamedTuple):
     """`arc[direction, a]` marks a front to be recomputed, and `tail[v]` a node that has one.
 
-    `rewritten[direction, v]` marks a block that has been written since `mark_stale` listed `v`.
+    `rewritten[direction, v]` marks a block that has been written since the last `mark_stale`.
     """
 
     arc: Flags
     tail: Flags
     rewritten: Flags
-
-
-class Draft(NamedTuple):
-    """One thread's buffer for a node's new block. Per arc: where its front stops, and whether it changed."""
-
-    entries: Entries
-    stop: Ints
-    changed: Flags
 
 
 @direct
@@ -75,27 +72,37 @@ def customize(
                 count += stale.arc[direction, arc]
             if count == 0:
                 continue
-            if not _draft_block(graph, metric, hierarchy, fronts, stale, draft, direction, tail):
+            if not _draft_block(graph, metric, hierarchy, fronts, stale, draft, direction, tail, partial):
                 return DRAFT_FULL, customized
             if not _adopt_block(hierarchy, fronts, draft, direction, tail, partial):
                 return POOL_FULL, customized
-            stale.rewritten[direction, tail] = True
+            tabulate(hierarchy, fronts, direction, tail)
+            stale.rewritten[direction, tail] = partial
             customized += count
-            for arc in range(first, last):
-                if partial and draft.changed[arc - first] and graph.transit[hierarchy.node[tail]]:
-                    _mark_affected(hierarchy, fronts, stale, direction, arc)
+            is_passed = partial and graph.transit[hierarchy.node[tail]]
+            for arc in range(np.uint32(first), np.uint32(last)):
+                if not stale.arc[direction, arc]:
+                    continue
                 stale.arc[direction, arc] = False
+                if is_passed and draft.changed[arc - first]:
+                    _mark_affected(
+                        hierarchy, fronts, stale, direction, as_int(arc), draft.changed[arc - first]
+                    )
+                if not stale.arc[1 - direction, arc] and _is_negative_cycle(graph, hierarchy, fronts, arc):
+                    return as_int(arc), customized
         stale.tail[tail] = False
-        for arc in range(first, last):
-            if _is_negative_cycle(graph, hierarchy, fronts, arc):
-                return arc, customized
     return DONE, customized
 
 
 @direct
 @hot_kernel
-def mark_stale(hierarchy: Hierarchy, stale: Stale, arcs: Ints, seen: Flags, tails: Ints) -> int:
-    """Mark both fronts of `arcs`. List their tails, with all ancestors, in `tails`. Return the count."""
+def mark_stale(hierarchy: Hierarchy, stale: Stale, arcs: Ints, seen: Flags, tails: Ints, count: int) -> int:
+    """Mark both fronts of `arcs`. List their tails, with all ancestors, in `tails`, and return how many.
+
+    The `count` that were listed last time are first unmarked as rewritten.
+    """
+    for tail in tails[:count]:
+        stale.rewritten[UP, tail] = stale.rewritten[DOWN, tail] = False
     count = 0
     for arc in arcs:
         if arc == NONE:
@@ -107,9 +114,8 @@ def mark_stale(hierarchy: Hierarchy, stale: Stale, arcs: Ints, seen: Flags, tail
             tails[count] = tail
             count += 1
             tail = hierarchy.parent[tail]
-    for place in range(count):
-        tail = tails[place]
-        seen[tail] = stale.rewritten[UP, tail] = stale.rewritten[DOWN, tail] = False
+    for tail in tails[:count]:
+        seen[tail] = False
     return count
 
 
@@ -123,106 +129,78 @@ def _draft_block(
     draft: Draft,
     direction: int,
     tail: int,
+    partial: bool,
 ) -> bool:
     """Write the fronts of `tail` into the draft, recomputing the stale ones. Return whether they fit."""
-    first, node = hierarchy.up_first[tail], hierarchy.node[tail]
-    slots, stop = len(draft.entries.lead), 0
-    for arc in range(first, hierarchy.up_first[tail + 1]):
-        head, start = hierarchy.head[arc], stop
-        if stale.arc[direction, arc]:
-            stop = _offer_links(graph, metric, draft, direction, node, hierarchy.node[head], start)
-            if stop != DRAFT_FULL:
-                stop = _offer_triangles(graph, hierarchy, fronts, draft, direction, arc, start, stop)
+    first, node, rewritten, stop = hierarchy.up_first[tail], hierarchy.node[tail], stale.rewritten, as_int(0)
+    # The middles that were rewritten are listed first. The others follow once they are needed.
+    fresh, listed = as_int(0), as_int(NONE)
+    if partial:
+        fresh = list_middles(graph, hierarchy, fronts, rewritten, draft, direction, tail, partial, fresh)
+    arc, last = as_int(first), hierarchy.up_first[tail + 1]
+    while arc < last:
+        if not stale.arc[direction, arc]:
+            arc, stop = _keep_fronts(fronts, stale, draft, direction, (first, arc, last), stop)
             if stop == DRAFT_FULL:
                 return False
-            for entry in range(start, stop):
-                draft.entries.depth[entry] = hierarchy.depth[head]
-        else:
-            for entry in range(fronts.start[direction, arc], fronts.stop[direction, arc]):
-                if stop == slots:
-                    return False
-                copy_entry(fronts.entries, entry, draft.entries, stop)
-                stop += 1
-        draft.stop[arc - first] = stop
-        draft.changed[arc - first] = stale.arc[direction, arc] and _differs(
-            fronts, direction, arc, draft, start, stop
-        )
+            continue
+        head, start = hierarchy.head[arc], stop
+        stop = keep_entries(fronts, rewritten, draft, direction, arc, stop)
+        if stop != DRAFT_FULL:
+            stop = offer_links(graph, metric, draft, direction, node, hierarchy.node[head], start, stop)
+        for turn in range(0 if partial else 1, 2):
+            if stop == DRAFT_FULL or (
+                turn and partial and has_lost_nothing(fronts, draft, direction, arc, start, stop)
+            ):
+                break
+            if turn and listed == NONE:
+                listed = list_middles(
+                    graph, hierarchy, fronts, rewritten, draft, direction, tail, False, fresh
+                )
+            middles = range(fresh, listed) if turn else range(fresh)
+            stop = offer_triangles(hierarchy, fronts, draft, direction, head, middles, start, stop)
+        if stop == DRAFT_FULL:
+            return False
+        for entry in range(start, stop):
+            draft.entries.depth[np.uint64(entry)] = hierarchy.depth[head]
+        old, new = (as_int(fronts.start[direction, arc]), as_int(fronts.stop[direction, arc])), (start, stop)
+        if partial:
+            is_worse = not _covers(draft.entries, new, fronts.entries, old)
+            is_better = not _covers(fronts.entries, old, draft.entries, new)
+            draft.changed[arc - first] = _WORSE * is_worse + _BETTER * is_better
+        draft.stop[arc - first], arc = stop, arc + 1
     return True
 
 
 @inlined
-def _offer_triangles(
-    graph: Graph,
-    hierarchy: Hierarchy,
-    fronts: Fronts,
-    draft: Draft,
-    direction: int,
-    arc: int,
-    start: int,
-    stop: int,
-) -> int:
-    """Offer the front being drafted each path through a lower node that has arcs to both ends of `arc`.
+def _keep_fronts(
+    fronts: Fronts, stale: Stale, draft: Draft, direction: int, arcs: tuple[int, int, int], stop: int
+) -> tuple[int, int]:
+    """Draft a run of fronts as they are. `arcs` has where the tail's start, the run starts, and they stop.
 
-    The arcs that come up to the two ends are merged by their tails, skipping ahead where one end is a hub.
+    Return the arc after the run, and where the draft then stops, or DRAFT_FULL.
     """
-    down_first, down_arc = hierarchy.down_first, hierarchy.down_arc
-    tail, head = hierarchy.tail[arc], hierarchy.head[arc]
-    below_tail, tail_stop = as_int(down_first[tail]), down_first[tail + 1]
-    below_head, head_stop = as_int(down_first[head]), down_first[head + 1]
-    while below_tail < tail_stop and below_head < head_stop:
-        to_tail, to_head = down_arc[below_tail], down_arc[below_head]
-        middle = hierarchy.tail[to_tail]
-        if to_head < to_tail:
-            below_head = first_at_least_nearby(down_arc, below_head + 1, head_stop, to_tail)
-            continue
-        if hierarchy.tail[to_head] != middle:
-            first = hierarchy.up_first[hierarchy.tail[to_head]]
-            below_tail = first_at_least_nearby(down_arc, below_tail + 1, tail_stop, first)
-            continue
-        below_tail, below_head = below_tail + 1, below_head + 1
-        if not graph.transit[hierarchy.node[middle]]:
-            continue
-        one, one_stop = fronts.start[1 - direction, to_tail], fronts.stop[1 - direction, to_tail]
-        other, other_stop = fronts.start[direction, to_head], fronts.stop[direction, to_head]
-        wider = start
-        while one < one_stop and other < other_stop:
-            if stop == len(draft.entries.lead):
-                return DRAFT_FULL
-            lead, capacity, one, other = join_step(fronts.entries, one, other)
-            wider, stop = offer(draft.entries, start, wider, stop, lead, capacity, ~middle)
-    return stop
+    first, arc, last = arcs
+    start, place = fronts.start[direction, arc], stop
+    while arc < last and not stale.arc[direction, np.uint64(arc)]:
+        stop = place + fronts.stop[direction, np.uint64(arc)] - start
+        draft.stop[np.uint64(arc - first)], arc = stop, arc + 1
+    if stop > len(draft.entries.lead):
+        return arc, DRAFT_FULL
+    copy_entries(fronts.entries, start, draft.entries, place, stop - place)
+    return arc, stop
 
 
 @inlined
-def _offer_links(
-    graph: Graph, metric: Metric, draft: Draft, direction: int, node: int, other: int, start: int
-) -> int:
-    """Begin a front with the links between two nodes, scanning those of the node with the lower degree."""
-    first, stop = graph.first, start
-    if (
-        first[1 - direction, other + 1] - first[1 - direction, other]
-        < first[direction, node + 1] - first[direction, node]
-    ):
-        direction, node, other = 1 - direction, other, node
-    for slot in range(first[direction, node], first[direction, node + 1]):
-        link = graph.link[direction, slot]
-        if graph.neighbour[direction, slot] == other and metric.capacity[link] > 0:
-            if stop == len(draft.entries.lead):
-                return DRAFT_FULL
-            _, stop = offer(draft.entries, start, start, stop, metric.lead[link], metric.capacity[link], link)
-    return stop
-
-
-@inlined
-def _differs(fronts: Fronts, direction: int, arc: int, draft: Draft, start: int, stop: int) -> bool:
-    shift = fronts.start[direction, arc] - start
-    if fronts.stop[direction, arc] != stop + shift:
-        return True
-    old, new = fronts.entries, draft.entries
-    for entry in range(start, stop):
-        if old.lead[entry + shift] != new.lead[entry] or old.capacity[entry + shift] != new.capacity[entry]:
-            return True
-    return False
+def _covers(entries: Entries, span: tuple[int, int], others: Entries, others_span: tuple[int, int]) -> bool:
+    """Whether one front has, for each entry of another, one that is as good."""
+    rival, stop = span
+    for entry in range(np.uint64(others_span[0]), np.uint64(others_span[1])):
+        while rival < stop and entries.capacity[np.uint64(rival)] < others.capacity[entry]:
+            rival += 1
+        if rival == stop or entries.lead[np.uint64(rival)] > others.lead[entry]:
+            return False
+    return True
 
 
 @inlined
@@ -244,35 +222,43 @@ def _adopt_block(
 
 
 @inlined
-def _mark_affected(hierarchy: Hierarchy, fronts: Fronts, stale: Stale, direction: int, changed: int) -> None:
-    """Mark the fronts that went through the tail of `changed`, or that now could."""
-    middle, end = hierarchy.tail[changed], hierarchy.head[changed]
-    above = hierarchy.up_first[end]
-    for sibling in range(hierarchy.up_first[middle], hierarchy.up_first[middle + 1]):
-        if sibling == changed:
+def _mark_affected(
+    hierarchy: Hierarchy, fronts: Fronts, stale: Stale, direction: int, changed: int, how: int
+) -> None:
+    """Mark the fronts that went through the tail of `changed`, or that now could.
+
+    They join its head to each of that tail's other heads. A node's later heads are among those of its earlier
+    ones, so each of their arcs is found by stepping on from the last.
+    """
+    middle, end, up_first, heads = (
+        hierarchy.tail[changed],
+        hierarchy.head[changed],
+        hierarchy.up_first,
+        hierarchy.head,
+    )
+    own = as_int(fronts.start[direction, changed]), as_int(fronts.stop[direction, changed])
+    from_last, above = up_first[middle + 1] - changed, as_int(up_first[end])
+    for sibling in range(np.uint32(up_first[middle]), np.uint32(up_first[middle + 1])):
+        other = as_int(fronts.start[1 - direction, sibling]), as_int(fronts.stop[1 - direction, sibling])
+        if sibling == changed or other[0] == other[1]:
             continue
         if sibling < changed:
-            upper = arc_between(hierarchy, end, hierarchy.head[sibling])
+            way, tail = direction, np.uint32(heads[sibling])
+            while heads[np.uint64(up_first[tail + 1] - from_last)] != end:
+                from_last += 1
+            upper = np.uint64(up_first[tail + 1] - from_last)
         else:
-            # The later siblings' heads are among those of `end`, in the same order.
-            while hierarchy.head[above] != hierarchy.head[sibling]:
+            while heads[np.uint64(above)] != heads[sibling]:
                 above += 1
-            upper = above
-        way = direction if sibling < changed else 1 - direction
+            way, tail, upper = 1 - direction, np.uint32(end), np.uint64(above)
         if stale.arc[way, upper]:
             continue
-        affected = False
-        for entry in range(fronts.start[way, upper], fronts.stop[way, upper]):
-            affected |= fronts.entries.via[entry] == ~middle
-        one, one_stop = fronts.start[direction, changed], fronts.stop[direction, changed]
-        other, other_stop = fronts.start[1 - direction, sibling], fronts.stop[1 - direction, sibling]
-        while not affected and one < one_stop and other < other_stop:
-            lead, capacity, one, other = join_step(fronts.entries, one, other)
-            rival = entry_at(fronts, way, upper, capacity)
-            # A tie counts, so that a partial customization breaks it as a full one would.
-            affected = rival == NONE or lead <= fronts.entries.lead[rival]
-        if affected:
-            stale.arc[way, upper] = stale.tail[hierarchy.tail[upper]] = True
+        rivals, affected = (as_int(fronts.start[way, upper]), as_int(fronts.stop[way, upper])), False
+        if how & _WORSE:
+            for entry in range(np.uint64(rivals[0]), np.uint64(rivals[1])):
+                affected |= fronts.entries.via[entry] == ~middle
+        if affected or (how & _BETTER and could_enter(fronts.entries, own, other, rivals)):
+            stale.arc[way, upper] = stale.tail[tail] = True
 
 
 @inlined

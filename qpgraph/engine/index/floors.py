@@ -11,20 +11,29 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.index.fronts import DOWN, UP, Fronts
-from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.index.path_retrieval import trace
-from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, LEADS, TreeQuery, capacity_bound, meet
-from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.index.tree_query import (
+    BOUNDS,
+    FLOORS,
+    LEADS,
+    SAVING,
+    SENDING,
+    Ends,
+    TreeQuery,
+    capacity_bound,
+    meet,
+)
+from qpgraph.engine.primitives.arrays import NONE, Floats, Ints
 from qpgraph.engine.primitives.bisection import first_at_least
 from qpgraph.engine.primitives.intrinsics import LANES
 from qpgraph.engine.primitives.jit import as_bool, inlined
-from qpgraph.engine.primitives.rounding import NOISE, at_most, beats, sending_time
+from qpgraph.engine.primitives.rounding import at_most, beats, loosened, sending_time
 
 EVERY_SIZE = -1.0
 """As a size, asks for every useful path and not just the quickest."""
 
-# Keeps a bound of 0 from ruling out a lead of 0.
-_TINY = 1e-300
+# Two bands may have come to start at the same level, and one more probe stands above all levels.
+_SPARE = LANES + 1
 
 
 class Probes(NamedTuple):
@@ -44,53 +53,67 @@ class Probes(NamedTuple):
 
 
 def new_probes(level_count: int) -> Probes:
-    """Buffers for trying every one of `level_count` capacities."""
-    level, open_from = np.empty((2, level_count + 1), np.int32)
-    return Probes(level, np.empty(level_count + 1), open_from, *np.empty((2, LANES), np.int32))
+    """Buffers for a network with exactly `level_count` levels."""
+    level, open_from = np.empty((2, level_count + _SPARE), np.int32)
+    return Probes(level, np.empty(level_count + _SPARE), open_from, *np.empty((2, LANES), np.int32))
 
 
 @inlined
 def probe_floors(
-    hierarchy: Hierarchy,
-    fronts: Fronts,
-    transit: Flags,
-    query: TreeQuery,
-    ends: tuple[int, int, int],
-    probes: Probes,
-    levels: Floats,
-    size: float,
-    discrete: bool,
+    fronts: Fronts, query: TreeQuery, ends: Ends, probes: Probes, levels: Floats, size: float, discrete: bool
 ) -> tuple[int, int]:
     """Probe among the ascending capacities `levels`. Return the count of probes, and the quickest or NONE.
 
     The probe after the last stands for a floor above all levels.
     """
+    # The table knows nothing of a least capacity, so it serves only where no level is left out.
+    is_banded = len(fronts.bands.floors) > 0 and len(levels) == len(probes.open_from) - _SPARE
+    entries = fronts.entries
     if len(levels) > LANES:
-        widest = min(
-            capacity_bound(fronts, query, UP, ends[UP], ends[2]),
-            capacity_bound(fronts, query, DOWN, ends[DOWN], ends[2]),
-        )
+        widest = min(capacity_bound(entries, query, UP, ends), capacity_bound(entries, query, DOWN, ends))
         levels = levels[: first_at_least(levels, 0, len(levels), widest) + 1]
-    count, quickest, time, lanes = 0, NONE, np.inf, min(LANES, len(levels))
-    probes.level[0], probes.lead[0] = len(levels), np.inf
-    for lane in range(lanes):
-        probes.pending[lane] = lane * len(levels) // lanes
-        query.lanes[BOUNDS, lane] = np.inf
+    count, quickest, time = 0, NONE, np.inf
+    lanes = _plan_bands(probes, query, levels, fronts.bands.floors[: 1 if is_banded else 0], size, discrete)
     while lanes > 0:
-        _set_floors(probes, query, levels, lanes, quickest)
-        meet(hierarchy, fronts, transit, query, ends)
+        _set_floors(probes, query, levels, lanes, quickest, size, discrete)
+        meet(fronts, query, ends, is_banded and count == 0)
         count = _record(probes, count, query, lanes)
         for lane in range(lanes):
             probe = first_at_least(probes.level, 0, count, probes.queried[lane])
             level, top = probes.level[probe], probes.level[probe + 1] - 1
             if level < top and probes.lead[probe] < probes.lead[probe + 1]:
                 # The path may be wider than its floor, and then stands for the levels up to its own.
-                _, capacity = trace(hierarchy, fronts, transit, query, ends, lane, as_bool(False))
+                _, capacity = trace(entries, query, ends, lane, as_bool(False))
                 probes.level[probe] = probes.queried[lane] = first_at_least(levels, level, top, capacity)
         if size != EVERY_SIZE:
             quickest, time = quickest_of(probes.lead[:count], levels, probes.level, size, discrete)
         lanes = _plan(probes, count, query, levels, size, discrete, time)
     return count, quickest
+
+
+@inlined
+def _plan_bands(
+    probes: Probes, query: TreeQuery, levels: Floats, floors: Floats, size: float, discrete: bool
+) -> int:
+    """Give each lane of the first query a band: at `floors`, if any, or else an even share of levels.
+
+    Return how many lanes that takes.
+    """
+    lanes = min(LANES, len(levels))
+    if len(floors):
+        lanes = first_at_least(floors[0], 0, LANES, np.nextafter(levels[-1], np.inf))
+    probes.level[0], probes.lead[0] = len(levels), np.inf
+    for lane in range(LANES):
+        query.lanes[BOUNDS, lane], query.lanes[SAVING, lane] = np.inf, 0.0
+    first = len(levels)
+    for lane in range(lanes - 1, -1, -1):
+        top = levels[max(0, first - 1)]
+        first = (
+            first_at_least(levels, 0, first, floors[0, lane]) if len(floors) else lane * len(levels) // lanes
+        )
+        probes.pending[lane] = first
+        query.lanes[SAVING, lane] = -sending_time(max(size, 0.0), top, discrete)
+    return lanes
 
 
 @inlined
@@ -105,16 +128,21 @@ def quickest_of(leads: Floats, levels: Floats, level: Ints, size: float, discret
 
 
 @inlined
-def _set_floors(probes: Probes, query: TreeQuery, levels: Floats, lanes: int, quickest: int) -> None:
+def _set_floors(
+    probes: Probes, query: TreeQuery, levels: Floats, lanes: int, quickest: int, size: float, discrete: bool
+) -> None:
     """Give `lanes` their pending floors. The others find the best path again, ready to be traced."""
     for lane in range(LANES):
+        level, own = NONE, query.lanes[:, lane]
         if lane < lanes:
-            probes.queried[lane] = probes.pending[lane]
+            level = probes.pending[lane]
         elif quickest != NONE:
-            probes.queried[lane], query.lanes[BOUNDS, lane] = probes.level[quickest], probes.lead[quickest]
+            level, own[BOUNDS], own[SAVING] = probes.level[quickest], loosened(probes.lead[quickest]), 0.0
         else:
-            probes.queried[lane], query.lanes[BOUNDS, lane] = NONE, -np.inf
-        query.lanes[FLOORS, lane] = np.nan if probes.queried[lane] == NONE else levels[probes.queried[lane]]
+            own[BOUNDS] = -np.inf
+        probes.queried[lane], own[FLOORS] = level, np.nan if level == NONE else levels[level]
+        is_sized = lane < lanes and size != EVERY_SIZE
+        own[SENDING] = sending_time(size, own[FLOORS], discrete) if is_sized else np.inf
 
 
 @inlined
@@ -156,10 +184,14 @@ def _plan(
         if start == stop or lanes == most:
             continue
         share = min(stop - start, max(1, (most - lanes) // gaps))
-        bound = time * (1 + 2 * NOISE) - sending_time(max(size, 0.0), levels[stop - 1], discrete) + _TINY
         for part in range(share):
+            # A lane stands for the levels from its own up to the next lane's.
+            top = levels[start + (part + 1) * (stop - start) // share - 1]
             probes.pending[lanes] = start + part * (stop - start) // share
-            query.lanes[BOUNDS, lanes] = bound
+            query.lanes[SAVING, lanes] = -sending_time(max(size, 0.0), top, discrete)
+            query.lanes[BOUNDS, lanes] = min(
+                loosened(time) + query.lanes[SAVING, lanes], loosened(probes.lead[probe + 1])
+            )
             lanes += 1
         gaps -= 1
     return lanes

@@ -1,5 +1,6 @@
 """Queries of the index for one pair of nodes."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,22 @@ from qpgraph.engine.index.floors import EVERY_SIZE, Probes, probe_floors
 from qpgraph.engine.index.fronts import Fronts
 from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.index.path_retrieval import trace, unpack
-from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, TreeQuery, begin_query, meet, meet_by_cost
+from qpgraph.engine.index.tree_query import (
+    BOUNDS,
+    FLOORS,
+    SAVING,
+    SENDING,
+    Ends,
+    TreeQuery,
+    begin_query,
+    ends_of,
+    meet,
+    meet_by_cost,
+)
 from qpgraph.engine.paths import NO_PATH, Measures, PathBuffer, measure
-from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
+from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints, Longs
 from qpgraph.engine.primitives.intrinsics import LANES
-from qpgraph.engine.primitives.jit import as_bool, as_int, hot_kernel
+from qpgraph.engine.primitives.jit import as_bool, as_int, hot_kernel, inlined
 from qpgraph.engine.primitives.rounding import at_most, sending_time
 
 
@@ -24,6 +36,13 @@ class Index(NamedTuple):
     fronts: Fronts
     metric: Metric
     transit: Flags
+
+
+def neighbours_together(index: Index, sources: Ints, targets: Ints) -> Longs:
+    """An order of questions in which each finds much of its search space in the cache, left by the last."""
+    rank = index.hierarchy.rank
+    region = rank[sources] // np.int64(1 + len(rank) // math.isqrt(1 + len(sources)))
+    return np.argsort(region * len(rank) + rank[targets])
 
 
 @hot_kernel
@@ -54,11 +73,12 @@ def quickest_times(
     sources: Ints,
     targets: Ints,
     sizes: Floats,
+    rows: Longs,
     discrete: bool,
     times: Floats,
 ) -> None:
-    """Fill in the time of each question, infinite where there is no path."""
-    for row in range(len(times)):
+    """Fill in the time of the questions in `rows`, infinite where there is no path."""
+    for row in rows:
         if sources[row] == targets[row]:
             times[row] = 0.0
             continue
@@ -99,17 +119,17 @@ def probed_path(
     stop: int,
 ) -> Measures:
     """Put a probe's path in `buffer`. If that takes a query, its other lanes serve probes up to `stop`."""
-    hierarchy, fronts, _, transit = index
-    ends, lane = begin_query(hierarchy, query, source, target), 0
+    ends, lane = ends_of(index.hierarchy, query, source, target), 0
     while lane < LANES and probes.queried[lane] != probes.level[probe]:
         lane += 1
     if lane == LANES:
         for lane in range(LANES):
             probes.queried[lane] = probes.level[min(probe + lane, stop - 1)]
             query.lanes[FLOORS, lane], query.lanes[BOUNDS, lane] = levels[probes.queried[lane]], np.inf
-        meet(hierarchy, fronts, transit, query, ends)
+            query.lanes[SENDING, lane], query.lanes[SAVING, lane] = np.inf, 0.0
+        meet(index.fronts, query, ends, as_bool(False))
         lane = 0
-    size, capacity = trace(hierarchy, fronts, transit, query, ends, as_int(lane), as_bool(False))
+    size, capacity = trace(index.fronts.entries, query, ends, as_int(lane), as_bool(False))
     return _unpacked(index, query, buffer, size, capacity)
 
 
@@ -118,11 +138,11 @@ def cheapest_path(
     index: Index, query: TreeQuery, buffer: PathBuffer, source: int, target: int, negative: bool
 ) -> Measures:
     """Put in `buffer` the least-cost path."""
-    ends = begin_query(index.hierarchy, query, source, target)
-    if meet_by_cost(index.hierarchy, index.fronts, index.transit, query, ends, negative) == np.inf:
+    ends = _begin(index, query, source, target)
+    if meet_by_cost(index.fronts.entries, query, ends, negative) == np.inf:
         return NO_PATH
     query.lanes[FLOORS, 0] = 0.0
-    size, _ = trace(index.hierarchy, index.fronts, index.transit, query, ends, as_int(0), negative)
+    size, _ = trace(index.fronts.entries, query, ends, as_int(0), negative)
     return _unpacked(index, query, buffer, size, 0.0)
 
 
@@ -130,8 +150,8 @@ def cheapest_path(
 def least_costs(index: Index, query: TreeQuery, sources: Ints, targets: Ints, costs: Floats) -> None:
     """Fill in the least cost of each pair, where no cost is negative."""
     for row in range(len(costs)):
-        ends = begin_query(index.hierarchy, query, sources[row], targets[row])
-        costs[row] = meet_by_cost(index.hierarchy, index.fronts, index.transit, query, ends, False)
+        ends = _begin(index, query, as_int(sources[row]), as_int(targets[row]))
+        costs[row] = meet_by_cost(index.fronts.entries, query, ends, False)
 
 
 @hot_kernel
@@ -159,7 +179,10 @@ def _probe(
     size: float,
     discrete: bool,
 ) -> tuple[int, int]:
-    ends = begin_query(index.hierarchy, query, source, target)
-    return probe_floors(
-        index.hierarchy, index.fronts, index.transit, query, ends, probes, levels, size, discrete
-    )
+    ends = _begin(index, query, source, target)
+    return probe_floors(index.fronts, query, ends, probes, levels, size, discrete)
+
+
+@inlined
+def _begin(index: Index, query: TreeQuery, source: int, target: int) -> Ends:
+    return begin_query(index.hierarchy, index.fronts, index.transit, query, source, target)

@@ -2,24 +2,16 @@
 
 import numpy as np
 
-from qpgraph.engine.index.fronts import BLOCK_START, DOWN, UP, Fronts, entry_towards
+from qpgraph.engine.index.fronts import BLOCK_START, DOWN, UP, Entries, Fronts, entry_within
 from qpgraph.engine.index.hierarchy import Hierarchy
-from qpgraph.engine.index.tree_query import FLOORS, TreeQuery, may_leave, may_meet
+from qpgraph.engine.index.tree_query import FLOORS, MEETS, Ends, TreeQuery
 from qpgraph.engine.paths import PathBuffer, begin, extend
-from qpgraph.engine.primitives.arrays import NONE, Flags, Ints
+from qpgraph.engine.primitives.arrays import NONE, Ints
 from qpgraph.engine.primitives.jit import hot_kernel, inlined
 
 
 @hot_kernel
-def trace(
-    hierarchy: Hierarchy,
-    fronts: Fronts,
-    transit: Flags,
-    query: TreeQuery,
-    ends: tuple[int, int, int],
-    lane: int,
-    negative: bool,
-) -> tuple[int, float]:
+def trace(entries: Entries, query: TreeQuery, ends: Ends, lane: int, negative: bool) -> tuple[int, float]:
     """Stack the ranks on the path found in `lane`, the source on top. Return their count, and its capacity.
 
     A query keeps no predecessors, which would slow it. The few on the path are found again here, as the arcs
@@ -28,7 +20,7 @@ def trace(
     floor, meeting, best = query.lanes[FLOORS, lane], 0, np.inf
     for depth in range(ends[2] - 1, -1, -1):
         lead = query.lead[UP, depth, lane] + query.lead[DOWN, depth, lane]
-        if lead < best and may_meet(hierarchy, transit, query, ends, depth):
+        if lead < best and query.node[UP, depth, MEETS]:
             meeting, best = depth, lead
     query.stack[0], size, capacity = query.rank[UP, meeting], 1, np.inf
     for side in range(DOWN, UP - 1, -1):
@@ -42,11 +34,11 @@ def trace(
         depth = ends[side]
         while depth > reached:
             near = leads[depth] < np.inf if negative else leads[depth] <= leads[reached]
-            if near and may_leave(hierarchy, transit, query, side, ends[side], depth):
-                entry = entry_towards(fronts, side, ranks[depth], reached, floor)
-                if entry != NONE and leads[depth] + fronts.entries.lead[entry] == leads[reached]:
+            if near:
+                entry = entry_within(entries, query.node[side, depth], reached, floor)
+                if entry != NONE and leads[depth] + entries.lead[entry] == leads[reached]:
                     query.stack[size], reached = ranks[depth], depth
-                    size, capacity = size + 1, min(capacity, fronts.entries.capacity[entry])
+                    size, capacity = size + 1, min(capacity, entries.capacity[entry])
                     depth = ends[side] + 1
             depth -= 1
     return size, capacity

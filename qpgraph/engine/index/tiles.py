@@ -7,7 +7,7 @@ import numpy as np
 from qpgraph.engine.index.fronts import DOWN, UP
 from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.index.pairs import Index
-from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, LEADS, TreeQuery, climb, may_leave
+from qpgraph.engine.index.tree_query import BOUNDS, FLOORS, LEADS, MEETS, TreeQuery, climb
 from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
 from qpgraph.engine.primitives.intrinsics import (
     LANES,
@@ -79,7 +79,7 @@ def _fill_row(index: Index, query: TreeQuery, tile: Tile, row: int, sending: Lan
     # These are the source's leads to the nodes at which the two halves of a path may meet.
     to_meeting, shared = query.lead[DOWN], 0
     for depth in range(start + 1):
-        passable = may_leave(hierarchy, index.transit, query, UP, start, depth)
+        passable = query.node[UP, depth, MEETS]
         store(to_meeting, depth, load(query.lead[UP], depth) if passable else spread(np.inf))
     for column in range(len(tile.targets)):
         if not tile.open[row, column]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN, UP, Fronts
+from qpgraph.engine.index.fronts import BLOCK_START, BLOCK_STOP, DOWN, UP, Entries, Fronts
 from qpgraph.engine.index.hierarchy import Hierarchy
 from qpgraph.engine.primitives.arrays import Flags, Floats, Ints
 from qpgraph.engine.primitives.intrinsics import (
@@ -17,27 +17,40 @@ from qpgraph.engine.primitives.intrinsics import (
     lane_rows,
     least,
     load,
+    lowest,
     relaxed,
     spread,
     store,
 )
 from qpgraph.engine.primitives.jit import as_int, hot_kernel, inlined
+from qpgraph.engine.primitives.rounding import loosened
 
-FLOORS, BOUNDS, LEADS = 0, 1, 2
-"""The rows of `TreeQuery.lanes`: each lane's least capacity, its upper bound on the lead, and its result."""
+FLOORS, BOUNDS, LEADS, SENDING, SAVING = range(5)
+"""The rows of `TreeQuery.lanes`: each lane's least capacity, its upper bound on the lead, and its result.
 
-_DEPTHS_PER_BOUND_UPDATE = 16
+A size takes `SENDING` to send at the lane's floor, and at least `-SAVING` on any path that the lane stands
+for.
+"""
+
+START, STOP, MEETS = BLOCK_START, BLOCK_STOP, 2
+"""What `TreeQuery.node` has of a node: its entries, none if paths stop there; and whether they may meet."""
+
+Ends = tuple[int, int, int]
+"""The depths of the source and of the target, and the count of their common ancestors."""
+
+_DEPTHS_PER_BOUND_UPDATE = 24
 _ENTRIES_FOR_CAPACITY_BOUND = 200
 
 
 class TreeQuery(NamedTuple):
     """One thread's buffers for a query. Side UP starts at the source, and side DOWN at the target.
 
-    A side has one node per depth, so `rank[side, depth]` and `lead[side, depth]` stay in the fastest cache.
-    Each lane of `lead` is a separate search, over the entries that reach its floor in `lanes[FLOORS]`.
+    A side has one node per depth, so what is kept by `[side, depth]` stays in the fastest cache. Each lane of
+    `lead` is a separate search, over the entries that reach its floor in `lanes[FLOORS]`.
     """
 
     rank: Ints
+    node: Ints
     lead: Floats
     lanes: Floats
     stack: Ints
@@ -45,30 +58,54 @@ class TreeQuery(NamedTuple):
 
 def new_tree_query(height: int) -> TreeQuery:
     """Buffers for a hierarchy of this height."""
-    return TreeQuery(
-        np.empty((2, height), np.int32), lane_rows(2, height), lane_rows(3), np.empty(3 * height, np.int32)
-    )
+    rank, node, stack = (np.empty(shape, np.int32) for shape in ((2, height), (2, height, 3), 3 * height))
+    return TreeQuery(rank, node, lane_rows(2, height), lane_rows(5), stack)
 
 
 @inlined
-def list_ancestors(hierarchy: Hierarchy, query: TreeQuery, side: int, rank: int) -> int:
-    """List `rank` and its ancestors in `query.rank[side]`, and return its depth."""
+def list_ancestors(
+    hierarchy: Hierarchy, fronts: Fronts, transit: Flags, query: TreeQuery, side: int, node: int
+) -> int:
+    """List `node` and its ancestors on one side, and return its depth."""
+    rank = hierarchy.rank[node]
     start = as_int(hierarchy.depth[rank])
     for depth in range(start, -1, -1):
-        query.rank[side, depth] = rank
-        rank = hierarchy.parent[rank]
+        at, own = np.uint32(rank), query.node[side, np.uint32(depth)]
+        may_leave = depth == start or transit[np.uint32(hierarchy.node[at])]
+        query.rank[side, np.uint32(depth)], own[MEETS] = rank, may_leave
+        own[START] = fronts.block[side, at, BLOCK_START]
+        own[STOP] = fronts.block[side, at, BLOCK_STOP if may_leave else BLOCK_START]
+        # In a postorder a last child precedes its parent. Guessing so lets the processor run ahead.
+        rank += 1
+        if depth > 0 and hierarchy.depth[np.uint32(rank)] != depth - 1:
+            rank = hierarchy.parent[at]
     return start
 
 
+@hot_kernel
+def begin_query(
+    hierarchy: Hierarchy, fronts: Fronts, transit: Flags, query: TreeQuery, source: int, target: int
+) -> Ends:
+    """List the ancestors of two nodes. Side UP notes at which of the common ones a path may turn down."""
+    list_ancestors(hierarchy, fronts, transit, query, UP, source)
+    list_ancestors(hierarchy, fronts, transit, query, DOWN, target)
+    ends = ends_of(hierarchy, query, source, target)
+    if ends[DOWN] < ends[2]:
+        query.node[UP, ends[DOWN], MEETS] = True
+    return ends
+
+
 @inlined
-def begin_query(hierarchy: Hierarchy, query: TreeQuery, source: int, target: int) -> tuple[int, int, int]:
-    """List the ancestors of two nodes. Return their `ends`: both depths, and the count of common ones."""
-    source_depth = list_ancestors(hierarchy, query, UP, hierarchy.rank[source])
-    target_depth = list_ancestors(hierarchy, query, DOWN, hierarchy.rank[target])
+def ends_of(hierarchy: Hierarchy, query: TreeQuery, source: int, target: int) -> Ends:
+    """The `Ends` of the pair whose ancestors are listed."""
+    source_depth, target_depth = (
+        hierarchy.depth[hierarchy.rank[source]],
+        hierarchy.depth[hierarchy.rank[target]],
+    )
     shared = 0
     while shared <= min(source_depth, target_depth) and query.rank[UP, shared] == query.rank[DOWN, shared]:
         shared += 1
-    return source_depth, target_depth, shared
+    return as_int(source_depth), as_int(target_depth), shared
 
 
 @inlined
@@ -80,22 +117,48 @@ def start_side(query: TreeQuery, side: int, start: int) -> None:
 
 
 @inlined
-def relax_block(fronts: Fronts, query: TreeQuery, side: int, depth: int, rest: Lanes, bound: Lanes) -> None:
+def _entries_at(query: TreeQuery, side: int, depth: int) -> range:
+    """The entries that leave a node. Their numbers are unsigned, which spares Numba a test for each."""
+    own = query.node[side, np.uint32(depth)]
+    return range(np.uint64(own[START]), np.uint64(own[STOP]))
+
+
+@inlined
+def _relax(
+    fronts: Fronts, query: TreeQuery, side: int, depth: int, rest: Lanes, bound: Lanes, is_banded: bool
+) -> None:
     """Relax the arcs of the node at `depth`, unless its lead plus the lower bound `rest` exceeds `bound`.
 
     Ties are relaxed, so that the path traced in a lane does not depend on the other lanes.
     """
-    leads, entries = query.lead[side], fronts.entries
-    here, floors = load(leads, depth), load(query.lanes, FLOORS)
-    if any_within(add(here, rest), bound):
-        block = fronts.block[side, query.rank[side, depth]]
-        for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
-            above = entries.depth[entry]
-            store(
-                leads,
-                above,
-                relaxed(load(leads, above), here, entries.lead[entry], entries.capacity[entry], floors),
-            )
+    entries, bands, leads, here = (
+        fronts.entries,
+        fronts.bands,
+        query.lead[side],
+        load(query.lead[side], depth),
+    )
+    own, rank = query.node[side, np.uint32(depth)], np.uint32(query.rank[side, np.uint32(depth)])
+    if not any_within(add(here, rest), bound) or own[START] == own[STOP]:
+        return
+    if is_banded and bands.first[rank] < bands.first[rank + 1]:
+        for row in range(np.uint64(bands.first[rank]), np.uint64(bands.first[rank + 1])):
+            above = bands.depth[row]
+            store(leads, above, least(add(here, load(bands.lead[side], row)), load(leads, above)))
+        return
+    floors, start, stop = load(query.lanes, FLOORS), as_int(own[START]), as_int(own[STOP])
+    # The entries of a front all write to one row, and so wait for each other. Long fronts go four at a time.
+    quarter = (stop - start) >> 2 if len(bands.floors) else 0
+    for entry in range(start, start + quarter):
+        for part in range(4):
+            _relax_entry(entries, np.uint64(entry + part * quarter), leads, here, floors)
+    for entry in range(start + 4 * quarter, stop):
+        _relax_entry(entries, np.uint64(entry), leads, here, floors)
+
+
+@inlined
+def _relax_entry(entries: Entries, entry: np.uint64, leads: Floats, here: Lanes, floors: Lanes) -> None:
+    above, lead = entries.depth[entry], entries.lead[entry]
+    store(leads, above, relaxed(load(leads, above), here, lead, entries.capacity[entry], floors))
 
 
 @hot_kernel
@@ -103,65 +166,71 @@ def climb(
     hierarchy: Hierarchy, fronts: Fronts, transit: Flags, query: TreeQuery, side: int, node: int
 ) -> int:
     """The upward search of one side alone, from `node` to the root. Return its depth."""
-    start = list_ancestors(hierarchy, query, side, hierarchy.rank[node])
+    start = list_ancestors(hierarchy, fronts, transit, query, side, node)
     start_side(query, side, start)
     for depth in range(start, -1, -1):
-        if may_leave(hierarchy, transit, query, side, start, depth):
-            relax_block(fronts, query, side, depth, spread(0.0), spread(np.inf))
+        _relax(fronts, query, side, depth, spread(0.0), spread(np.inf), False)
     return start
 
 
 @hot_kernel
-def meet(
-    hierarchy: Hierarchy, fronts: Fronts, transit: Flags, query: TreeQuery, ends: tuple[int, int, int]
-) -> None:
-    """Set `query.lanes[LEADS]` to the least lead between the two ends, capped at `query.lanes[BOUNDS]`."""
-    shared, best, rest = ends[2], load(query.lanes, BOUNDS), spread(0.0)
+def meet(fronts: Fronts, query: TreeQuery, ends: Ends, is_banded: bool) -> None:
+    """Set `LEADS` to each lane's least lead between the two ends, where that is within its `BOUNDS`.
+
+    Those are lowered to what could still be as quick as the quickest lane.
+    """
+    shared, bound, rest = ends[2], load(query.lanes, BOUNDS), spread(0.0)
     for side in range(2):
         start_side(query, side, ends[side])
         for depth in range(ends[side], shared - 1, -1):
-            if may_leave(hierarchy, transit, query, side, ends[side], depth):
-                relax_block(fronts, query, side, depth, rest, best)
-        rest = _nearest(query, side, shared)
+            _relax(fronts, query, side, depth, rest, bound, is_banded)
+        rest = spread(np.inf)
+        for depth in range(shared):
+            rest = least(load(query.lead[side], depth), rest)
     # A better path must meet at a common ancestor that is not yet relaxed. The least lead that one side has
-    # at any of those is thus a lower bound on its half, which prunes the other side. Both lower bounds, and
-    # the upper bound `best`, are refreshed every few depths.
+    # at any of those is thus a lower bound on its half, which prunes the other side. The bounds are
+    # refreshed every few depths.
+    best = spread(np.inf)
     for top in range(shared, 0, -_DEPTHS_PER_BOUND_UPDATE):
+        from_source = from_target = spread(np.inf)
         for depth in range(top):
-            if may_meet(hierarchy, transit, query, ends, depth):
-                best = least(add(load(query.lead[UP], depth), load(query.lead[DOWN], depth)), best)
-        from_source, from_target = _nearest(query, UP, top), _nearest(query, DOWN, top)
+            from_source = least(load(query.lead[UP], depth), from_source)
+            from_target = least(load(query.lead[DOWN], depth), from_target)
+            best = _met(query, depth, best)
+        bound = _lowered(query, bound, best)
         for depth in range(top - 1, max(0, top - _DEPTHS_PER_BOUND_UPDATE) - 1, -1):
-            if may_meet(hierarchy, transit, query, ends, depth):
-                best = least(add(load(query.lead[UP], depth), load(query.lead[DOWN], depth)), best)
-            for side in range(2):
-                if may_leave(hierarchy, transit, query, side, ends[side], depth):
-                    relax_block(fronts, query, side, depth, from_target if side == UP else from_source, best)
+            best = _met(query, depth, best)
+            _relax(fronts, query, UP, depth, from_target, bound, is_banded)
+            _relax(fronts, query, DOWN, depth, from_source, bound, is_banded)
     store(query.lanes, LEADS, best)
+    store(query.lanes, BOUNDS, _lowered(query, bound, best))
 
 
 @inlined
-def _nearest(query: TreeQuery, side: int, count: int) -> Lanes:
-    """The least lead that a side has at any of the top `count` depths."""
-    nearest = spread(np.inf)
-    for depth in range(count):
-        nearest = least(load(query.lead[side], depth), nearest)
-    return nearest
+def _met(query: TreeQuery, depth: int, best: Lanes) -> Lanes:
+    if query.node[UP, np.uint32(depth), MEETS]:
+        return least(add(load(query.lead[UP], depth), load(query.lead[DOWN], depth)), best)
+    return best
 
 
 @inlined
-def capacity_bound(fronts: Fronts, query: TreeQuery, side: int, start: int, shared: int) -> float:
+def _lowered(query: TreeQuery, bound: Lanes, best: Lanes) -> Lanes:
+    time = loosened(lowest(add(best, load(query.lanes, SENDING))))
+    return least(add(spread(time), load(query.lanes, SAVING)), bound)
+
+
+@inlined
+def capacity_bound(entries: Entries, query: TreeQuery, side: int, ends: Ends) -> float:
     """An upper bound on any path's capacity, from a widest-path search over the first arcs of one side."""
-    entries, widest, depth, seen = fronts.entries, query.lead[side, :, 0], start, 0
-    for above in range(start):
+    widest, depth, seen = query.lead[side, :, 0], ends[side], 0
+    for above in range(depth):
         widest[above] = 0.0
-    widest[start] = np.inf
-    while depth >= shared and seen < _ENTRIES_FOR_CAPACITY_BOUND:
-        block = fronts.block[side, query.rank[side, depth]]
-        for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
+    widest[depth] = np.inf
+    while depth >= ends[2] and seen < _ENTRIES_FOR_CAPACITY_BOUND:
+        for entry in _entries_at(query, side, depth):
             head = np.uint32(entries.depth[entry])
             widest[head] = max(widest[head], min(widest[depth], entries.capacity[entry]))
-        seen += block[BLOCK_STOP] - block[BLOCK_START]
+            seen += 1
         depth -= 1
     capacity = 0.0
     for above in range(depth + 1):
@@ -170,17 +239,10 @@ def capacity_bound(fronts: Fronts, query: TreeQuery, side: int, start: int, shar
 
 
 @inlined
-def meet_by_cost(
-    hierarchy: Hierarchy,
-    fronts: Fronts,
-    transit: Flags,
-    query: TreeQuery,
-    ends: tuple[int, int, int],
-    negative: bool,
-) -> float:
+def meet_by_cost(entries: Entries, query: TreeQuery, ends: Ends, negative: bool) -> float:
     """`meet` in the first lane alone and with no floor, for costs, some of which may be `negative`."""
     source_depth, target_depth, shared = ends
-    entries, best, rests = fronts.entries, np.inf, (0.0, 0.0)
+    best, rests = np.inf, (0.0, 0.0)
     start_side(query, UP, source_depth)
     start_side(query, DOWN, target_depth)
     for depth in range(max(source_depth, target_depth), -1, -1):
@@ -189,33 +251,16 @@ def meet_by_cost(
             for above in range(depth + 1):
                 up, down = query.lead[UP, above, 0], query.lead[DOWN, above, 0]
                 from_source, from_target = min(from_source, up), min(from_target, down)
-                if up + down < best and may_meet(hierarchy, transit, query, ends, above):
+                if up + down < best and query.node[UP, above, MEETS]:
                     best = up + down
             rests = from_target, from_source
-        if depth < shared and may_meet(hierarchy, transit, query, ends, depth):
+        if depth < shared and query.node[UP, depth, MEETS]:
             best = min(best, query.lead[UP, depth, 0] + query.lead[DOWN, depth, 0])
         for side in range(2):
             costs = query.lead[side]
-            near = costs[depth, 0] < np.inf and (negative or costs[depth, 0] + rests[side] <= best)
-            if near and may_leave(hierarchy, transit, query, side, ends[side], depth):
-                here, block = costs[depth, 0], fronts.block[side, query.rank[side, depth]]
-                for entry in range(max(0, block[BLOCK_START]), block[BLOCK_STOP]):
+            here = costs[depth, 0] if depth <= ends[side] else np.inf
+            if here < np.inf and (negative or here + rests[side] <= best):
+                for entry in _entries_at(query, side, depth):
                     head = np.uint32(entries.depth[entry])
                     costs[head, 0] = min(costs[head, 0], here + entries.lead[entry])
     return best
-
-
-@inlined
-def may_leave(
-    hierarchy: Hierarchy, transit: Flags, query: TreeQuery, side: int, start: int, depth: int
-) -> bool:
-    """Whether a side that began at depth `start` may go on from its node at `depth`."""
-    return depth == start or (depth < start and transit[hierarchy.node[query.rank[side, depth]]])
-
-
-@inlined
-def may_meet(
-    hierarchy: Hierarchy, transit: Flags, query: TreeQuery, ends: tuple[int, int, int], depth: int
-) -> bool:
-    """Whether a path may go up to the shared node at `depth`, and down from there."""
-    return depth == ends[DOWN] or may_leave(hierarchy, transit, query, UP, ends[UP], depth)

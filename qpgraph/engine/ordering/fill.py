@@ -36,11 +36,17 @@ def estimate(topology: Topology, nodes: Ints) -> Estimate:
     merged, last = np.full((2, count), NONE, np.int32)
     degree = np.zeros(count)
     _count_arcs(topology, nodes, _ranks(nodes), parent, merged, last, degree)
+    return size_of(degree, size, _height(parent, last))
+
+
+def size_of(degree: Ints | Floats, subtree: Ints, height: int) -> Estimate:
+    """The size of a hierarchy whose nodes have these counts of upward arcs, and these subtrees."""
+    arcs = degree.astype(float)
     return Estimate(
-        arcs=int(degree.sum()),
-        triangles=int((degree * (degree - 1)).sum()) // 2,
-        height=_height(parent, last),
-        query_arcs=float((degree * size).sum()) / count,
+        arcs=int(arcs.sum()),
+        triangles=int((arcs * (arcs - 1)).sum()) // 2,
+        height=height,
+        query_arcs=float((arcs * subtree).sum()) / max(1, len(arcs)),
     )
 
 
@@ -74,7 +80,10 @@ def in_postorder(topology: Topology, nodes: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def postorder(parent: Ints) -> tuple[Ints, Ints]:
-    """A forest's nodes in postorder, and the size of each one's subtree. Parents follow their children."""
+    """A forest's nodes in postorder, and the size of each one's subtree. Parents follow their children.
+
+    Siblings keep their order, so what is in postorder already stays as it is.
+    """
     size, free, visit = np.empty((3, len(parent)), np.int32)
     _list_in_postorder(parent, size, free, visit)
     return visit, size
@@ -107,15 +116,15 @@ def _list_in_postorder(parent: Ints, size: Ints, free: Ints, visit: Ints) -> Non
     for node in range(len(parent)):
         if parent[node] != NONE:
             size[parent[node]] += size[node]
-    taken = 0
+    # Places are handed out from the end: `free[v]` is where the next child of `v` stops.
+    end = len(parent)
     for node in range(len(parent) - 1, -1, -1):
         if parent[node] == NONE:
-            free[node] = taken
-            taken += size[node]
+            free[node], end = end - 1, end - size[node]
         else:
-            free[node] = free[parent[node]]
-            free[parent[node]] += size[node]
-        visit[free[node] + size[node] - 1] = node
+            free[node] = free[parent[node]] - 1
+            free[parent[node]] -= size[node]
+        visit[free[node]] = node
 
 
 @hot_kernel

@@ -16,7 +16,7 @@ from qpgraph.engine.primitives.arrays import Floats, Ints
 from qpgraph.engine.primitives.rounding import sending_time
 from qpgraph.engine.queries import by_time
 from qpgraph.engine.queries.constrained import ConstrainedSearch
-from qpgraph.engine.queries.lower_bounds import leads_of_all, lower_bounds_to
+from qpgraph.engine.queries.lower_bounds import costs_left, leads_of_all
 from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
 from qpgraph.engine.search.distances import distances
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
@@ -90,11 +90,7 @@ class Task:
     @cached_property
     def prices_left(self) -> Floats:
         """The least cost from each node to the target."""
-        lower_bounds = (
-            lower_bounds_to(self.engine, "cost", self.target)
-            if self.engine.negative_links
-            else NO_LOWER_BOUNDS
-        )
+        lower_bounds = costs_left(self.engine, self.target) if self.engine.negative_links else NO_LOWER_BOUNDS
         return distances(self.graph, self.prices, self.target, BACKWARD, lower_bounds=lower_bounds)
 
     def leads_left_from(self, floor: float) -> Floats:

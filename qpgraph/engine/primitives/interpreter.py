@@ -8,13 +8,15 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
 from numba.core import event
 
 from qpgraph.engine.primitives.kernel_cache import is_cached
+
+Scratch = TypeVar("Scratch", bound=type)
 
 INTERPRETING = "qpgraph:interpreting"
 """The kind of the Numba event that lasts while a kernel is interpreted."""
@@ -44,12 +46,19 @@ this_thread = _Thread()
 
 _patience = NEVER if numba.config.BOUNDSCHECK else FIRST_STEPS
 _seconds_spent = defaultdict[Callable[..., Any], float](float)
+_roomy = set[type]()
 
 
 def set_patience(patience: Patience) -> None:
     """Set how much this process interprets from now on."""
     global _patience
     _patience = patience
+
+
+def roomy(scratch: Scratch) -> Scratch:
+    """Marks a tuple of arrays that are far larger than most calls need, and so say nothing of their work."""
+    _roomy.add(scratch)
+    return scratch
 
 
 def expect_network(link_count: int) -> None:
@@ -81,8 +90,7 @@ def interpret(function: Callable[..., Any], arguments: tuple[object, ...]) -> An
 
 
 def _longest_axis(value: object) -> int:
-    """A tuple that `is_roomy` is far larger than most calls need, and so says nothing of their work."""
-    if isinstance(value, tuple) and not getattr(value, "is_roomy", False):
+    if isinstance(value, tuple) and type(value) not in _roomy:
         return max(map(_longest_axis, value), default=0)
     return max(value.shape, default=0) if isinstance(value, np.ndarray) else 0
 

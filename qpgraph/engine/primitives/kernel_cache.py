@@ -44,7 +44,7 @@ def is_cached(function: Callable[..., Any]) -> bool:
 
 
 def _folder_of(file: Path) -> Path:
-    root = Path(os.environ.get("QPGRAPH_CACHE") or user_cache_path("qpgraph"))
+    root = Path(os.environ.get("QPGRAPH_CACHE") or user_cache_path("qpgraph")).expanduser()
     checked = "-checked" if numba.config.BOUNDSCHECK else ""
     return root / "kernels" / f"{numba.__version__}{checked}" / _digest(file)
 

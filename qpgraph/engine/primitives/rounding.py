@@ -9,6 +9,7 @@ NOISE = 1e-13
 
 # A quotient of two decimal numbers, each perhaps converted from another unit, is off by a few last places.
 _QUOTIENT_NOISE = 2e-15
+_TINY = 1e-300
 
 
 @inlined
@@ -25,6 +26,12 @@ def sending_time(size: float, capacity: float, discrete: bool) -> float:
 def at_most(value: float, bound: float) -> bool:
     """Whether `value` is no greater than `bound`, noise aside."""
     return value <= bound + NOISE * abs(bound)
+
+
+@inlined
+def loosened(bound: float) -> float:
+    """A bound of 0 or more, raised past all that is `at_most` it, however that was added up."""
+    return bound * (1 + 2 * NOISE) + _TINY
 
 
 @inlined

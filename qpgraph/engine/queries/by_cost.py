@@ -14,7 +14,7 @@ from qpgraph.engine.primitives.envelope import lower_envelope
 from qpgraph.engine.primitives.jit import direct
 from qpgraph.engine.primitives.threads import run_in_chunks
 from qpgraph.engine.queries.constrained import ConstrainedSearch
-from qpgraph.engine.queries.lower_bounds import leads_of_all, lower_bounds_to
+from qpgraph.engine.queries.lower_bounds import costs_left, leads_of_all
 from qpgraph.engine.queries.matrices import MatrixPlan
 from qpgraph.engine.restrictions import Restrictions
 from qpgraph.engine.search.pair import least_lead_path
@@ -35,21 +35,10 @@ def cheapest(
         if index is not None and avoid is None and not offset:
             found = _cheapest_path(index, workspace.query, workspace.buffer, source, target, negative)
         else:
-            metric, lower_bounds = (
-                _raised(engine.metrics["cost"], offset),
-                lower_bounds_to(engine, "cost", target),
-            )
-            metric = metric if avoid is None else metric.without(avoid)
+            metric = _raised(engine.metrics["cost"], offset)
+            network = engine.graph, metric if avoid is None else metric.without(avoid), workspace.search
             found = least_lead_path(
-                engine.graph,
-                metric,
-                workspace.search,
-                workspace.buffer,
-                lower_bounds,
-                source,
-                target,
-                0.0,
-                math.inf,
+                *network, workspace.buffer, costs_left(engine, target), source, target, 0.0, math.inf
             )
         route = route_of(workspace.buffer, found)
     if route and (negative or offset):

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from qpgraph.engine.engine import Engine, Workspace
+from qpgraph.engine.engine import Engine
 from qpgraph.engine.graph import Metric
 from qpgraph.engine.index import pairs
 from qpgraph.engine.index.pairs import Index
@@ -21,6 +21,7 @@ from qpgraph.engine.queries.matrices import MatrixPlan
 from qpgraph.engine.restrictions import UNRESTRICTED, Restrictions
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS, least_lead_path, quickest_search
 from qpgraph.engine.search.tree import time_tree
+from qpgraph.engine.workspace import Workspace
 
 _QUESTIONS_WORTH_A_THREAD = 32
 _TRIAL_LABELS = 15_000
@@ -28,7 +29,8 @@ _TRIAL_LABELS = 15_000
 # What a search spends on one link, in index entries scanned. It only picks among exact methods.
 _ENTRIES_PER_SEARCHED_LINK = 60
 
-_quickest_path = direct(pairs.quickest_path)
+_quickest_path, _quickest_search = direct(pairs.quickest_path), direct(quickest_search)
+_quickest_times = direct(pairs.quickest_times)
 _useful_levels, _probed_path = direct(pairs.useful_levels), direct(pairs.probed_path)
 
 
@@ -75,9 +77,7 @@ def _search(
             return best.route if best else None
     network = engine.graph, _metric_without(engine, restrictions.avoid), workspace.search, workspace.buffer
     levels = engine.levels_from(restrictions.floor)
-    return route_of(
-        workspace.buffer, quickest_search(*network, NO_LOWER_BOUNDS, levels, source, target, size, discrete)
-    )
+    return route_of(workspace.buffer, _quickest_search(*network, levels, source, target, size, discrete))
 
 
 def quickest_from(
@@ -151,28 +151,20 @@ def quickest_times(
     """The time of each question, infinite where there is no path."""
     index, levels = engine.index("time"), engine.levels_from(floor)
     times = np.where(sources == targets, 0.0, np.inf)
+    order = np.empty(0, np.int64) if index is None else pairs.neighbours_together(index, sources, targets)
 
-    def by_index(rows: slice) -> None:
+    def by_index(part: slice) -> None:
         assert index is not None
         with engine.workspace() as workspace:
-            questions = sources[rows], targets[rows], sizes[rows]
-            pairs.quickest_times(
-                index, workspace.query, workspace.probes, levels, *questions, discrete, times[rows]
-            )
+            query, probes, rows = workspace.query, workspace.probes, order[part]
+            _quickest_times(index, query, probes, levels, sources, targets, sizes, rows, discrete, times)
 
     def by_search(rows: slice) -> None:
         with engine.workspace() as workspace:
-            network = (
-                engine.graph,
-                engine.metrics["time"],
-                workspace.search,
-                workspace.buffer,
-                NO_LOWER_BOUNDS,
-                levels,
-            )
+            network = engine.graph, engine.metrics["time"], workspace.search, workspace.buffer, levels
             for row in range(rows.start, rows.stop):
                 size = float(sizes[row])
-                hops, lead, capacity, _ = quickest_search(
+                hops, lead, capacity, _ = _quickest_search(
                     *network, int(sources[row]), int(targets[row]), size, discrete
                 )
                 times[row] = math.inf if hops == NONE else lead + sending_time(size, capacity, discrete)

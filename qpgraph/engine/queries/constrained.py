@@ -14,7 +14,7 @@ import numpy as np
 
 from qpgraph.engine.calendar.timelines import IDLE
 from qpgraph.engine.calendar.windows import RATE, START, UNTIL, Calendar
-from qpgraph.engine.engine import Engine, Workspace
+from qpgraph.engine.engine import Engine
 from qpgraph.engine.graph import BACKWARD, Metric
 from qpgraph.engine.index import pairs
 from qpgraph.engine.paths import Route, route_along
@@ -22,7 +22,7 @@ from qpgraph.engine.primitives.arrays import NONE, Floats
 from qpgraph.engine.primitives.intrinsics import LANES, lane_rows
 from qpgraph.engine.primitives.jit import direct
 from qpgraph.engine.primitives.rounding import at_most
-from qpgraph.engine.queries.lower_bounds import lower_bounds_to
+from qpgraph.engine.queries.lower_bounds import costs_left
 from qpgraph.engine.restrictions import MOST_LABELS, Effort, Restrictions
 from qpgraph.engine.search.distances import distances
 from qpgraph.engine.search.labels import (
@@ -36,6 +36,7 @@ from qpgraph.engine.search.labels import (
 )
 from qpgraph.engine.search.lazy_bounds import NO_INDEX, Bounds
 from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
+from qpgraph.engine.workspace import Workspace
 
 _NO_FLOATS, _NO_FLAGS = np.empty(0), np.empty(0, bool)
 _NO_CALENDAR = Calendar(IDLE, _NO_FLOATS, _NO_FLOATS, _NO_FLOATS)
@@ -239,7 +240,7 @@ class ConstrainedSearch:
         engine, avoid, legs = self._engine, self._restrictions.avoid, list[Floats]()
         metric = metric if avoid is None else metric.without(avoid)
         for stop in reversed(self._stops):
-            potential = lower_bounds_to(engine, "cost", stop) if negative else NO_LOWER_BOUNDS
+            potential = costs_left(engine, stop) if negative else NO_LOWER_BOUNDS
             leg = distances(engine.graph, metric, stop, BACKWARD, floor, potential)
             legs.insert(0, leg + legs[0][stop] if legs else leg)
         return np.concatenate(legs)

@@ -8,18 +8,12 @@ from qpgraph.engine.index.sweep import select_all, sweep
 from qpgraph.engine.index.tree_query import FLOORS
 from qpgraph.engine.primitives.arrays import Floats
 from qpgraph.engine.primitives.intrinsics import lane_rows
-from qpgraph.engine.search.pair import NO_LOWER_BOUNDS
 
 
-def lower_bounds_to(engine: Engine, kind: Kind, target: int, floor: float = 0.0) -> Floats:
-    """Lower bounds for searches to `target`. They stay valid when links are closed or made dearer.
-
-    With an index, they are the least lead or cost left from each node over links that reach `floor`.
-    """
-    leads = leads_of_all(engine, kind, target, DOWN, floor)
-    if leads is None:
-        return engine.potential if kind == "cost" else NO_LOWER_BOUNDS
-    return leads
+def costs_left(engine: Engine, target: int) -> Floats:
+    """Lower bounds for searches by cost to `target`. They stay valid when links are closed or made dearer."""
+    costs = leads_of_all(engine, "cost", target, DOWN)
+    return engine.potential if costs is None else costs
 
 
 def leads_of_all(engine: Engine, kind: Kind, root: int, side: int, floor: float = 0.0) -> Floats | None:

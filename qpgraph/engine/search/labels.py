@@ -15,6 +15,7 @@ from qpgraph.engine.calendar.windows import RATE, START, UNTIL, Calendar, cross,
 from qpgraph.engine.graph import FORWARD, Graph, Metric
 from qpgraph.engine.primitives.arrays import NONE, Flags, Floats, Ints
 from qpgraph.engine.primitives.heap import Heap, new_heap, pop, push
+from qpgraph.engine.primitives.interpreter import roomy
 from qpgraph.engine.primitives.jit import as_int, direct, hot_kernel, inlined
 from qpgraph.engine.primitives.rounding import at_most, sending_time
 from qpgraph.engine.search.lazy_bounds import Bounds, aim, time_left, work_out
@@ -69,6 +70,7 @@ class Rules(NamedTuple):
     blocked: Flags = np.empty(0, bool)
 
 
+@roomy
 class Labels(NamedTuple):
     """Scratch arrays, with a row per label or window. Rows that are never used take no memory."""
 
@@ -77,8 +79,6 @@ class Labels(NamedTuple):
     heap: Heap
     windows: Floats
     rising: Floats
-
-    is_roomy = True  # type: ignore[misc]
 
 
 def new_labels(count: int) -> Labels:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpgraph.engine.graph import BACKWARD, FORWARD, Graph, Metric, other_end
-from qpgraph.engine.paths import NO_PATH, Measures, PathBuffer, begin, extend, measure
+from qpgraph.engine.paths import LINK, NO_PATH, Measures, PathBuffer, begin, extend, measure
 from qpgraph.engine.primitives.arrays import NONE, Floats, Ints, Longs
 from qpgraph.engine.primitives.bisection import first_at_least
 from qpgraph.engine.primitives.heap import Heap, pop, push
@@ -16,12 +16,18 @@ NO_LOWER_BOUNDS = np.empty(0)
 """Lower bounds give each node a potential that no link lowers by more than its lead, such as the lead left to
 the target. They make a search an A* search, and negative leads safe. With none, it runs from both ends."""
 
+TICK, SCANS = 0, 1
+
+# Taking a node off the heap costs about as much as scanning this many links.
+_SCANS_PER_NODE = 30
+
 
 class Search(NamedTuple):
     """One thread's scratch arrays for a search, with a row per direction.
 
-    `mark[direction, v]` is `clock[0]` once the present search has reached `v`, and one more once it has
-    settled it. Older marks count for nothing, so nothing needs clearing.
+    `mark[direction, v]` is `clock[TICK]` once the present search has reached `v`, and one more once it has
+    settled it. Older marks count for nothing, so nothing needs clearing. `clock[SCANS]` adds up the work
+    done. `kept` has the links of the best path so far.
     """
 
     lead: Floats
@@ -30,6 +36,7 @@ class Search(NamedTuple):
     clock: Longs
     key: Floats
     item: Ints
+    kept: Ints
 
 
 def new_search(graph: Graph) -> Search:
@@ -39,9 +46,10 @@ def new_search(graph: Graph) -> Search:
         np.empty(nodes),
         np.empty(nodes, np.int32),
         np.zeros(nodes, np.int64),
-        np.zeros(1, np.int64),
+        np.zeros(2, np.int64),
         np.empty(heap),
         np.empty(heap, np.int32),
+        np.empty(len(graph.transit), np.int32),
     )
 
 
@@ -60,8 +68,8 @@ def least_lead_path(
     """Put on `buffer` the path of least lead, if that is below `bound`, over links wider than `floor`."""
     if source == target:
         return measure(buffer, begin(buffer, source), metric)
-    search.clock[0] += 2
-    reached, directed = search.clock[0], len(lower_bounds) > 0
+    search.clock[TICK] += 2
+    reached, directed = search.clock[TICK], len(lower_bounds) > 0
     for direction, root in enumerate((source, target)):
         search.lead[direction, root], search.mark[direction, root] = 0.0, reached
         search.key[direction, 0], search.item[direction, 0] = 0.0, root
@@ -76,20 +84,23 @@ def least_lead_path(
         size = pop(heap, sizes[direction])
         last = graph.first[direction, node + 1] if marks[node] == reached else 0
         marks[node] = reached + 1
-        for slot in range(graph.first[direction, node], last):
-            link, beyond = graph.link[direction, slot], graph.neighbour[direction, slot]
-            if metric.capacity[link] <= floor or marks[beyond] > reached:
+        first, here = graph.first[direction, node], leads[node]
+        search.clock[SCANS] += _SCANS_PER_NODE + max(0, last - first)
+        # Unsigned numbers spare Numba a test at each look-up.
+        for slot in range(np.uint32(first), np.uint32(last)):
+            link, beyond = np.uint32(graph.link[direction, slot]), np.uint32(graph.neighbour[direction, slot])
+            if marks[beyond] > reached or metric.capacity[link] <= floor:
                 continue
-            lead = leads[node] + metric.lead[link]
+            lead = here + metric.lead[link]
             if (
                 search.mark[1 - direction, beyond] >= reached
                 and lead + search.lead[1 - direction, beyond] < bound
             ):
                 bound = lead + search.lead[1 - direction, beyond]
-                bridge, bridge_tail = link, node if direction == FORWARD else beyond
+                bridge, bridge_tail = int(link), int(node if direction == FORWARD else beyond)
             if graph.transit[beyond] and (marks[beyond] < reached or lead < leads[beyond]):
                 leads[beyond], marks[beyond], search.via[direction, beyond] = lead, reached, link
-                size = push(heap, size, lead + lower_bounds[beyond] if directed else lead, beyond)
+                size = push(heap, size, lead + lower_bounds[beyond] if directed else lead, int(beyond))
         sizes = (size, sizes[BACKWARD]) if direction == FORWARD else (sizes[FORWARD], size)
     if bridge == NONE:
         return NO_PATH
@@ -122,7 +133,6 @@ def quickest_search(
     metric: Metric,
     search: Search,
     buffer: PathBuffer,
-    lower_bounds: Floats,
     levels: Floats,
     source: int,
     target: int,
@@ -135,18 +145,18 @@ def quickest_search(
     """
     soonest = sending_time(size, levels[-1], discrete)
     floor, time = np.nextafter(levels[0], 0.0), np.inf
-    quickest, quickest_floor, quickest_bound = NO_PATH, np.nan, np.nan
-    in_buffer = True
+    quickest = NO_PATH
     while floor < levels[-1]:
         bound = np.nextafter(time * (1 + 2 * NOISE) - soonest, np.inf)
-        path = least_lead_path(graph, metric, search, buffer, lower_bounds, source, target, floor, bound)
+        path = least_lead_path(graph, metric, search, buffer, search.key[0, :0], source, target, floor, bound)
         hops, lead, capacity, _ = path
         if hops == NONE:
             break
         own = lead + sending_time(size, capacity, discrete)
-        in_buffer = time == np.inf or beats(own, lead, time, quickest[1])
-        if in_buffer:
-            quickest, quickest_floor, quickest_bound, time = path, floor, bound, own
+        if time == np.inf or beats(own, lead, time, quickest[1]):
+            quickest, time = path, own
+            for hop in range(hops):
+                search.kept[hop] = buffer[LINK, hop]
         # Later paths have no less lead, so they win only by a capacity that makes up the difference.
         level = first_at_least(levels, 0, len(levels) - 1, capacity)
         while level + 1 < len(levels) and lead + sending_time(size, levels[level + 1], discrete) > time * (
@@ -154,8 +164,7 @@ def quickest_search(
         ):
             level += 1
         floor = levels[level]
-    if not in_buffer:
-        return least_lead_path(
-            graph, metric, search, buffer, lower_bounds, source, target, quickest_floor, quickest_bound
-        )
+    begin(buffer, source)
+    for hop in range(quickest[0]):
+        extend(buffer, hop, search.kept[hop], graph.target[search.kept[hop]])
     return quickest

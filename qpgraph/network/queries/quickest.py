@@ -140,7 +140,7 @@ class TimeQuestions(Versioned):
         else:
             times = by_time.quickest_times(view.engine, starts, ends, amounts, discrete, floor, threads)
             columns |= {"reachable": times < math.inf, "time": times}
-        frame = pd.DataFrame(columns)
+        frame = pd.DataFrame(columns, copy=False)
         frame.attrs["version"] = view.version
         return frame
 

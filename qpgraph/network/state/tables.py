@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from qpgraph.engine.metrics import Rows
 from qpgraph.engine.paths import Route
-from qpgraph.engine.primitives.arrays import Ints, Longs
+from qpgraph.engine.primitives.arrays import Ints, Longs, lengthened
 from qpgraph.network.data import Column, Columns, LinkColumns, NetworkData, NodeColumns
 from qpgraph.network.fields import END, LinkRow, NodeRow, Row
-from qpgraph.network.state.edit import Edit, RowChange
+from qpgraph.network.state.edit import ColumnChanges, Edit, RowChange
 from qpgraph.network.suggestions import only_one_named, unknown
 from qpgraph.network.values import to_id
 
@@ -154,13 +154,19 @@ class Tables:
 
     def link_rows(self, links: Longs) -> Iterator[LinkRow]:
         """The links at these positions."""
-        return self._part(np.union1d(self.links.source[links], self.links.target[links]), links).link_rows()
+        return self.part(links).link_rows()
+
+    def part(self, links: Ints | Longs) -> NetworkData:
+        """A copy of the links at these positions, and of their ends."""
+        is_end = np.zeros(len(self.node_id), bool)
+        is_end[self.links.source[links]] = is_end[self.links.target[links]] = True
+        return self._part(np.flatnonzero(is_end), links)
 
     def data(self) -> NetworkData:
         """A copy of the rows that have not been removed."""
         return self._part(self.kept_nodes(), self.kept_links())
 
-    def _part(self, nodes: Longs, links: Longs) -> NetworkData:
+    def _part(self, nodes: Longs, links: Ints | Longs) -> NetworkData:
         """A copy of these rows. The ends of the links are among the nodes."""
         position = np.empty(len(self.node_id), np.int32)
         position[nodes] = np.arange(len(nodes))
@@ -183,11 +189,15 @@ class Tables:
 
     def write(self, edit: Edit) -> tuple[Ints, Ints, list[int]]:
         """Carry out `edit`, and return the positions that `Engine.update` takes."""
-        if "tagged" in vars(self) and (_retags(edit.nodes) or _retags(edit.links)):
+        if "tagged" in vars(self) and edit.retags():
             del self.tagged
+        if isinstance(edit.links, ColumnChanges):
+            for name, column in edit.links.columns.items():
+                getattr(self.links, name)[edit.links.rows] = column
+            return edit.links.rows, _NO_ROWS, []
         nodes, limited = self._write_nodes(edit.nodes) if edit.nodes else (_NO_ROWS, [])
         link_at, rows = self.link_at, []
-        if added := [link for link, before, _ in edit.links if before is None]:
+        if added := edit.added_links():
             self._hold(self.nodes, _with_added(self.links, link_at, added))
         for change in edit.links:
             rows.append(at := link_at[change.id])
@@ -241,7 +251,7 @@ def _arrays(columns: SomeColumns, but: str = "") -> SomeColumns:
     return columns.replace(**{name: _array(column) for name, column in vars(columns).items() if name != but})
 
 
-def _rows_at(columns: SomeColumns, positions: Longs) -> SomeColumns:
+def _rows_at(columns: SomeColumns, positions: Ints | Longs) -> SomeColumns:
     taken = (column[positions] for column in vars(columns).values())
     return type(columns)(*(column.tolist() if column.dtype == object else column for column in taken))
 
@@ -249,13 +259,7 @@ def _rows_at(columns: SomeColumns, positions: Longs) -> SomeColumns:
 def _with_added(columns: SomeColumns, positions: dict[str, int], added: list[str]) -> SomeColumns:
     """`columns` with a blank row for each id `added`, whose places are noted in `positions`."""
     positions.update(zip(added, range(len(columns.id), len(columns.id) + len(added)), strict=True))
-    return type(columns)(
-        *(np.append(column, np.zeros(len(added), column.dtype)) for column in vars(columns).values())
-    )
-
-
-def _retags(changes: Sequence[RowChange[Row]]) -> bool:
-    return any((old.tags if old else ()) != (new.tags if new else ()) for _, old, new in changes)
+    return type(columns)(*(lengthened(column, len(column) + len(added)) for column in vars(columns).values()))
 
 
 def _kept(ids: NDArray[np.object_], count: int) -> Longs:

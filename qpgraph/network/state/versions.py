@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from qpgraph.engine.engine import Engine
 from qpgraph.engine.ordering.choice import Method
 from qpgraph.engine.search.potential import CycleError
+from qpgraph.engine.subnetworks import Subnetworks
 from qpgraph.network.calendar.calendar import Calendar
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import NegativeCycleError
@@ -125,6 +126,8 @@ def next_view(live: View, spare: Spare | None, edit: Edit, version: int) -> tupl
         return view, spare
     tables, engine = _writable_copy(live, spare)
     changed = tables.write(edit)
+    if engine.subnetworks.engines() and edit.retags():
+        engine.subnetworks = Subnetworks()
     try:
         engine.update(tables.engine_rows, *changed)
     except CycleError as cycle:
