@@ -13,6 +13,7 @@ from qpgraph.network.data import free_link_id
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import LINK_FIELDS, LINK_VALUES, NODE_FIELDS, NODE_VALUES, LinkRow, NodeRow
 from qpgraph.network.results import Applied
+from qpgraph.network.state.bulk import FEWEST_CHANGES, column_changes
 from qpgraph.network.state.edit import Changed, Edit, RowChange
 from qpgraph.network.state.tables import Tables
 from qpgraph.network.state.versions import View
@@ -45,7 +46,7 @@ def applied(edit: Edit, version: int) -> Applied:
     bookings = [row for _, _, row in edit.bookings if row]
     return Applied(
         version=version,
-        added_links=[change.id for change in edit.links if change.before is None],
+        added_links=edit.added_links(),
         added_nodes=[change.id for change in edit.nodes if change.before is None],
         added_holds=[row.id for row in bookings if row.kind == "hold"],
         displaced=[row.id for row in bookings if row.state == "displaced"],
@@ -66,6 +67,8 @@ def edit_of(tables: Tables, changes: Iterable[Change], calendar: Calendar) -> Ed
     ):
         example = '[{"op": "set", "link": "k7", "lead": 3}]'
         raise InputError(f"changes must be a list such as {example}.", field="changes")
+    if type(changes) is list and len(changes) >= FEWEST_CHANGES and (same := column_changes(tables, changes)):
+        return with_displaced(Edit(links=same), tables, calendar)
     batch = _Batch(tables, calendar)
     for number, change in enumerate(changes):
         at = f"changes[{number}]"
