@@ -5,6 +5,9 @@ import sys
 
 DEFAULT = (
     "queries",
+    "changes",
+    "shapes",
+    "first_use",
     "scale",
     "orderings",
     "offsets",

@@ -6,6 +6,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +26,15 @@ class Questions(NamedTuple):
     sizes: list[float]
 
 
+class Race(NamedTuple):
+    """Seconds for the same work, ours and a peer's."""
+
+    what: str
+    against: str
+    ours: float
+    theirs: float
+
+
 def public_file(name: str) -> Path:
     """A file in the folder of public networks, such as `tntp/Sydney_net.tntp`."""
     if not os.environ.get("QPGRAPH_NETWORKS"):
@@ -36,6 +46,13 @@ def road(name: str) -> qpgraph.Network:
     """One of ROADS."""
     with warnings.catch_warnings(action="ignore", category=qpgraph.LoadWarning):  # Bare numbers will do.
         return qpgraph.read(public_file(f"tntp/{name}_net.tntp"))
+
+
+def with_distinct_capacities(net: qpgraph.Network) -> qpgraph.Network:
+    """Each capacity is scaled by U(0.05, 1)."""
+    links = net.links
+    links["capacity"] *= np.random.default_rng(0).uniform(0.05, 1, len(links))
+    return qpgraph.Network.from_pandas(links, net.nodes)
 
 
 def questions(net: qpgraph.Network, count: int, seed: int = 0) -> Questions:
@@ -80,6 +97,21 @@ def times(ratio: float) -> str:
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A Markdown table under a heading."""
-    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows)]
-    print(f"\n### {title}\n", *lines, sep="\n", flush=True)
+    """A Markdown table under a heading. Each row is printed as it comes."""
+    print(f"\n### {title}\n")
+    for row in chain((header, ["---"] * len(header)), rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def print_races(races: Callable[[str], Iterable[Race]]) -> None:
+    """A table of the same races on each of ROADS."""
+    rows = []
+    for same in zip(*(list(races(name)) for name in ROADS), strict=True):
+        ratios = [each.theirs / each.ours for each in same]
+        cells = [f"{duration(each.ours)}, {times(ratio)}" for each, ratio in zip(same, ratios, strict=True)]
+        rows.append(
+            [same[0].what, same[0].against, *cells, f"**{times(statistics.geometric_mean(ratios))}**"]
+        )
+    print_table(
+        "Our time, and how many times faster that is", ["What", "Against", *ROADS, "Geometric mean"], rows
+    )

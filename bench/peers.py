@@ -3,8 +3,11 @@
 import bisect
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
+from unittest.mock import patch
 
 import igraph
 import networkx as nx
@@ -14,6 +17,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import qpgraph
+from bench.common import Questions, timed
 from qpgraph.engine.ordering.choice import choose_order
 from qpgraph.engine.primitives.arrays import Floats, Longs
 from qpgraph.engine.topology import topology_of
@@ -90,12 +94,24 @@ class Peer(ABC):
 
 
 class SciPy(Peer):
-    """`scipy.sparse.csgraph.dijkstra`, cut off at the bound."""
+    """`scipy.sparse.csgraph.dijkstra`, cut off at the bound.
+
+    Where the layers would not fit in memory, each is masked out of one matrix, in a fiftieth of a search's
+    time.
+    """
+
+    _MOST_LAYERS = 1000
 
     def __init__(self, layers: Layers) -> None:
         super().__init__(layers)
         self._graphs = []
-        for links in map(layers.links_of, range(len(layers.levels))):
+        order = np.argsort(layers.tail, kind="stable")
+        starts = np.searchsorted(layers.tail[order], np.arange(layers.count + 1)).astype(np.int32)
+        self._leads, self._widths = layers.lead[order], layers.capacity[order]
+        self._masked = csr_array((self._leads, layers.head[order], starts), shape=(layers.count,) * 2)
+        for links in map(
+            layers.links_of, range(len(layers.levels) * (len(layers.levels) <= self._MOST_LAYERS))
+        ):
             ends = layers.tail[links], layers.head[links]
             self._graphs.append(csr_array((layers.lead[links], ends), shape=(layers.count,) * 2))
         self._capacities: dict[tuple[int, int], list[float]] = {}
@@ -104,7 +120,10 @@ class SciPy(Peer):
             self._capacities.setdefault(ends, []).append(float(layers.capacity[link]))
 
     def least_lead(self, level: int, source: int, target: int, limit: float) -> Found:
-        leads, before = dijkstra(self._graphs[level], indices=source, return_predecessors=True, limit=limit)
+        if not self._graphs:
+            self._masked.data = np.where(self._widths >= self.layers.levels[level], self._leads, np.inf)
+        graph = self._graphs[level] if self._graphs else self._masked
+        leads, before = dijkstra(graph, indices=source, return_predecessors=True, limit=limit)
         if leads[target] == math.inf:
             return None
         node, floor, narrowest = target, self.layers.levels[level], math.inf
@@ -184,7 +203,7 @@ class RoutingKit(Peer):
     def __init__(self, layers: Layers, order: list[int]) -> None:
         super().__init__(layers)
         self.scale = 2**30 / (_longest_lead(layers) * 16)
-        self._capacity = layers.capacity.tolist()
+        self._lead, self._capacity = layers.lead.tolist(), layers.capacity.tolist()
         hierarchy = routingkit.CCH(order, layers.tail.tolist(), layers.head.tolist(), True)
         weights = np.rint(layers.lead * self.scale).astype(int)
         self._metrics = [
@@ -195,8 +214,14 @@ class RoutingKit(Peer):
         ]
         self._updater = routingkit.CCHMetricPartialUpdater(hierarchy)
 
+    @classmethod
+    def quickest_on(cls, layers: Layers, asked: Questions) -> "RoutingKit":
+        """With whichever order answers these questions soonest."""
+        candidates = (cls(layers, order) for order in cls._orders(layers))
+        return min(candidates, key=lambda peer: timed(lambda: list(map(peer.quickest, *asked)), 3)[0])
+
     @staticmethod
-    def orders(layers: Layers) -> list[list[int]]:
+    def _orders(layers: Layers) -> list[list[int]]:
         """Its own inertial flow order where there are coordinates, and ours."""
         order = choose_order(topology_of(layers.count, layers.tail, layers.head))
         orders = [order.nodes.tolist()] if order else []
@@ -216,12 +241,30 @@ class RoutingKit(Peer):
             return None
         return found.distance / self.scale, min(map(self._capacity.__getitem__, found.arc_path))
 
-    def set_lead(self, link: int, lead: float) -> None:
-        """Update every layer that holds the link. No query object may be alive meanwhile."""
+    def searches(self, *question: Any) -> list[tuple[Callable[[int, int], object], int, int]]:
+        """The calls that the r* loop makes for a question, to be timed without the loop and without paths."""
+        made, search = [], self.least_lead
+
+        def noted(level: int, source: int, target: int, limit: float) -> Found:
+            made.append((self.queries[level].run, source, target))
+            return search(level, source, target, limit)
+
+        with patch.object(self, "least_lead", noted):
+            self.quickest(*question)
+        return made
+
+    def set_link(self, link: int, lead: float, capacity: float) -> None:
+        """Update the layers in which the link changes, with no query alive. A closed link has no capacity."""
         vars(self).pop("queries", None)
+        before, after = (
+            bisect.bisect_right(self.layers.levels, own) for own in (self._capacity[link], capacity)
+        )
         update = {link: round(lead * self.scale)}
-        for metric in self._metrics[: bisect.bisect_right(self.layers.levels, self._capacity[link])]:
+        for metric in self._metrics[before if lead == self._lead[link] else 0 : after]:
             self._updater.apply(metric, update)
+        for metric in self._metrics[after:before]:
+            self._updater.apply(metric, {link: self._CLOSED})
+        self._lead[link], self._capacity[link] = lead, capacity
 
 
 def _longest_lead(layers: Layers) -> float:

@@ -1,40 +1,30 @@
-"""Queries and changes in memory, beside SciPy, RoutingKit, NetworkX and igraph, on three road networks."""
+"""Queries in memory, beside SciPy, RoutingKit, NetworkX and igraph, on three road networks."""
 
 import math
 import statistics
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bench import peers
 from bench.common import (
-    ROADS,
     Questions,
+    Race,
     check_agreement,
-    duration,
     in_turns,
-    print_table,
+    print_races,
     questions,
     road,
     timed,
-    times,
+    with_distinct_capacities,
 )
 from qpgraph import Network
 
-QUESTIONS, SLOW_QUESTIONS, MATRIX_SIDE, MATRIX_SAMPLE, CHANGES = 2000, 60, 500, 20, 1000
-ROUNDS = 5
-
-
-class Race(NamedTuple):
-    """Seconds for the same work, ours and a peer's."""
-
-    what: str
-    against: str
-    ours: float
-    theirs: float
+QUESTIONS, SLOW_QUESTIONS, MATRIX_SIDE, MATRIX_SAMPLE = 2000, 60, 500, 20
+DISTINCT_QUESTIONS, ROUNDS = 200, 3
 
 
 def race(
@@ -69,8 +59,19 @@ def sized_races(
 
     some, few, what = first(asked, 300), first(asked, SLOW_QUESTIONS), "Sized query, in a batch"
     yield race(what, "SciPy r* loop", partial(batch, some), partial(loop, scipy, some), 300)
+    yield measured_race(net)
+    searches = [call for question in zip(*asked, strict=True) for call in routingkit.searches(*question)]
+
+    def searches_alone() -> None:
+        for run, source, target in searches:
+            run(source, target)
+
+    seconds = in_turns(partial(batch, asked), searches_alone, rounds=ROUNDS)
+    yield Race(what, "RoutingKit's searches alone", *(each / QUESTIONS for each in seconds))
     theirs = partial(loop, routingkit, asked)
-    yield race(what, "RoutingKit r* loop", partial(batch, asked), theirs, QUESTIONS, routingkit.TOLERANCE)
+    yield race(
+        what, "RoutingKit r* loop, in Python", partial(batch, asked), theirs, QUESTIONS, routingkit.TOLERANCE
+    )
     for name, peer in (("NetworkX", peers.NetworkX), ("igraph", peers.IGraph)):
         theirs = partial(loop, peer(scipy.layers), few)
         yield race("One call, with its path", f"{name} r* loop", calls, theirs, SLOW_QUESTIONS)
@@ -146,55 +147,35 @@ def matrix_race(net: Network, asked: Questions, scipy: peers.SciPy) -> Race:
     )
 
 
-def change_races(name: str, asked: Questions, routingkit: peers.RoutingKit) -> Iterator[Race]:
-    """Each change scales the lead of a random link by between a half and two."""
-    net, layers, rng = road(name), routingkit.layers, np.random.default_rng(0)
-    build, _ = timed(net.structure)
-    links = rng.choice(np.flatnonzero(layers.lead), CHANGES, replace=False).tolist()
-    leads = (layers.lead[links] * 2 ** rng.uniform(-1, 1, CHANGES)).tolist()
-    batches = [
-        [{"op": "set", "link": layers.link_id[link], "lead": lead}]
-        for link, lead in zip(links, leads, strict=True)
-    ]
-    applying, updating = [], []
-    for turn in np.array_split(range(CHANGES), ROUNDS):
-        applying += [timed(partial(net.apply, batches[at]))[0] for at in turn]
-        updating += [timed(partial(routingkit.set_lead, links[at], leads[at]))[0] for at in turn]
-    ours, theirs = statistics.median(applying), statistics.median(updating)
-    check_agreement(
-        net.quickest_many(*asked).time, loop(routingkit, asked), "after changes", routingkit.TOLERANCE
+def measured_race(net: Network) -> Race:
+    """Capacities that were measured are all different."""
+    net = with_distinct_capacities(net)
+    asked, scipy = questions(net, DISTINCT_QUESTIONS), peers.SciPy(peers.Layers(net))
+    return race(
+        "The same, every capacity different",
+        "SciPy r* loop",
+        lambda: net.quickest_many(*asked, threads=1).time,
+        partial(loop, scipy, asked),
+        DISTINCT_QUESTIONS,
     )
-    yield Race("Median change of a link", "a fresh build", ours, build)
-    yield Race("Median change of a link", "RoutingKit updating its layers", ours, theirs)
 
 
 def races(name: str) -> list[Race]:
     net = road(name)
     layers, asked = peers.Layers(net), questions(net, QUESTIONS)
     scipy = peers.SciPy(layers)
-    candidates = (peers.RoutingKit(layers, order) for order in peers.RoutingKit.orders(layers))
-    routingkit = min(candidates, key=lambda peer: timed(partial(loop, peer, asked), 3)[0])
+    routingkit = peers.RoutingKit.quickest_on(layers, asked)
     return [
         *sized_races(net, asked, scipy, routingkit),
         profile_race(net, asked, scipy),
         *cost_races(net, asked, routingkit),
         matrix_race(net, asked, scipy),
-        *change_races(name, asked, routingkit),
     ]
 
 
 def main() -> None:
     warnings.filterwarnings("ignore", "Couldn't reach some")  # igraph, about a layer with no path.
-    rows = []
-    for same in zip(*map(races, ROADS), strict=True):
-        ratios = [each.theirs / each.ours for each in same]
-        cells = [f"{duration(each.ours)}, {times(ratio)}" for each, ratio in zip(same, ratios, strict=True)]
-        rows.append(
-            [same[0].what, same[0].against, *cells, f"**{times(statistics.geometric_mean(ratios))}**"]
-        )
-    print_table(
-        "Our time, and how many times faster that is", ["What", "Against", *ROADS, "Geometric mean"], rows
-    )
+    print_races(races)
 
 
 if __name__ == "__main__":

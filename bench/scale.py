@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import qpgraph
+from bench.changes import mean_new_link
 from bench.common import check_agreement, duration, print_table, public_file, questions, road, timed, times
 from qpgraph.network.data import NetworkData
 from qpgraph.network.state.versions import data_of
@@ -23,6 +25,7 @@ class Measured(NamedTuple):
     nodes: int
     build: float
     query: float
+    new_link: float
     memory: int
     peak: int
 
@@ -38,6 +41,11 @@ def seeded(name: str, capacities: int) -> NetworkData:
     return NetworkData(data.nodes, data.links.replace(**weights, duplex=np.ones(count, bool)))
 
 
+def peak_bytes() -> int:
+    """Of this process."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
 def measure(name: str, capacities: int) -> Measured:
     road("berlin-center").quickest(1, 2, 1)  # Loads the kernels.
     data = seeded(name, capacities)
@@ -50,8 +58,8 @@ def measure(name: str, capacities: int) -> Measured:
     check_agreement(net.quickest_many(nodes[0], nodes[::5000], 0).time, leads[::5000], name)
     for link in links.id[:3]:
         net.apply([{"op": "set", "link": link, "lead": 50}])
-    peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Measured(len(nodes), build, query / QUESTIONS, structure.memory, peak)
+    peak = peak_bytes()
+    return Measured(len(nodes), build, query / QUESTIONS, mean_new_link(net), structure.memory, peak)
 
 
 def main() -> None:
@@ -59,11 +67,25 @@ def main() -> None:
     for capacities in CAPACITIES:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
             small, large = pool.map(measure, NETWORKS, [capacities] * 2)
-        for name, (nodes, build, query, *sizes) in zip(NETWORKS, (small, large), strict=True):
+        for name, (nodes, build, query, new_link, *sizes) in zip(NETWORKS, (small, large), strict=True):
             gigabytes = (f"{size / 1e9:.2f} GB" for size in sizes)
-            rows.append((name, capacities, f"{nodes:,}", duration(build), duration(query), *gigabytes))
+            seconds = duration(build), duration(query), f"{duration(new_link)}, 1/{build / new_link:.0f}"
+            rows.append((name, capacities, f"{nodes:,}", *seconds, *gigabytes))
         rows.append(("growth", capacities, *(times(b / a) for a, b in zip(small, large, strict=True))))
-    print_table("Scale", ("Network", "Capacities", "Nodes", "Build", "Sized query", "One copy", "Peak"), rows)
+    print_table(
+        "Scale",
+        (
+            "Network",
+            "Capacities",
+            "Nodes",
+            "Build",
+            "Sized query",
+            "New link, of a build",
+            "One copy",
+            "Peak",
+        ),
+        rows,
+    )
 
 
 if __name__ == "__main__":
