@@ -2,10 +2,10 @@
 
 import os
 
-from qpgraph.network.schedules.arguments import Transfers
 from qpgraph.network.schedules.plans import Listener, plan_schedule
 from qpgraph.network.schedules.proposals import propose_schedule
 from qpgraph.network.schedules.results import Objective, Schedule
+from qpgraph.network.schedules.rows import Transfers
 from qpgraph.network.state.versions import Versioned
 from qpgraph.network.values import to_flag
 

@@ -18,9 +18,10 @@ from qpgraph.engine.scheduling.planner import PROVED, Planner
 from qpgraph.network.calendar.calendar import Calendar
 from qpgraph.network.calendar.moments import as_text, now
 from qpgraph.network.calendar.requests import Request, slot_of
-from qpgraph.network.schedules.arguments import Transfers, objective_of, requests_of, rows_of, seconds_of
+from qpgraph.network.schedules.arguments import objective_of, requests_of, seconds_of
 from qpgraph.network.schedules.fields import TransferRow
 from qpgraph.network.schedules.results import Bottleneck, Objective, Progress, Schedule, bookings_frame
+from qpgraph.network.schedules.rows import Transfers, rows_of
 from qpgraph.network.state.edit import RowChange
 from qpgraph.network.state.versions import View
 

@@ -14,10 +14,11 @@ from qpgraph.engine.scheduling.replay import fits
 from qpgraph.network.calendar.requests import Request, row_for
 from qpgraph.network.calendar.rows import new_id
 from qpgraph.network.errors import NoCapacityError
-from qpgraph.network.schedules.arguments import requests_of, rows_of
+from qpgraph.network.schedules.arguments import requests_of
 from qpgraph.network.schedules.fields import TransferRow
 from qpgraph.network.schedules.plans import calendar_without, deadline_of, plan_again
 from qpgraph.network.schedules.results import Schedule
+from qpgraph.network.schedules.rows import rows_of
 from qpgraph.network.state.edit import Edit, RowChange
 from qpgraph.network.state.versions import View
 from qpgraph.network.values import shown
