@@ -15,6 +15,7 @@ from bench.scale import peak_bytes
 from qpgraph import InputError, Network
 
 QUESTIONS, CHANGES = 200, 30
+SLOW_SHAPE, SLOW_QUESTIONS = "grid of 150 x 150", 30
 
 Ends = list[tuple[object, object]]
 
@@ -71,22 +72,21 @@ def peak_under_changes(shape: str) -> int:
     return peak_bytes()
 
 
-def row(shape: str) -> Iterator[str]:
+def row(shape: str, peak: int) -> Iterator[str]:
     links, nets, builds = links_of(shape), {}, {}
     for ordering in ("auto", "none", "dissection"):
         try:
             builds[ordering], nets[ordering] = timed(partial(built, links, ordering))
         except InputError:  # It has no small separators.
             continue
-    asked = questions(nets["none"], QUESTIONS)
+    asked = questions(nets["none"], SLOW_QUESTIONS if shape == SLOW_SHAPE else QUESTIONS)
     batches = [partial(net.quickest_many, *asked, threads=1) for net in nets.values()]
     for batch in batches:
         check_agreement(batch().time, batches[1]().time, shape)
-    seconds = dict(zip(nets, (each / QUESTIONS for each in in_turns(*batches, rounds=3)), strict=True))
+    seconds = dict(zip(nets, (each / len(asked.sizes) for each in in_turns(*batches, rounds=3)), strict=True))
     yield from (shape, "search" if nets["auto"].structure().ordering == "none" else "index")
     yield from (duration(builds["auto"]), duration(seconds["auto"]), duration(change(nets["auto"])))
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        yield f"{pool.submit(peak_under_changes, shape).result() / 1e9:.2f} GB"
+    yield f"{peak / 1e9:.2f} GB"
     yield duration(seconds["none"])
     yield (
         f"{duration(builds['dissection'])}, {duration(seconds['dissection'])}"
@@ -103,11 +103,12 @@ def built(links: pd.DataFrame, ordering: str) -> Network:
 
 
 def main() -> None:
+    # These come first, since a child starts with its parent's peak.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        peaks = list(pool.map(peak_under_changes, SHAPES))
     built(links_of("grid of 50 x 50"), "auto")  # Loads the kernels.
     header = ["Network", "Chosen", "Build", "Query", "Change", "Peak", "Search", "Index: build, query"]
-    print_table(
-        "Every capacity different", [*header, "Over the quicker"], (list(row(shape)) for shape in SHAPES)
-    )
+    print_table("Every capacity different", [*header, "Over the quicker"], map(list, map(row, SHAPES, peaks)))
 
 
 if __name__ == "__main__":

@@ -41,6 +41,9 @@ class Subnetworks:
         self._held: dict[Hashable, tuple[_Rule, Engine]] = {}
         self._misses = Counter[Hashable]()
 
+    def __len__(self) -> int:
+        return len(self._held)
+
     def get(self, key: Hashable) -> "Engine | None":
         """The engine under `key`, if there is one."""
         if (held := self._held.get(key)) is None:

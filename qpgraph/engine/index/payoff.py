@@ -12,7 +12,7 @@ from qpgraph.engine.paths import new_path_buffer
 from qpgraph.engine.primitives.arrays import NONE, Floats
 from qpgraph.engine.search.pair import SCANS, Search, new_search, quickest_search
 
-_TRIALS = 24
+_TRIALS = 25
 
 # The call around a query takes longer than scanning this many entries does.
 _FREE_ENTRIES = 5_000
@@ -39,9 +39,9 @@ class SearchTrial:
         return False
 
     def _ask(self) -> None:
-        """The first question has no size. The others take from a tenth to ten times its lead to send."""
+        """The first question has no size. The others take from a hundredth to a hundred times its lead."""
         source, target = self._random.integers(len(self._graph.transit), size=2).tolist()
-        size = self._usual_size * 10.0 ** (self._asked % 3 - 1)
+        size = self._usual_size * 10.0 ** (self._asked % 5 - 2)
         buffer = new_path_buffer(len(self._graph.transit))
         hops, lead, _, _ = quickest_search(
             self._graph, self._metric, self._search, buffer, self._levels, source, target, size, False

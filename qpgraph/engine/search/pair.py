@@ -18,8 +18,8 @@ the target. They make a search an A* search, and negative leads safe. With none,
 
 TICK, SCANS = 0, 1
 
-# Taking a node off the heap costs about as much as scanning this many links.
-_SCANS_PER_NODE = 30
+# Putting a node on the heap, and taking it off, each cost about as much as scanning this many links.
+_SCANS_PER_PUSH, _SCANS_PER_POP = 10, 10
 
 
 class Search(NamedTuple):
@@ -85,7 +85,7 @@ def least_lead_path(
         last = graph.first[direction, node + 1] if marks[node] == reached else 0
         marks[node] = reached + 1
         first, here = graph.first[direction, node], leads[node]
-        search.clock[SCANS] += _SCANS_PER_NODE + max(0, last - first)
+        waiting = size
         # Unsigned numbers spare Numba a test at each look-up.
         for slot in range(np.uint32(first), np.uint32(last)):
             link, beyond = np.uint32(graph.link[direction, slot]), np.uint32(graph.neighbour[direction, slot])
@@ -101,6 +101,7 @@ def least_lead_path(
             if graph.transit[beyond] and (marks[beyond] < reached or lead < leads[beyond]):
                 leads[beyond], marks[beyond], search.via[direction, beyond] = lead, reached, link
                 size = push(heap, size, lead + lower_bounds[beyond] if directed else lead, int(beyond))
+        search.clock[SCANS] += _SCANS_PER_POP + max(0, last - first) + _SCANS_PER_PUSH * (size - waiting)
         sizes = (size, sizes[BACKWARD]) if direction == FORWARD else (sizes[FORWARD], size)
     if bridge == NONE:
         return NO_PATH

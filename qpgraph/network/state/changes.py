@@ -43,14 +43,18 @@ def propose_changes(view: View, changes: Iterable[Change]) -> tuple[Edit, Applie
 
 def applied(edit: Edit, version: int) -> Applied:
     """The answer to `edit`."""
-    bookings = [row for _, _, row in edit.bookings if row]
-    return Applied(
-        version=version,
-        added_links=edit.added_links(),
-        added_nodes=[change.id for change in edit.nodes if change.before is None],
-        added_holds=[row.id for row in bookings if row.kind == "hold"],
-        displaced=[row.id for row in bookings if row.state == "displaced"],
+    answer = Applied(
+        version=version, added_links=edit.added_links(), added_nodes=[], added_holds=[], displaced=[]
     )
+    for node, before, _ in edit.nodes:
+        if before is None:
+            answer.added_nodes.append(node)
+    for booking, _, row in edit.bookings:
+        if row and row.kind == "hold":
+            answer.added_holds.append(booking)
+        if row and row.state == "displaced":
+            answer.displaced.append(booking)
+    return answer
 
 
 def known_booking(calendar: Calendar, value: object, field: str) -> str:
@@ -103,6 +107,8 @@ def _checked_op(change: object, at: str) -> str:
 def _differences(
     rows: dict[str, Changed | None], before: Callable[[str], Changed | None]
 ) -> tuple[RowChange[Changed], ...]:
+    if not rows:
+        return ()
     return tuple([RowChange(key, old, row) for key, row in rows.items() if (old := before(key)) != row])
 
 

@@ -54,13 +54,13 @@ class Edit(NamedTuple):
 
     def added_links(self) -> list[str]:
         """The ids of the links that are new."""
-        if isinstance(self.links, ColumnChanges):
+        if type(self.links) is ColumnChanges:
             return []
         return [link for link, before, _ in self.links if before is None]
 
     def retags(self) -> bool:
         """Whether any node or link gains or loses a tag."""
-        if isinstance(self.links, ColumnChanges):
+        if type(self.links) is ColumnChanges:
             return False
         changes = (*self.nodes, *self.links)
         return any((old.tags if old else ()) != (new.tags if new else ()) for _, old, new in changes)

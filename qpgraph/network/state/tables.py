@@ -191,7 +191,7 @@ class Tables:
         """Carry out `edit`, and return the positions that `Engine.update` takes."""
         if "tagged" in vars(self) and edit.retags():
             del self.tagged
-        if isinstance(edit.links, ColumnChanges):
+        if type(edit.links) is ColumnChanges:
             for name, column in edit.links.columns.items():
                 getattr(self.links, name)[edit.links.rows] = column
             return edit.links.rows, _NO_ROWS, []

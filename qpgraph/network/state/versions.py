@@ -126,7 +126,7 @@ def next_view(live: View, spare: Spare | None, edit: Edit, version: int) -> tupl
         return view, spare
     tables, engine = _writable_copy(live, spare)
     changed = tables.write(edit)
-    if engine.subnetworks.engines() and edit.retags():
+    if engine.subnetworks and edit.retags():
         engine.subnetworks = Subnetworks()
     try:
         engine.update(tables.engine_rows, *changed)
