@@ -18,6 +18,7 @@ DEFAULT = (
     "schedules",
     "reading",
     "database",
+    "upload",
     "http",
     "web",
 )

@@ -78,15 +78,15 @@ def nearby_pairs(links: pd.DataFrame, count: int) -> list[tuple[str, str]]:
     return pairs
 
 
-def mean_new_link(net: Network) -> float:
-    """Seconds. A median would hide the links that extend the index behind those that find their arc in it."""
+def new_links(net: Network) -> list[float]:
+    """The seconds of each of some new links. A few make the order decay, and so cost a whole build."""
     links = net.links
     weights = {"lead": 2 * float(links.lead.median()), "capacity": float(links.capacity.median())}
     batches = [
         [{"op": "add", "source": a, "target": b, **weights}] for a, b in nearby_pairs(links, NEW_LINKS + 3)
     ]
     seconds = [timed(partial(net.apply, batch))[0] for batch in batches]
-    return statistics.mean(seconds[3:])  # The first ones make the second copy.
+    return seconds[3:]  # The first ones make the second copy.
 
 
 def telemetry_race(net: Network) -> Race:
@@ -109,8 +109,9 @@ def telemetry_race(net: Network) -> Race:
 def races(name: str) -> Iterator[Race]:
     yield from single_races(road(name))
     net = fresh(road(name))[1]
-    seconds = mean_new_link(net), check_against_fresh(net, "after new links")
-    yield Race("Mean new link between nearby nodes", "a fresh build", *seconds)
+    seconds, build = new_links(net), check_against_fresh(net, "after new links")
+    yield Race("Median new link between nearby nodes", "a fresh build", statistics.median(seconds), build)
+    yield Race("The same, as a mean", "a fresh build", statistics.mean(seconds), build)
     yield telemetry_race(fresh(road(name))[1])
 
 

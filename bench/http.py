@@ -1,11 +1,10 @@
-"""GET /quickest against an empty Flask route and against Dijkstra inside Neo4j; crowds; large uploads."""
+"""GET /quickest against an empty Flask route and against Dijkstra inside Neo4j, and under crowds."""
 
 import argparse
 import json
 import math
 import multiprocessing
 import random
-import re
 import shutil
 import socket
 import statistics
@@ -21,10 +20,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 from flask import Flask
 
-import qpgraph
 from bench.apoc import Apoc, neo4j_with_apoc
 from bench.common import (
     ROADS,
@@ -39,7 +36,7 @@ from bench.common import (
     times,
 )
 from bench.crowding import crowding
-from bench.peers import Layers, SciPy
+from bench.peers import Layers
 from bench.wrk import CONNECTIONS, NET, Load, await_rest, paths_of, print_row, wrk
 from qpgraph.api.server import listen, serving, url_of
 from tests.serving import Client, ServiceProcess
@@ -186,53 +183,9 @@ def against_apoc(service: ServiceProcess, roads: list[str], count: int) -> None:
     print_row("geometric mean", "", "", times(statistics.geometric_mean(ratios)))
 
 
-def random_graph() -> pd.DataFrame:
-    source, target = np.random.default_rng(0).integers(0, 100_000, (2, 500_000))
-    return pd.DataFrame({"source": source, "target": target})
-
-
-def new_york() -> pd.DataFrame:
-    """Each road as two links."""
-    ends = qpgraph.read(public_file("topology-only/NY.gr.xz"), default_lead=1).links[["source", "target"]]
-    return pd.concat((ends, ends.set_axis(["target", "source"], axis=1)))
-
-
-def peak_gigabytes(process: psutil.Process) -> str:
-    kilobytes = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]
-    return f"{int(kilobytes) * 1024 / 1e9:.2f} GB"
-
-
-def large_network(name: str, links: pd.DataFrame) -> tuple[str, ...]:
-    """Load it into a new service with a Neo4j of its own, and query and change it."""
-    rng = np.random.default_rng(0)
-    links = links.assign(
-        lead=rng.uniform(1, 100, len(links)), capacity=10.0 ** rng.integers(0, 5, len(links))
-    )
-    content = links.to_csv(index=False).encode()
-    net = qpgraph.Network.from_pandas(links, ordering="none")
-    asked = questions(net, 20)
-    expected = list(map(SciPy(Layers(net)).quickest, *asked))
-    with closing(ServiceProcess()) as service:
-        service.await_ready()
-        load, _ = timed(lambda: service.http.ask("PUT", NET, data=content))
-        ask, answers = timed(lambda: one_by_one(service, asked), 3)
-        check_agreement(answers, expected, name)
-        changes = ([{"op": "set", "link": link, "lead": 1}] for link in rng.choice(net.links.id, 20))
-        change, _ = timed(lambda: service.http.ask("POST", f"{NET}/changes", json=next(changes)), 20)
-        process = psutil.Process(service.process.pid)
-        [java] = (child for child in process.children() if child.name() == "java")
-        sizes, timings = (net.node_count, net.link_count), (load, ask / len(answers), change)
-        return (
-            name,
-            *map("{:,}".format, sizes),
-            *map(duration, timings),
-            *map(peak_gigabytes, (process, java)),
-        )
-
-
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = ["wrk", "crowd", "apoc", "random", "NY"]
+    parts = ["wrk", "crowd", "apoc"]
     parser.add_argument("--parts", nargs="*", choices=parts, help="by default all, or with --against none")
     parser.add_argument("--roads", nargs="+", choices=ROADS, default=ROADS)
     parser.add_argument("--seconds", type=int, default=2, help="of each run of wrk")
@@ -259,12 +212,6 @@ def main(arguments: list[str] | None = None) -> None:
                 crowding(service, road(options.roads[-1]), options.seconds)
             if "apoc" in options.parts:
                 against_apoc(service, options.roads, options.questions)
-    makers = {"random": random_graph, "NY": new_york}
-    if names := [name for name in makers if name in options.parts]:
-        header = "Network", "Nodes", "Links", "Upload", "Question", "Change", "Service's peak", "Neo4j's peak"
-        print_table("Large networks through Neo4j and HTTP, with default settings", header, [])
-        for name in names:
-            print_row(*large_network(name, makers[name]()))
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import qpgraph
-from bench.changes import mean_new_link
+from bench.changes import new_links
 from bench.common import check_agreement, duration, print_table, public_file, questions, road, timed, times
 from qpgraph.network.data import NetworkData
 from qpgraph.network.state.versions import data_of
@@ -59,7 +60,9 @@ def measure(name: str, capacities: int) -> Measured:
     for link in links.id[:3]:
         net.apply([{"op": "set", "link": link, "lead": 50}])
     peak = peak_bytes()
-    return Measured(len(nodes), build, query / QUESTIONS, mean_new_link(net), structure.memory, peak)
+    return Measured(
+        len(nodes), build, query / QUESTIONS, statistics.median(new_links(net)), structure.memory, peak
+    )
 
 
 def main() -> None:

@@ -30,7 +30,9 @@ def moved(fronts: Fronts, old: Hierarchy, new: Hierarchy) -> Fronts:
     """The fronts on `new`, which extends `old`. The entries stay in their pool, so `fronts` is used up."""
     start, stop = np.empty((2, 2, len(new.head)), np.int32)
     own = fronts._replace(start=start, stop=stop, block=np.zeros((2, len(new.node), 3), np.int32))
-    _move(fronts, old, new, own, np.zeros(len(new.node), bool))
+    before = np.append(old.rank, np.full(len(new.node) - len(old.node), NONE, np.int32))[new.node]
+    _move(fronts, old, new, own, before)
+    _renumber(own, old, new, before, np.zeros(len(new.node), bool))
     return with_bands_moved(own, old, new)
 
 
@@ -87,31 +89,55 @@ def copy_blocks(
 
 
 @hot_kernel
-def _move(fronts: Fronts, old: Hierarchy, new: Hierarchy, own: Fronts, is_above_move: Flags) -> None:
-    """Entries name depths and ranks, and are rewritten only in blocks where one of those may have changed."""
-    for tail in range(len(new.node)):
-        first, last = new.up_first[tail], new.up_first[tail + 1]
-        if new.node[tail] >= len(old.node):
-            for arc in range(first, last):
-                own.start[0, arc] = own.stop[0, arc] = own.start[1, arc] = own.stop[1, arc] = 0
-            continue
-        before = old.rank[new.node[tail]]
-        old_first, old_last = old.up_first[before], old.up_first[before + 1]
+def _move(fronts: Fronts, old: Hierarchy, new: Hierarchy, own: Fronts, before: Ints) -> None:
+    """`before` has each tail's old rank, or NONE. Most come in long runs that have the arcs they had."""
+    tail = 0
+    while tail < len(before):
+        was, count = before[tail], 0
+        while tail + count < len(before) and was != NONE and before[tail + count] == was + count:
+            if (
+                new.up_first[tail + count + 1] - new.up_first[tail]
+                != old.up_first[was + count + 1] - old.up_first[was]
+            ):
+                break
+            count += 1
         for direction in range(2):
-            for column in range(3):
-                own.block[direction, tail, column] = fronts.block[direction, before, column]
-            old_arc, stop = np.uint32(old_first), own.block[direction, tail, BLOCK_START]
-            for arc in range(np.uint32(first), np.uint32(last)):
-                own.start[direction, arc] = stop
-                if old_arc < old_last and (
-                    last - first == old_last - old_first
-                    or old.node[old.head[old_arc]] == new.node[new.head[arc]]
-                ):
-                    stop, old_arc = fronts.stop[direction, old_arc], np.uint32(old_arc + 1)
-                own.stop[direction, arc] = stop
-            if is_above_move[tail] or new.depth[tail] != old.depth[before]:
-                _renumber_entries(own, old, new, direction, tail)
-        if (is_above_move[tail] or tail != before) and new.parent[tail] != NONE:
+            for place in range(max(count, 1) if was != NONE else 0):
+                for column in range(3):
+                    own.block[direction, np.uint32(tail + place), column] = fronts.block[
+                        direction, np.uint32(was + place), column
+                    ]
+            if count:
+                first, arcs = new.up_first[tail], new.up_first[tail + count] - new.up_first[tail]
+                _copy_span(fronts.start[direction, old.up_first[was] :], own.start[direction, first:], arcs)
+                _copy_span(fronts.stop[direction, old.up_first[was] :], own.stop[direction, first:], arcs)
+            else:
+                _spread_fronts(fronts, old, new, own, direction, tail, was)
+        tail += max(count, 1)
+
+
+@inlined
+def _spread_fronts(
+    fronts: Fronts, old: Hierarchy, new: Hierarchy, own: Fronts, direction: int, tail: int, was: int
+) -> None:
+    """Give the new arcs of a tail empty fronts, among those of its old ones."""
+    old_arc, old_last = (old.up_first[was], old.up_first[was + 1]) if was != NONE else (0, 0)
+    stop = own.block[direction, tail, BLOCK_START]
+    for arc in range(new.up_first[tail], new.up_first[tail + 1]):
+        own.start[direction, arc] = stop
+        if old_arc < old_last and old.node[old.head[old_arc]] == new.node[new.head[arc]]:
+            stop, old_arc = fronts.stop[direction, old_arc], old_arc + 1
+        own.stop[direction, arc] = stop
+
+
+@hot_kernel
+def _renumber(fronts: Fronts, old: Hierarchy, new: Hierarchy, before: Ints, is_above_move: Flags) -> None:
+    """Entries name depths and ranks, and are rewritten only in blocks where one of those may have changed."""
+    for tail, was in enumerate(before):
+        if is_above_move[tail] or (was != NONE and new.depth[tail] != old.depth[np.uint32(was)]):
+            for direction in range(2):
+                _renumber_entries(fronts, old, new, direction, tail)
+        if (is_above_move[tail] or tail != was) and new.parent[tail] != NONE:
             is_above_move[new.parent[tail]] = True
 
 

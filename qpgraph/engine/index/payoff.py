@@ -17,8 +17,9 @@ _TRIALS = 25
 # The call around a query takes longer than scanning this many entries does.
 _FREE_ENTRIES = 5_000
 
-# What a search spends on one link, in index entries.
-_ENTRIES_PER_SCAN = 1.5
+# A search spends as long on one link as a query does on five or six entries. A close call goes to the search,
+# which has nothing to build or repair.
+_ENTRIES_PER_SCAN = 4.5
 
 
 class SearchTrial:

@@ -84,23 +84,30 @@ def least_lead_path(
         size = pop(heap, sizes[direction])
         last = graph.first[direction, node + 1] if marks[node] == reached else 0
         marks[node] = reached + 1
-        first, here = graph.first[direction, node], leads[node]
-        waiting = size
+        first, here, waiting = graph.first[direction, node], leads[node], size
+        others, others_marks, nearest = (
+            search.lead[1 - direction],
+            search.mark[1 - direction],
+            search.key[1 - direction, 0],
+        )
         # Unsigned numbers spare Numba a test at each look-up.
         for slot in range(np.uint32(first), np.uint32(last)):
             link, beyond = np.uint32(graph.link[direction, slot]), np.uint32(graph.neighbour[direction, slot])
-            if marks[beyond] > reached or metric.capacity[link] <= floor:
-                continue
             lead = here + metric.lead[link]
-            if (
-                search.mark[1 - direction, beyond] >= reached
-                and lead + search.lead[1 - direction, beyond] < bound
-            ):
-                bound = lead + search.lead[1 - direction, beyond]
+            key = lead + lower_bounds[beyond] if directed else lead
+            # On a dense network most links lead too far to matter.
+            is_near, meets = (
+                key + nearest < bound,
+                (others_marks[beyond] >= reached) & (lead + others[beyond] < bound),
+            )
+            if not (is_near | meets) or marks[beyond] > reached or metric.capacity[link] <= floor:
+                continue
+            if meets:
+                bound = lead + others[beyond]
                 bridge, bridge_tail = int(link), int(node if direction == FORWARD else beyond)
             if graph.transit[beyond] and (marks[beyond] < reached or lead < leads[beyond]):
                 leads[beyond], marks[beyond], search.via[direction, beyond] = lead, reached, link
-                size = push(heap, size, lead + lower_bounds[beyond] if directed else lead, int(beyond))
+                size = push(heap, size, key, int(beyond))
         search.clock[SCANS] += _SCANS_PER_POP + max(0, last - first) + _SCANS_PER_PUSH * (size - waiting)
         sizes = (size, sizes[BACKWARD]) if direction == FORWARD else (sizes[FORWARD], size)
     if bridge == NONE:
