@@ -12,7 +12,7 @@ quick: .venv/has-dev
 
 # Each of the two workers starts a Neo4j of its own.
 test: .venv/has-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -38,7 +38,7 @@ jobs:
       - run: python -m pip install --editable ".[dev]"
       # Only the x86-64 Linux runner is sure to have a browser on its PATH. Under CI, none is an error.
       - run: >-
-          python -m pytest -n 2 --dist loadfile ${{ matrix.without }}
+          python -m pytest -n 2 --dist loadfile --no-loadscope-reorder ${{ matrix.without }}
           ${{ matrix.runner != 'ubuntu-24.04' && '--ignore=tests/web' || '' }}
 
   lint:

@@ -66,7 +66,7 @@ def quickest(place: Place, style: str | None, **arguments: Any) -> None:
 def batch(place: Place, style: str | None, questions: str, size: str | None, **shared: Any) -> None:
     """The quickest path for each row of QUESTIONS, all from one version.
 
-    QUESTIONS is a CSV file, or - for standard input, with the columns source, target and size.
+    QUESTIONS is a CSV, xlsx or Parquet file, or - for standard input, with columns source, target and size.
     SIZE serves the rows that have none.
     """
     from qpgraph.formats.questions import read_questions
