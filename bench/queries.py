@@ -24,7 +24,7 @@ from bench.common import (
 from qpgraph import Network
 
 QUESTIONS, SLOW_QUESTIONS, MATRIX_SIDE, MATRIX_SAMPLE = 2000, 60, 500, 20
-DISTINCT_QUESTIONS, ROUNDS = 200, 3
+DISTINCT_QUESTIONS, ROUNDS = 100, 3
 
 
 def race(
@@ -57,8 +57,19 @@ def sized_races(
     def calls() -> list[float]:
         return [answer.time for answer in map(net.quickest, *few)]
 
-    some, few, what = first(asked, 300), first(asked, SLOW_QUESTIONS), "Sized query, in a batch"
-    yield race(what, "SciPy r* loop", partial(batch, some), partial(loop, scipy, some), 300)
+    some, few, what = (
+        first(asked, 300),
+        first(asked, SLOW_QUESTIONS),
+        f"Sized query, in a batch of {QUESTIONS:,}",
+    )
+    # SciPy takes long enough for one run to even out the machine's slow spells.
+    before, (theirs, expected) = timed(partial(batch, asked), 3)[0], timed(partial(loop, scipy, asked))
+    after, found = timed(partial(batch, asked), 3)
+    check_agreement(found, expected, what)
+    yield Race(what, "SciPy r* loop", (before + after) / 2 / QUESTIONS, theirs / QUESTIONS)
+    yield race(
+        "The same, in a batch of 300", "SciPy r* loop", partial(batch, some), partial(loop, scipy, some), 300
+    )
     yield measured_race(net)
     searches = [call for question in zip(*asked, strict=True) for call in routingkit.searches(*question)]
 
@@ -152,7 +163,7 @@ def measured_race(net: Network) -> Race:
     net = with_distinct_capacities(net)
     asked, scipy = questions(net, DISTINCT_QUESTIONS), peers.SciPy(peers.Layers(net))
     return race(
-        "The same, every capacity different",
+        f"Every capacity different, in a batch of {DISTINCT_QUESTIONS}",
         "SciPy r* loop",
         lambda: net.quickest_many(*asked, threads=1).time,
         partial(loop, scipy, asked),
