@@ -204,7 +204,7 @@ def with_distinct_capacities(ends, ordering="auto"):
 
 
 def test_auto_searches_where_an_index_would_be_slower_and_keeps_one_that_was_asked_for():
-    mesh = list(combinations(range(120), 2))
+    mesh = list(combinations(range(300), 2))
     searched, indexed = with_distinct_capacities(mesh), with_distinct_capacities(mesh, "dissection")
     assert (searched.structure().ordering, indexed.structure().ordering) == ("none", "dissection")
     ours, theirs = (net.quickest_many(0, range(120), 99).time.tolist() for net in (searched, indexed))

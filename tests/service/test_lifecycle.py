@@ -59,11 +59,16 @@ def test_with_a_neo4j_of_its_own(start_alone, tmp_path):
     assert "Traceback" not in second.output
 
 
-def test_a_stop_during_the_first_compilation_is_clean(start_service, tmp_path):
-    service = start_service(wait=False, QPGRAPH_CACHE=str(tmp_path))
+def test_small_networks_answer_during_the_first_compilation_and_a_stop_then_is_clean(start_service, tmp_path):
+    service = start_service("--demo", QPGRAPH_CACHE=str(tmp_path))
+    route = service.http.ask("GET", "/v1/networks/example/quickest?source=Madrid&target=Vienna&size=5TB")
+    assert round(route["time"]) == 50027
     eventually(lambda: any(tmp_path.rglob("*.nbi")), 600)
+    assert not any(tmp_path.rglob("*quickest_path*"))
+    [compiler] = psutil.Process(service.process.pid).children()
     assert service.stop() == 0
-    assert not re.search("Traceback|ready at", service.output)
+    assert "Traceback" not in service.output
+    assert not compiler.is_running()
 
 
 def test_a_busy_port_is_a_clear_error(start_alone, tmp_path):

@@ -61,6 +61,7 @@ def warm_rest() -> None:
         network.alternatives(between, pair[1], 9, disjoint="node")
         network.apply([{"op": "add", "source": between, "target": "end", "lead": 1, "cost": -1}])
         network.shortest(*pair, 1)
+    Network(_grid(30, 997)).structure()  # Long fronts get a table of bands.
     small = Network(_grid(2))
     warm_up(small)
     warm_up(Network(_grid(2), ordering="none"))
@@ -86,11 +87,11 @@ def _warm_calendar() -> None:
     network.replan()
 
 
-def _grid(side: int) -> NetworkData:
+def _grid(side: int, capacities: int = 3) -> NetworkData:
     """A square of streets. With a side of 2 it is outerplanar, and with 20 it is ordered as a city is."""
     ends = [(node, node + side) for node in range(side * (side - 1))]
     ends += [(node, node + 1) for node in range(side * side) if (node + 1) % side]
-    links = [LinkRow(f"{a}-{b}", str(a), str(b), 1, 1 + a % 3, duplex=True) for a, b in ends]
+    links = [LinkRow(f"{a}-{b}", str(a), str(b), 1, 1 + a**3 % capacities, duplex=True) for a, b in ends]
     return NetworkData.from_rows((NodeRow(str(node)) for node in range(side * side)), links)
 
 
