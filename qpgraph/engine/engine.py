@@ -118,7 +118,7 @@ class Engine:
 
     def reweighted(self, network: Rows) -> "Engine":
         """An engine for other weights on the same links, none negative. It shares this one's hierarchy."""
-        twin = Engine(network, self.ordering)
+        twin = Engine(network, "dissection")  # "auto" would weigh the index against a search again.
         twin._layout = [self.layout()]
         twin.index("time")
         return twin

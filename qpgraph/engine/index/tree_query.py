@@ -38,7 +38,7 @@ START, STOP, MEETS = BLOCK_START, BLOCK_STOP, 2
 Ends = tuple[int, int, int]
 """The depths of the source and of the target, and the count of their common ancestors."""
 
-_DEPTHS_PER_BOUND_UPDATE = 24
+_DEPTHS_PER_BOUND_UPDATE = 16
 _ENTRIES_FOR_CAPACITY_BOUND = 200
 
 
@@ -200,8 +200,8 @@ def meet(fronts: Fronts, query: TreeQuery, ends: Ends, is_banded: bool) -> None:
         bound = _lowered(query, bound, best)
         for depth in range(top - 1, max(0, top - _DEPTHS_PER_BOUND_UPDATE) - 1, -1):
             best = _met(query, depth, best)
-            _relax(fronts, query, UP, depth, from_target, bound, is_banded)
-            _relax(fronts, query, DOWN, depth, from_source, bound, is_banded)
+            _relax(fronts, query, UP, depth, from_target, least(bound, best), is_banded)
+            _relax(fronts, query, DOWN, depth, from_source, least(bound, best), is_banded)
     store(query.lanes, LEADS, best)
     store(query.lanes, BOUNDS, _lowered(query, bound, best))
 
