@@ -7,7 +7,7 @@ from qpgraph.network.intake.report import Problems, counted
 from qpgraph.network.intake.table import Table, cells
 from qpgraph.network.values import shown
 
-Line = tuple[int, list[str]]
+Line = tuple[int, Sequence[str]]
 """A line's number and its cells."""
 
 

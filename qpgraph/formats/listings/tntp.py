@@ -87,14 +87,15 @@ def _columns(comment: str, lines: list[tuple[int, str]]) -> tuple[list[str], dic
 
 def _link_table(lines: list[tuple[int, str]], comment: str) -> Table:
     headers, position = _columns(comment, lines)
-    rows = [(number, _cells(line, len(headers))) for number, line in lines]
+    # The garbage collector passes over tuples of text, and would spend more on lists than parsing takes.
+    rows = [(number, tuple(_cells(line, len(headers)))) for number, line in lines]
     usual_width = Counter(len(parts) for _, parts in rows).most_common(1)[0][0] if rows else 0
     width = max(min(len(headers), usual_width), max(position.values()) + 1)
     # A row of another width has lost or gained a cell, and nothing says which, unless tabs do.
     fitted: list[Line] = [
         (
             number,
-            (parts + [""] * width)[:width]
+            (parts + ("",) * width)[:width]
             if len(parts) == usual_width >= width or _is_tabbed(line, parts)
             else parts,
         )
@@ -123,7 +124,7 @@ def _cells(line: str, width: int) -> list[str]:
     return parts
 
 
-def _is_tabbed(line: str, parts: list[str]) -> bool:
+def _is_tabbed(line: str, parts: tuple[str, ...]) -> bool:
     return line.strip().count("\t") == len(parts) - 1 >= _USUAL["lead"]
 
 
@@ -150,14 +151,14 @@ def _close_impassable(links: Table, notes: list[str]) -> None:
 
 def _read_node_file(content: bytes) -> Table:
     """A node, x and y to a line, in that order unless a header says otherwise."""
-    lines = [(number, _node_cells(line)) for number, line in numbered_lines(content)]
+    lines = [(number, tuple(_node_cells(line))) for number, line in numbered_lines(content)]
     lines = [
         (number, parts) for number, parts in lines if parts and parts[0][0] not in "~<`" and parts[0] != "-"
     ]
     start = next(
         (at for at, (_, parts) in enumerate(lines) if _NUMBER.fullmatch(parts[0])), min(1, len(lines))
     )
-    named = lines[start - 1][1] if start else []
+    named = list(lines[start - 1][1]) if start else []
     axes = [[at for name in names for at in candidates(named, name)] for names in _AXES]
     headers, order = ["node", "x", "y"], [0, 1, 2]
     if all(len(found) == 1 for found in axes) and (
@@ -165,15 +166,19 @@ def _read_node_file(content: bytes) -> Table:
     ):
         order = [[*candidates(named, "node_id"), *ids][0], axes[0][0], axes[1][0]]
         headers[1:] = named[order[1]], named[order[2]]
-    rows = [(number, [parts[at] for at in order if at < len(parts)]) for number, parts in lines[start:]]
-    for _, parts in rows:
-        parts[:1] = [node.removesuffix(".0") for node in parts[:1]]
+    rows = [
+        (
+            number,
+            tuple(parts[at].removesuffix(".0" if at == order[0] else "") for at in order if at < len(parts)),
+        )
+        for number, parts in lines[start:]
+    ]
     return listing(headers, rows, "node file line")
 
 
 def _node_cells(line: str) -> list[str]:
     """Commas separate only where nothing else does, since they may be decimal marks."""
-    parts = re.sub('[;"]', " ", line).split()
+    parts = line.replace(";", " ").replace('"', " ").split()
     return (
         parts if len(parts) > 2 and not parts[0].endswith(",") else " ".join(parts).replace(",", " ").split()
     )
