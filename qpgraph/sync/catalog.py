@@ -129,11 +129,13 @@ class Catalog:
         if_match: int | None = None,
         only_new: bool = False,
         idempotency_key: str | None = None,
+        stored: Literal["now", "later"] = "now",
     ) -> Loaded:
         """Load a network, or replace it as one new version. With `only_new`, refuse to replace it."""
         receipt = blank_receipt(idempotency_key, "load", data, ordering or "auto")
+        conditions = Conditions(if_match, receipt, only_new)
         return self._put(
-            self.writable(name), data, ordering or "auto", Conditions(if_match, receipt, only_new)
+            self.writable(name), data, ordering or "auto", conditions, await_paths=stored == "now"
         )
 
     def import_graph(
@@ -270,6 +272,7 @@ class Catalog:
         ordering: Method,
         conditions: Conditions,
         follows: str | None = None,
+        await_paths: bool = True,
     ) -> Loaded:
         replaced = replica.mirror
         try:
@@ -278,7 +281,8 @@ class Catalog:
             self._poller.clear_soon()
         if replaced and replaced.is_small:
             self._clear_remains()
-        replica.await_paths(loaded.version)
+        if await_paths:
+            replica.await_paths(loaded.version)
         return loaded
 
     def _mirror_at(self, name: str, min_version: int | None) -> Network | None:

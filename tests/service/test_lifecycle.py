@@ -63,8 +63,8 @@ def test_small_networks_answer_during_the_first_compilation_and_a_stop_then_is_c
     service = start_service("--demo", QPGRAPH_CACHE=str(tmp_path))
     route = service.http.ask("GET", "/v1/networks/example/quickest?source=Madrid&target=Vienna&size=5TB")
     assert round(route["time"]) == 50027
-    eventually(lambda: any(tmp_path.rglob("*.nbi")), 600)
     assert not any(tmp_path.rglob("*quickest_path*"))
+    eventually(lambda: any(tmp_path.rglob("*.nbi")), 600)
     [compiler] = psutil.Process(service.process.pid).children()
     assert service.stop() == 0
     assert "Traceback" not in service.output

@@ -52,7 +52,8 @@ def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
         with _step(service, "loading the networks"):
             catalog.start()
             if with_demo and demo.NAME not in catalog.names():
-                catalog.put(demo.NAME, demo.backbone())
+                # Storing every pair's paths does need the compiler.
+                catalog.put(demo.NAME, demo.backbone(), stored="later" if warmup.is_first_start else "now")
         warmup.begin_rest()
         service.open(catalog, stored)
         try:

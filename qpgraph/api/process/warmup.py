@@ -4,13 +4,16 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from typing import get_args
+from typing import cast, get_args
 
 import psutil
 from numba.core import event
 
 from qpgraph.api.demo import backbone
+from qpgraph.engine.index.pairs import quickest_path
 from qpgraph.engine.primitives.interpreter import NEVER, WHILE_COMPILING, set_patience
+from qpgraph.engine.primitives.jit import Kernel
+from qpgraph.engine.primitives.kernel_cache import is_cached
 from qpgraph.network.data import NetworkData
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.network.network import Network
@@ -100,6 +103,7 @@ class Warmup:
 
     def __init__(self) -> None:
         set_patience(WHILE_COMPILING)
+        self.is_first_start = not is_cached(cast(Kernel, quickest_path).function)
         self._thread = ThreadPoolExecutor(1, "qpgraph-warmup")
         self._core = self._thread.submit(warm_core)
         self._child: subprocess.Popen[bytes] | None = None
