@@ -35,8 +35,8 @@ def run_ci(tmp_path):
     tools.mkdir()
     (tools / "dirname").symlink_to(shutil.which("dirname"))
 
-    def run(user):
-        report = 'echo "${0##*/} $1 [$CI] [$QPGRAPH_NETWORKS]"'
+    def run(user, failing="nothing"):
+        report = f'echo "${{0##*/}} $1 [$CI] [$QPGRAPH_NETWORKS]"; [ "$1" != {failing} ]'
         scripts = dict.fromkeys(("make", "apt-get", "curl"), report) | {"id": f"echo {user}", "python3": ""}
         for name, script in scripts.items():
             (tools / name).write_text(f"#!/bin/sh\n{script}\n")
@@ -49,7 +49,9 @@ def run_ci(tmp_path):
 
 def test_the_checks_run_for_a_plain_user_with_no_public_networks(run_ci):
     done = run_ci(user=1000)
-    assert done.stdout.splitlines() == ["make lint [] []", "make test [] []"]
+    first, *side_by_side = done.stdout.splitlines()
+    assert first == "make .venv/has-dev [] []"
+    assert sorted(side_by_side) == ["make lint [] []", "make test [] []"]
     assert "Not installed: wget chromium npm." in done.stderr
 
 
@@ -58,4 +60,10 @@ def test_root_installs_what_is_missing_and_the_public_networks_are_found(run_ci,
     networks.mkdir(parents=True)
     calls = run_ci(user=0).stdout.splitlines()
     assert calls[:2] == ["apt-get update [true] []", "apt-get install [true] []"]
-    assert calls[-1] == f"make test [true] [{networks}]"
+    assert sorted(calls[-2:]) == [f"make {check} [true] [{networks}]" for check in ("lint", "test")]
+
+
+@pytest.mark.parametrize("check", ["lint", "test"])
+def test_either_check_fails_the_run(run_ci, check):
+    with pytest.raises(subprocess.CalledProcessError):
+        run_ci(user=1000, failing=check)
