@@ -146,8 +146,8 @@ def _relax(
             store(leads, above, least(add(here, load(bands.lead[side], row)), load(leads, above)))
         return
     floors, start, stop = load(query.lanes, FLOORS), as_int(own[START]), as_int(own[STOP])
-    # The entries of a front all write to one row, and so wait for each other. Long fronts go four at a time.
-    quarter = (stop - start) >> 2 if len(bands.floors) else 0
+    # The entries of a front all write to one row, and would wait for each other. So four runs take turns.
+    quarter = (stop - start) >> 2
     for entry in range(start, start + quarter):
         for part in range(4):
             _relax_entry(entries, np.uint64(entry + part * quarter), leads, here, floors)
