@@ -1,19 +1,24 @@
 """The p99 of GET /quickest while a crowd sends slow requests of one class, against its p99 when idle."""
 
+import multiprocessing
+import sys
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing, suppress
+from functools import partial
 from http.client import HTTPConnection
 
 import qpgraph
-from bench.common import duration, print_table, public_file, questions, times
+from bench.common import duration, print_table, public_file, questions, timed, times
 from bench.wrk import CONNECTIONS, NET, await_rest, paths_of, print_row, wrk
 from tests.serving import Client, ServiceProcess
 
 CROWD = 40
 MATRIX_SIDE = 500
+MACHINE_PAUSE_SECONDS, MOST_TRIES = 0.08, 20
 
 Request = Callable[[Client, int], int]
 """Sends the slow request of a crowd's nth member, and gives the status."""
@@ -54,11 +59,31 @@ def keep_sending(url: str, request: Request, member: int, until: threading.Event
     return statuses
 
 
+def longest_nap(seconds: float) -> float:
+    until, longest = time.monotonic() + seconds, 0.0
+    while time.monotonic() < until:
+        longest = max(longest, timed(partial(time.sleep, 0.005))[0])
+    return longest
+
+
+def steady_p99(sleeper: Executor, url: str, paths: list[str], seconds: int, connections: int) -> float:
+    """A host may pause a virtual machine. A process that only sleeps sees that, and the run is repeated."""
+    for _ in range(MOST_TRIES):
+        nap = sleeper.submit(longest_nap, seconds + 0.2)
+        p99 = wrk(url, paths, seconds, connections).p99
+        if nap.result() < MACHINE_PAUSE_SECONDS:
+            return p99
+    print("The machine paused in every try, so the next row includes a pause.", file=sys.stderr)
+    return p99
+
+
 def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> None:
     paths, requests = paths_of(questions(net, 50_000)), slow_requests(service, net)
 
     def p99s() -> list[float]:
-        return [wrk(service.url, paths, seconds, connections).p99 for connections in (1, CONNECTIONS)]
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as sleeper:
+            sleeper.submit(longest_nap, 0).result()
+            return [steady_p99(sleeper, service.url, paths, seconds, count) for count in (1, CONNECTIONS)]
 
     for name in ("transfers", "matrices", "uploads"):  # These compile on first use.
         assert requests[name](service.http, 0) < 300
