@@ -1,6 +1,7 @@
 """The p99 of GET /quickest while a crowd sends slow requests of one class, against its p99 when idle."""
 
 import multiprocessing
+import os
 import sys
 import threading
 import time
@@ -19,6 +20,7 @@ from tests.serving import Client, ServiceProcess
 CROWD = 40
 MATRIX_SIDE = 500
 MACHINE_PAUSE_SECONDS, MOST_TRIES = 0.08, 20
+CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else [0]
 
 Request = Callable[[Client, int], int]
 """Sends the slow request of a crowd's nth member, and gives the status."""
@@ -59,19 +61,21 @@ def keep_sending(url: str, request: Request, member: int, until: threading.Event
     return statuses
 
 
-def longest_nap(seconds: float) -> float:
+def longest_nap(seconds: float, core: int) -> float:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [core])
     until, longest = time.monotonic() + seconds, 0.0
     while time.monotonic() < until:
         longest = max(longest, timed(partial(time.sleep, 0.005))[0])
     return longest
 
 
-def steady_p99(sleeper: Executor, url: str, paths: list[str], seconds: int, connections: int) -> float:
-    """A host may pause a virtual machine. A process that only sleeps sees that, and the run is repeated."""
+def steady_p99(sleepers: Executor, url: str, paths: list[str], seconds: int, connections: int) -> float:
+    """A host may pause a virtual core. A process that only sleeps there sees it, and the run is repeated."""
     for _ in range(MOST_TRIES):
-        nap = sleeper.submit(longest_nap, seconds + 0.2)
+        naps = sleepers.map(partial(longest_nap, seconds + 0.1), CORES)
         p99 = wrk(url, paths, seconds, connections).p99
-        if nap.result() < MACHINE_PAUSE_SECONDS:
+        if max(naps) < MACHINE_PAUSE_SECONDS:
             return p99
     print("The machine paused in every try, so the next row includes a pause.", file=sys.stderr)
     return p99
@@ -81,9 +85,9 @@ def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> Non
     paths, requests = paths_of(questions(net, 50_000)), slow_requests(service, net)
 
     def p99s() -> list[float]:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as sleeper:
-            sleeper.submit(longest_nap, 0).result()
-            return [steady_p99(sleeper, service.url, paths, seconds, count) for count in (1, CONNECTIONS)]
+        with ProcessPoolExecutor(len(CORES), multiprocessing.get_context("spawn")) as sleepers:
+            list(sleepers.map(partial(longest_nap, 0.5), CORES))  # Starts them.
+            return [steady_p99(sleepers, service.url, paths, seconds, count) for count in (1, CONNECTIONS)]
 
     for name in ("transfers", "matrices", "uploads"):  # These compile on first use.
         assert requests[name](service.http, 0) < 300
