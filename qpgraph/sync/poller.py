@@ -30,6 +30,8 @@ SCAN_SECONDS = 2.0
 LOOK_SECONDS = 1.0
 SCAN_SHARE = 0.05
 """The large networks are scanned for at most this share of the time, all together."""
+SMALL_SCAN_SHARE = 0.25
+"""The same for the small ones. Dozens of them would otherwise keep the interpreter from questions."""
 
 _SMALL_GRAPH = 15_000  # A followed graph of up to so many links is looked at whatever that takes.
 _IDLE_FACTOR = 10  # Scans are this many times rarer while nothing seems to be committed to the database.
@@ -150,6 +152,7 @@ class Poller:
     def _submit_scans(self) -> None:
         mirrors = {r: mirror for r in self._registry.existing.copy().values() if (mirror := r.mirror)}
         large, now = sum(not mirror.is_small for mirror in mirrors.values()), time.monotonic()
+        small_seconds = sum(r.scan_seconds for r, mirror in mirrors.items() if mirror.is_small)
         mark = cache(self._database.progress_mark)
 
         def is_due(last: _LastScan, pause: float) -> bool:
@@ -158,7 +161,8 @@ class Poller:
 
         for replica, mirror in mirrors.items():
             name, share = replica.name, SCAN_SHARE / max(large, 1)
-            pause = max(SCAN_SECONDS, 0 if mirror.is_small else replica.scan_seconds / share)
+            paced = small_seconds / SMALL_SCAN_SHARE if mirror.is_small else replica.scan_seconds / share
+            pause = max(SCAN_SECONDS, paced)
             if is_due(self._last_scan.setdefault(name, _LastScan(now)), pause):
                 self._submit(self._workers, ("check", name), partial(self.scan, replica))
                 self._submit(self._workers, (_CHECK_BOOKINGS, name), partial(self.check_bookings, replica))

@@ -1,13 +1,17 @@
+import time
+
 import pytest
 
 from qpgraph.network.fields import LinkRow, NodeRow
 from qpgraph.store import run_cypher
 from qpgraph.sync.direct_edits import adoption
 from qpgraph.sync.errors import InvalidEditError, StaleVersionError
+from qpgraph.sync.poller import _LastScan
 from tests.sync.support import (
     TRIANGLE,
     assert_in_step,
     count,
+    data_of,
     edit_link,
     eventually,
     graph_of,
@@ -173,3 +177,15 @@ def test_one_unreadable_network_does_not_keep_the_others_from_serving(catalog, d
             restarted.get("bad")
         run_cypher(database, "MATCH (n:QpNode {network: 'bad'}) REMOVE n.x")
         assert restarted.sync("bad").version == 1
+
+
+@pytest.mark.parametrize(("seconds_each", "checked"), [(0.2, {"net", "other"}), (0.5, set())])
+def test_small_networks_share_a_quarter_of_the_time_for_checks(catalog, monkeypatch, seconds_each, checked):
+    catalog.put("other", data_of())
+    poller, jobs = catalog._poller, []
+    monkeypatch.setattr(poller, "_submit", lambda pool, job, work: jobs.append(job))
+    for name, replica in poller._registry.existing.items():
+        replica.scan_seconds = seconds_each
+        poller._last_scan[name] = _LastScan(time.monotonic() - 2.1)
+    poller._submit_scans()
+    assert {name for what, name in jobs if what == "check"} == checked
