@@ -54,7 +54,8 @@ def treat_every_search_as_hard(monkeypatch):
     monkeypatch.setattr(by_time, "_TRIAL_LABELS", 1)
     for module in (crowding, slots):
         monkeypatch.setattr(module, "FIRST_TRIAL", 1)
-    monkeypatch.setattr(crowding, "_FIRST_ROUND", 2)
+    for name in ("_FIRST_ROUND", "_FIRST_SPAN_TRIAL", "_MOST_HULLS"):
+        monkeypatch.setattr(crowding, name, 2)
     monkeypatch.setattr(constrained, "_FEWEST_LABELS", 2)
 
 

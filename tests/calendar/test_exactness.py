@@ -9,6 +9,7 @@ import pytest
 
 from qpgraph import Network, NoCapacityError
 from qpgraph.engine.calendar.timelines import Occupancy, Reservations, most_held
+from qpgraph.engine.queries import crowding
 from qpgraph.network.units import Units
 from tests.calendar.checks import Diary
 from tests.oracles import network_of, random_batch, random_network
@@ -163,3 +164,13 @@ def test_a_long_queue_is_exact_to_the_end():
     assert ends == [2 * (1 + at // 3) for at in range(900)]
     net.cancel(net.bookings.id[450])
     assert (net.earliest("a", "c", 2).start, net.earliest("a", "c", 2.5).start) == (300, 600)
+
+
+@pytest.mark.parametrize("count", [1, 16, 17, 500])
+def test_the_few_windows_that_bounds_are_found_in_cover_all_the_others(count):
+    starts, lengths, rates = np.random.default_rng(count).uniform(1, 9, (3, count))
+    windows = np.column_stack((starts, starts + lengths, rates))
+    hulls = crowding._hulls(windows).tolist()
+    assert len(hulls) <= 16
+    for start, until, rate in windows.tolist():
+        assert any(first <= start and until <= last and rate <= most for first, last, most in hulls)

@@ -105,12 +105,16 @@ def narrow_capacities(
     graph: Graph,
     calendar: Calendar,
     within: Floats,
+    searched: float,
     need: tuple[float, float, float],
     windows: Floats,
     rising: Floats,
     capacities: Floats,
 ) -> None:
-    """Lower each link's capacity to the highest rate that is free for long enough `within` a window."""
+    """Lower each link's capacity to the highest rate that is free for long enough `within` a window.
+
+    It must stay free until after the moment `searched`.
+    """
     for link in range(len(capacities)):
         highest = 0.0
         for given in within[: len(within) if capacities[link] > 0 else 0]:
@@ -119,7 +123,8 @@ def narrow_capacities(
             if windows[0, RATE] > highest:
                 first, stop = cross(graph, calendar, link, need, windows, rising)
                 for window in range(0 if stop == NONE else first, 1 if stop == NONE else stop):
-                    highest = max(highest, windows[window, RATE])
+                    if stop == NONE or windows[window, UNTIL] > searched:
+                        highest = max(highest, windows[window, RATE])
         capacities[link] = highest
 
 

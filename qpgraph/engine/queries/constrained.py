@@ -107,16 +107,20 @@ class ConstrainedSearch:
         *,
         most_labels: int = MOST_LABELS,
         trial: int = 0,
+        searched: float = -math.inf,
     ) -> Found | None:
         """The best path within one of these `windows`. It is not proved if `most_labels` do not suffice.
 
-        A `trial` has only so many labels, and raises `TrialError` instead.
+        A `trial` has only so many labels, and raises `TrialError` instead. It is known that none ends by the
+        moment `searched`.
         """
         if len(windows) == 0 or len(self._bounds.top) == 0 or len(set(self._stops)) < len(self._stops):
             return None
         self._labels_left, self._is_trial = trial or most_labels, trial > 0
         origin = min(windows[:, START].tolist())
-        goal = Goal(self._target, size, discrete, self._floor, min_rate, windows, origin, math.inf)
+        goal = Goal(
+            self._target, size, discrete, self._floor, min_rate, windows, origin, math.inf, searched=searched
+        )
         found = self._search(goal, calendar, ())
         return self._branch(goal, calendar, found) if found and self._shared(found.route) else found
 

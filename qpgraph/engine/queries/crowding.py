@@ -8,21 +8,19 @@ import numpy as np
 from qpgraph.engine.calendar.windows import RATE, START, UNTIL, Calendar, narrow_capacities
 from qpgraph.engine.graph import BACKWARD, FORWARD, Metric
 from qpgraph.engine.primitives.arrays import Floats
-from qpgraph.engine.primitives.intrinsics import lane_rows
+from qpgraph.engine.primitives.intrinsics import LANES, lane_rows
 from qpgraph.engine.queries.constrained import ConstrainedSearch, Found, TrialError
-from qpgraph.engine.search.labels import (
-    FULL,
-    STATE,
-    Goal,
-    Rules,
-)
+from qpgraph.engine.restrictions import MOST_LABELS
+from qpgraph.engine.search.labels import FULL, STATE, Goal, Rules
 
 FIRST_TRIAL = 3000
 """The labels that most searches get by with. Past them, it pays to call `open_windows`."""
 
 # The labels of a relaxed search double with each round.
 _FIRST_ROUND, _MOST_ROUNDS = 500, 10
-_BANDS = 4
+# The labels of a span's search grow by half each time that they do not suffice.
+_FIRST_SPAN_TRIAL = 60_000
+_MOST_HULLS = 16
 _ALL_KNOWN = np.empty(0, bool)
 
 
@@ -79,28 +77,65 @@ class CrowdedSearch(ConstrainedSearch):
         windows[:, UNTIL] = windows[:, UNTIL].clip(max=until)
         return windows, until
 
-    def best_of_few(self, size: float, min_rate: float, windows: Floats, calendar: Calendar) -> Found | None:
-        """`best`, where the windows are few and short, and the links that are taken force long detours.
+    def best_of_few(
+        self, size: float, min_rate: float, windows: Floats, calendar: Calendar, searched: float
+    ) -> Found | None:
+        """`best`, where the links that are taken force long detours, and no slot ends by `searched`.
 
         The idle network's bounds know nothing of those, so new ones are found on the rates that are free.
+        They are the tighter, the shorter the span in which a slot may end. So a span that takes too many
+        labels is halved, and one that holds no slot is followed by one twice as long.
         """
         with suppress(TrialError):
-            return self.best(size, False, min_rate, windows, calendar, trial=FIRST_TRIAL)
-        idle, scratch = self._bounds, self._workspace.labels
+            return self.best(size, False, min_rate, windows, calendar, trial=FIRST_TRIAL, searched=searched)
+        last = float(windows[:, UNTIL].max())
+        span, trial = last - searched, _FIRST_SPAN_TRIAL
+        while searched < last:
+            until = min(last, math.nextafter(searched + span, math.inf))
+            own = windows[(windows[:, START] < until) & (windows[:, UNTIL] > searched)]
+            own[:, UNTIL] = own[:, UNTIL].clip(max=until)
+            try:
+                found = self._best_by_free_rates(size, min_rate, own, calendar, searched, trial)
+            except TrialError:
+                span, trial = (until - searched) / 2, math.ceil(1.5 * trial)
+                continue
+            if found:
+                return found
+            searched, span = until, 2 * span
+        return None
+
+    def _best_by_free_rates(
+        self, size: float, min_rate: float, windows: Floats, calendar: Calendar, searched: float, trial: int
+    ) -> Found | None:
+        if len(windows) == 0:
+            return None
+        trial = trial if trial < MOST_LABELS else 0
+        idle, scratch, graph = self._bounds, self._workspace.labels, self._engine.graph
         free = np.where(self._metric.capacity < self._floor, 0.0, self._metric.capacity)
         need = float(idle.lead[self._sources, 0].min()), size, min_rate
-        narrow_capacities(self._engine.graph, calendar, windows, need, scratch.windows, scratch.rising, free)
+        narrow_capacities(
+            graph, calendar, _hulls(windows), searched, need, scratch.windows, scratch.rising, free
+        )
         slowest, fastest = size / np.ptp(windows[:, [START, UNTIL]]), windows[:, RATE].max()
         tops = (
-            np.geomspace(slowest, fastest, _BANDS + 1)[1:]
-            if 0 < slowest < fastest < math.inf
-            else np.empty(1)
+            np.geomspace(slowest, fastest, LANES + 1)[1:] if 0 < slowest < fastest < math.inf else np.empty(1)
         )
         tops[-1], leads = fastest, lane_rows(len(idle.lead))
         for band, floor in enumerate([slowest * (1 - 1e-6), *np.nextafter(tops[:-1], math.inf)]):
             leads[:, band] = self._left(Metric(self._metric.lead, free), float(floor))
         self._bounds = idle._replace(lead=leads, top=tops, known=_ALL_KNOWN)
         try:
-            return self.best(size, False, min_rate, windows, calendar)
+            return self.best(size, False, min_rate, windows, calendar, trial=trial, searched=searched)
         finally:
             self._bounds = idle
+
+
+def _hulls(windows: Floats) -> Floats:
+    """A few windows that cover these, since each one costs a pass over the links."""
+    if len(windows) <= _MOST_HULLS:
+        return windows
+    ordered = windows[windows[:, START].argsort(kind="stable")]
+    firsts = np.arange(_MOST_HULLS) * len(windows) // _MOST_HULLS
+    hulls = np.maximum.reduceat(ordered, firsts)
+    hulls[:, START] = np.minimum.reduceat(ordered[:, START], firsts)
+    return hulls

@@ -61,18 +61,19 @@ def soonest_slot(engine: Engine, network: Rows, occupancy: Occupancy, demand: De
         # A transfer that takes no time still needs a moment at which its links are not held.
         slack = _FIRST_SLACK * idle.key or (occupancy.idle_from - origin) / 2**20
         slack, found = max(slack, 4 * math.ulp(origin + idle.key)), None
-        margin, is_hard = max(idle.route.lead, slack / _GROWTH**2), False
+        margin, is_hard, searched = max(idle.route.lead, slack / _GROWTH**2), False, origin
         while found is None:
             windows = np.array([[origin, horizon := origin + idle.key + slack, max_rate]])
             if is_hard:
                 windows, horizon = search.open_windows(size, min_rate, windows, calendar, margin)
-                found = search.best_of_few(size, min_rate, windows, calendar)
+                found = search.best_of_few(size, min_rate, windows, calendar, searched)
             else:
                 try:
                     found = search.best(size, False, min_rate, windows, calendar, trial=FIRST_TRIAL)
                 except TrialError:
                     is_hard = True
                     continue
+            searched = max(searched, horizon)
             if horizon < origin + idle.key + slack:
                 margin *= _GROWTH
             elif found is None and horizon > occupancy.idle_from + idle.key:  # The search was cut short.

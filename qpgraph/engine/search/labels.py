@@ -35,7 +35,7 @@ class Goal(NamedTuple):
     Only links that reach `floor` are used, and at most `most_labels` labels are made. With a `margin` the
     search is relaxed: every path is taken to have the leads in the first row of the bounds, so that labels
     differ by their windows alone. It then goes on for `margin` past the best key, and may run in either
-    `direction`.
+    `direction`. Windows that close by the moment `searched` are left out.
     """
 
     target: int
@@ -49,6 +49,7 @@ class Goal(NamedTuple):
     most_labels: int = 0
     margin: float = 0.0
     direction: int = FORWARD
+    searched: float = -np.inf
 
 
 class Rules(NamedTuple):
@@ -162,7 +163,7 @@ def search_labels(
                 start, until, rate = windows[window, START], windows[window, UNTIL], windows[window, RATE]
                 duration = weight + time_left(bounds, row, goal.size, rate, goal.discrete)
                 own_key = start - goal.origin + duration
-                if lasts(start, until, duration) and at_most(own_key, bound):
+                if until > goal.searched and lasts(start, until, duration) and at_most(own_key, bound):
                     _write(labels, count, (start, until, rate, weight, lead), (state, link, label, hops))
                     if not _is_dominated(labels, newest[state], rules, goal, count, soonest):
                         waiting, count = push(heap, waiting, own_key, count), count + 1
