@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from qpgraph.engine.primitives.pacing import in_steps
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.fields import END, LINK_FIELDS, NODE_FIELDS, Field, LinkRow, NodeRow
 from qpgraph.network.units import Units
@@ -134,11 +135,11 @@ class NetworkData:
 
     def node_rows(self, part: slice = slice(None)) -> Iterator[NodeRow]:
         """The nodes, or a `part` of them."""
-        return map(NodeRow._make, self._values(self.nodes, part))
+        return in_steps(map(NodeRow._make, self._values(self.nodes, part)))
 
     def link_rows(self, part: slice = slice(None)) -> Iterator[LinkRow]:
         """The links, or a `part` of them."""
-        return map(LinkRow._make, self._values(self.links, part))
+        return in_steps(map(LinkRow._make, self._values(self.links, part)))
 
     def node_frame(self) -> pd.DataFrame:
         """A row per node."""

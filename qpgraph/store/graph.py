@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from qpgraph.engine.primitives.pacing import at_this_pace, unpaced
 from qpgraph.network.errors import InputError
 from qpgraph.network.fields import END, FIELDS, REQUIRED, TAGS, TEXT, Field, LinkRow, NodeRow, Row
 from qpgraph.network.values import shown
@@ -36,14 +37,16 @@ def scan(database: Database, network: str, take: Callable[[Iterator[Chunk]], T],
 
     Only a `thorough` scan finds nodes that have no id, at a cost that grows with all the networks.
     """
-    return database.stream(
-        statement("store/scan"),
-        {"network": network, "chunk": _CHUNK_NODES, "thorough": thorough},
-        lambda records: take(
-            Chunk(_by_field(NodeRow, nodes), _by_field(LinkRow, links)) for nodes, links in records
-        ),
-        at_once=4,
-    )
+    paced = at_this_pace(take)  # The driver is called on another thread.
+    with unpaced():
+        return database.stream(
+            statement("store/scan"),
+            {"network": network, "chunk": _CHUNK_NODES, "thorough": thorough},
+            lambda records: paced(
+                Chunk(_by_field(NodeRow, nodes), _by_field(LinkRow, links)) for nodes, links in records
+            ),
+            at_once=4,
+        )
 
 
 def to_row(row: type[Row], properties: Properties) -> Row:

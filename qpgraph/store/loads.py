@@ -12,6 +12,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
+from qpgraph.engine.primitives.pacing import give_way, unpaced
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import NetworkData
 from qpgraph.network.state.edit import Edit
@@ -57,9 +58,10 @@ class Load:
 
     def wait_for(self, work: Future[T]) -> T:
         """The result of `work`. The load is kept alive meanwhile."""
-        while wait([work], timeout=LEASE_SECONDS / 3).not_done:
-            with _staging():
+        with unpaced(), _staging():
+            while wait([work], timeout=LEASE_SECONDS / 3).not_done:
                 self._database.transact(self._renew)
+        give_way()
         return work.result()
 
     def publish(self, run: Run, version: int, commit: str, bookings: Sequence[BookingRow] = ()) -> None:
@@ -117,6 +119,7 @@ class Load:
             self._renew(run)
             return rows
 
+        give_way()
         with _staging():
             return self._database.transact(work)
 
@@ -155,7 +158,7 @@ def clear_remains(database: Database, stop: threading.Event) -> None:
     """Delete what was replaced or deleted, and what dead loads have left."""
     for load in database.write("store/dead_loads", format=FORMAT, seconds=LEASE_SECONDS):
         while not stop.is_set() and database.transact(partial(_clear_some, load=load["id"])):
-            pass
+            give_way()
 
 
 def _clear_some(run: Run, load: str) -> bool:

@@ -5,8 +5,8 @@ import os
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
+from qpgraph.engine.primitives.machine import total_memory
 from qpgraph.network.errors import InputError, LimitError
-from qpgraph.network.memory import total_memory
 from qpgraph.network.values import LONGEST_ID, shown
 
 

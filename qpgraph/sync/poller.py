@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import cache, partial
 from typing import NamedTuple
 
+from qpgraph.engine.primitives.pacing import slow_work
 from qpgraph.network.errors import QpgraphError, UnknownIdError
 from qpgraph.store.heads import Head, read_heads
 from qpgraph.store.loads import clear_remains
@@ -164,7 +165,7 @@ class Poller:
             paced = small_seconds / SMALL_SCAN_SHARE if mirror.is_small else replica.scan_seconds / share
             pause = max(SCAN_SECONDS, paced)
             if is_due(self._last_scan.setdefault(name, _LastScan(now)), pause):
-                self._submit(self._workers, ("check", name), partial(self.scan, replica))
+                self._submit(self._workers, ("check", name), slow_work()(partial(self.scan, replica)))
                 self._submit(self._workers, (_CHECK_BOOKINGS, name), partial(self.check_bookings, replica))
             if replica.follows:
                 last = self._last_look.setdefault(name, _LastScan(now))
@@ -188,6 +189,7 @@ class Poller:
         prune(self._database, replica.name, self._context.limits.log_entries)
         self._not_before["prune", replica.name] = time.monotonic() + 2 * POLL_SECONDS  # Let `heads` show it.
 
+    @slow_work()
     def _clear(self) -> None:
         self._not_before[_CLEAR] = time.monotonic() + _CLEAR_SECONDS
         clear_remains(self._database, self._context.closing)

@@ -1,8 +1,8 @@
 """What a route's handler knows of its request."""
 
 import re
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 from urllib.parse import quote
@@ -37,6 +37,7 @@ class Call:
     stored: StoredPaths
     request: Request
     parts: dict[str, str]
+    was_slow: bool = False
 
     @property
     def name(self) -> str:
@@ -85,10 +86,16 @@ class Call:
             )
         return header is not None
 
-    def slow(self, kind: Slow, *, when: bool = True) -> AbstractContextManager[None]:
-        """Count the block against a share of the threads, without queueing behind the others in it."""
+    @contextmanager
+    def slow(self, kind: Slow, *, when: bool = True) -> Iterator[None]:
+        """Count the block against a share of the threads, though its route is otherwise cheap."""
+        if not when:
+            yield
+            return
+        self.was_slow = True
         share: Share = self.request.environ[SHARES][kind]
-        return share.admitted(self.request.environ) if when else nullcontext()
+        with share.admitted(self.request.environ), share.turn(often_quick=True):
+            yield
 
     def ask(self, question: Callable[..., Answer], query: BaseModel) -> Answer:
         """The answer to a question with constraints. With `via` or `max_hops` it can take seconds."""

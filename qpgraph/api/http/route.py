@@ -15,6 +15,7 @@ from qpgraph.api.http.requests import checked, json_of, query_values
 from qpgraph.api.http.shares import Slow
 from qpgraph.api.service import Service
 from qpgraph.api.spec.schemas import Strict
+from qpgraph.engine.primitives.pacing import note_question
 
 __all__ = ["NETWORK", "Call", "Route", "Routes"]
 
@@ -63,12 +64,15 @@ class Route:
             with service.shares["wait"].admitted(request.environ):
                 call.catalog.get(call.name, version)
         if self.slow is None:
-            return self._run(arguments)
+            reply = self._run(arguments)
+            if not call.was_slow:
+                note_question()
+            return reply
         share = service.shares[self.slow]
         with share.admitted(request.environ):
             # The body is received first, so that a slow sender keeps no one else from a turn.
             content = content_of(request) if self.body or "content" in self._takes else BytesIO()
-            with share.turn:
+            with share.turn():
                 if self.body:
                     arguments["body"] = checked(
                         self.body, json_of(content.getvalue(), service.limits), "field"

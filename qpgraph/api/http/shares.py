@@ -2,11 +2,12 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Literal, NamedTuple
 from wsgiref.types import WSGIEnvironment
 
-from qpgraph.engine.primitives.threads import core_count
+from qpgraph.api.http.turns import Turns
+from qpgraph.engine.primitives.machine import core_count
 from qpgraph.network.errors import QpgraphError
 
 HAND_OVER = "qpgraph.hand_over"
@@ -45,7 +46,7 @@ class Share:
     def __init__(self, kind: _Class, threads: int) -> None:
         self._noun, self._size = kind.noun, max(1, int(kind.share * threads))
         self._free = threading.Semaphore(self._size)
-        self.turn = threading.Semaphore(kind.running or self._size)
+        self._turns = (Turns(kind.running), Turns(kind.running)) if kind.running else None
 
     @contextmanager
     def admitted(self, environ: WSGIEnvironment) -> Iterator[None]:
@@ -61,6 +62,10 @@ class Share:
             yield
         finally:
             self._free.release()
+
+    def turn(self, *, often_quick: bool = False) -> AbstractContextManager[None]:
+        """Queue for the block. Those that are `often_quick` have a queue of their own."""
+        return self._turns[often_quick].taken() if self._turns else nullcontext()
 
 
 def shares_of(threads: int) -> dict[Slow, Share]:

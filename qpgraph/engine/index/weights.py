@@ -13,7 +13,8 @@ from qpgraph.engine.index.hierarchy import Hierarchy, height_of
 from qpgraph.engine.index.pairs import Index
 from qpgraph.engine.index.triangles import DRAFT_FULL, Draft, new_draft
 from qpgraph.engine.primitives.arrays import NONE, Ints
-from qpgraph.engine.primitives.threads import core_count, run_all
+from qpgraph.engine.primitives.machine import core_count
+from qpgraph.engine.primitives.threads import run_all
 
 # Fronts are short on real networks, but can be as long as there are capacities.
 _ENTRY_ALLOWANCE, _ENTRIES_PER_ARC, _MOST_ENTRIES = 20_000_000, 24, 2**29

@@ -11,7 +11,8 @@ from qpgraph.engine.ordering.flow_cutter import Pieces, find_separators
 from qpgraph.engine.ordering.graphs import components, induced, matrix_of
 from qpgraph.engine.ordering.quick_dissection import dissect_quickly
 from qpgraph.engine.primitives.arrays import Floats, Ints
-from qpgraph.engine.primitives.threads import core_count, run_all
+from qpgraph.engine.primitives.machine import core_count
+from qpgraph.engine.primitives.threads import run_all
 from qpgraph.engine.topology import Topology, first_of
 
 _MOST_ROUNDS = 64

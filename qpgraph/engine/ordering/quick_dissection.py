@@ -8,7 +8,8 @@ from qpgraph.engine.ordering.graphs import components
 from qpgraph.engine.ordering.multilevel import SEPARATOR, Levels, Scratch, new_buffers, separate
 from qpgraph.engine.primitives.arrays import NONE, Ints
 from qpgraph.engine.primitives.jit import hot_kernel, inlined
-from qpgraph.engine.primitives.threads import core_count, run_all
+from qpgraph.engine.primitives.machine import core_count
+from qpgraph.engine.primitives.threads import run_all
 from qpgraph.engine.topology import Topology, first_of
 
 _NODES_WORTH_A_THREAD = 2_000

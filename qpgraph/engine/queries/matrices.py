@@ -13,7 +13,8 @@ from qpgraph.engine.index.sweep import select, sweep_times
 from qpgraph.engine.index.tiles import TILE_SIDE, fill_tile, new_tile
 from qpgraph.engine.primitives.arrays import Floats, Ints, Longs
 from qpgraph.engine.primitives.intrinsics import LANES, lane_rows
-from qpgraph.engine.primitives.threads import core_count, run_all, run_in_chunks
+from qpgraph.engine.primitives.machine import core_count
+from qpgraph.engine.primitives.threads import run_all, run_in_chunks
 
 
 class MatrixPlan:

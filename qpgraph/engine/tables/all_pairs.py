@@ -8,7 +8,8 @@ from qpgraph.engine.engine import Engine
 from qpgraph.engine.index.fronts import entry_count
 from qpgraph.engine.paths import Route, route_of
 from qpgraph.engine.primitives.intrinsics import LANES
-from qpgraph.engine.primitives.threads import core_count, run_in_chunks
+from qpgraph.engine.primitives.machine import core_count
+from qpgraph.engine.primitives.threads import run_in_chunks
 from qpgraph.engine.queries import by_time
 from qpgraph.engine.tables import insertion, pool
 from qpgraph.engine.tables.pool import Table, TableTooLargeError, mark_intervals, unpack_path

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qpgraph.engine.primitives.threads import core_count, run_all
+from qpgraph.engine.primitives.machine import core_count
+from qpgraph.engine.primitives.threads import run_all
 from qpgraph.network.intake.numbers import evident_mark
 from qpgraph.network.intake.table import Cells, is_packed
 

@@ -5,11 +5,11 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
+from qpgraph.engine.primitives.machine import free_memory
 from qpgraph.engine.tables import all_pairs as tables
 from qpgraph.engine.tables.all_pairs import Construction
 from qpgraph.engine.tables.pool import Table, TableTooLargeError
 from qpgraph.network.errors import InputError, LimitError
-from qpgraph.network.memory import free_memory
 from qpgraph.network.queries.arguments import (
     pair_of,
     size_of,

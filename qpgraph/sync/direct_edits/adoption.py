@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
+from qpgraph.engine.primitives.pacing import give_way
 from qpgraph.network.calendar.displacement import with_displaced
 from qpgraph.network.errors import LimitError, NegativeCycleError, QpgraphError
 from qpgraph.network.state.edit import Edit
@@ -77,13 +78,14 @@ class _DirectEdits(Write[None]):
         return True
 
     def _scan(self, view: View) -> Drift:
-        replica, start = self.replica, time.monotonic()
+        replica, start, rests = self.replica, time.monotonic(), list[float]()
 
         def until_closing(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
             for chunk in chunks:
                 if replica.context.closing.is_set():
                     raise DatabaseUnavailableError("The service is shutting down, so nothing was changed.")
                 yield chunk
+                rests.append(give_way())
 
         drift = scan(
             replica.database,
@@ -91,7 +93,7 @@ class _DirectEdits(Write[None]):
             lambda chunks: find_drift(view, until_closing(chunks)),
             thorough=self.thorough,
         )
-        replica.scan_seconds += time.monotonic() - start
+        replica.scan_seconds += time.monotonic() - start - sum(rests)
         if drift.findings:
             with replica.holding(replica.lock):
                 replica.catch_up()

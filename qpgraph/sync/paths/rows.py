@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qpgraph.engine.primitives.arrays import NONE, Flags, Ints, Longs
-from qpgraph.engine.primitives.threads import core_count, run_all
+from qpgraph.engine.primitives.machine import core_count
+from qpgraph.engine.primitives.threads import run_all
 from qpgraph.engine.tables.affected_pairs import Steps, steps_of, warm_sweeps
 from qpgraph.engine.tables.affected_roots import envelopes_of
 from qpgraph.engine.tables.path_lists import (

@@ -2,9 +2,11 @@
 
 import logging
 import time
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from datetime import datetime
 
+from qpgraph.engine.primitives.pacing import unpaced
 from qpgraph.network.errors import UnknownIdError
 from qpgraph.network.state.edit import Edit
 from qpgraph.network.state.mirror import Mirror, Staged
@@ -55,10 +57,13 @@ class Replica:
         self.look_lock = FairLock()
         self.follow_problems: list[str] = []
 
-    def holding(self, lock: FairLock) -> AbstractContextManager[None]:
+    @contextmanager
+    def holding(self, lock: FairLock) -> Iterator[None]:
         """Take one of the locks, but do not queue for it while Neo4j is down."""
         self.database.require_available()
-        return lock.held(self.database.require_available)
+        # Changes wait for `lock`, so its holder takes no rest.
+        with unpaced() if lock is self.lock else nullcontext(), lock.held(self.database.require_available):
+            yield
 
     def required(self) -> Mirror:
         """The mirror, which must be there."""

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from qpgraph.engine.ordering.choice import Method
+from qpgraph.engine.primitives.pacing import at_this_pace
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import NetworkData
 from qpgraph.network.errors import QpgraphError
@@ -63,7 +64,8 @@ def put(
         return replace(loaded, version=entry.version)
 
     with ThreadPoolExecutor(1, "qpgraph-index") as builder, loading(database, name) as load:
-        building = builder.submit(mirror.memory)  # The index is built while Neo4j takes the rows.
+        # The index is built while Neo4j takes the rows.
+        building = builder.submit(at_this_pace(mirror.memory))
         load.stage_graph(data)
         load.stage_snapshot(data)
         replica.require_memory(memory := load.wait_for(building))
