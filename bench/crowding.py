@@ -1,26 +1,20 @@
 """The p99 of GET /quickest while a crowd sends slow requests of one class, against its p99 when idle."""
 
-import multiprocessing
-import os
-import sys
+import json
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
-from functools import partial
 from http.client import HTTPConnection
 
 import qpgraph
-from bench.common import duration, print_table, public_file, questions, timed, times
+from bench.common import duration, print_table, public_file, questions, times
 from bench.wrk import CONNECTIONS, NET, await_rest, paths_of, print_row, wrk
 from tests.serving import Client, ServiceProcess
 
 CROWD = 40
-MATRIX_SIDE = 500
-MACHINE_PAUSE_SECONDS, MOST_TRIES = 0.08, 20
-CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else [0]
+MATRIX_SIDE, BATCH = 500, 5000
 
 Request = Callable[[Client, int], int]
 """Sends the slow request of a crowd's nth member, and gives the status."""
@@ -37,17 +31,31 @@ def slow_requests(service: ServiceProcess, net: qpgraph.Network) -> dict[str, Re
                 return connection.getresponse().status
         return 408
 
-    def transfer(http: Client, member: int) -> int:
-        question = {"source": sources[member], "target": targets[member], "size": max(sizes), "time_limit": 1}
-        return http.get(f"{NET}/transfer", params=question).status_code
+    def ask(route: str, **more: object) -> Request:
+        def send(http: Client, member: int) -> int:
+            question = {"source": sources[member], "target": targets[member], "size": max(sizes)}
+            return http.get(f"{NET}/{route}", params=question | more).status_code
 
-    matrix = {"sources": sources, "targets": targets, "size": sizes[0]}
+        return send
+
+    def post(route: str, body: object) -> Request:
+        content, headers = json.dumps(body), {"Content-Type": "application/json"}
+        return lambda http, _: http.post(f"{NET}/{route}", content, headers=headers).status_code
+
+    def upload(content: bytes) -> Request:
+        return lambda http, member: http.put(f"{NET}{member}", data=content).status_code
+
     return {
         "half-sent uploads": half_send,
         "waits for a version": lambda http, _: http.get(NET, params={"min_version": 10**9}).status_code,
-        "transfers": transfer,
-        "matrices": lambda http, _: http.post(f"{NET}/matrix", json=matrix).status_code,
-        "uploads": lambda http, member: http.put(f"{NET}{member}", data=file).status_code,
+        "transfers": ask("transfer", time_limit=1),
+        "failures": ask("failures"),
+        "hop limits": ask("quickest", max_hops=40),
+        "matrices": post("matrix", {"sources": sources, "targets": targets, "size": sizes[0]}),
+        "batches": post("quickest", {"questions": list(zip(*questions(net, BATCH, seed=3), strict=True))}),
+        "exports": lambda http, _: http.get(f"{NET}/export").status_code,
+        "small uploads": upload(file),
+        "large uploads": upload(public_file("tntp/Sydney_net.tntp").read_bytes()),
     }
 
 
@@ -61,35 +69,13 @@ def keep_sending(url: str, request: Request, member: int, until: threading.Event
     return statuses
 
 
-def longest_nap(seconds: float, core: int) -> float:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, [core])
-    until, longest = time.monotonic() + seconds, 0.0
-    while time.monotonic() < until:
-        longest = max(longest, timed(partial(time.sleep, 0.005))[0])
-    return longest
-
-
-def steady_p99(sleepers: Executor, url: str, paths: list[str], seconds: int, connections: int) -> float:
-    """A host may pause a virtual core. A process that only sleeps there sees it, and the run is repeated."""
-    for _ in range(MOST_TRIES):
-        naps = sleepers.map(partial(longest_nap, seconds + 0.1), CORES)
-        p99 = wrk(url, paths, seconds, connections).p99
-        if max(naps) < MACHINE_PAUSE_SECONDS:
-            return p99
-    print("The machine paused in every try, so the next row includes a pause.", file=sys.stderr)
-    return p99
-
-
 def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> None:
     paths, requests = paths_of(questions(net, 50_000)), slow_requests(service, net)
 
     def p99s() -> list[float]:
-        with ProcessPoolExecutor(len(CORES), multiprocessing.get_context("spawn")) as sleepers:
-            list(sleepers.map(partial(longest_nap, 0.5), CORES))  # Starts them.
-            return [steady_p99(sleepers, service.url, paths, seconds, count) for count in (1, CONNECTIONS)]
+        return [wrk(service.url, paths, seconds, count).p99 for count in (1, CONNECTIONS)]
 
-    for name in ("transfers", "matrices", "uploads"):  # These compile on first use.
+    for name in requests.keys() - {"half-sent uploads", "waits for a version"}:  # These compile on first use.
         assert requests[name](service.http, 0) < 300
     await_rest(service)
     idle = p99s()

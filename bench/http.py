@@ -209,7 +209,7 @@ def main(arguments: list[str] | None = None) -> None:
                 throughput(service, options.roads, options.seconds)
             if "crowd" in options.parts:
                 upload_road(service, options.roads[-1])
-                crowding(service, road(options.roads[-1]), options.seconds)
+                crowding(service, road(options.roads[-1]), ROUNDS * options.seconds)
             if "apoc" in options.parts:
                 against_apoc(service, options.roads, options.questions)
 

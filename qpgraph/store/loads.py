@@ -4,6 +4,7 @@ Rows are written in steps as `QpStaged`, where no query for the network finds th
 swaps the labels of the old nodes and the new, and the old are cleared in steps.
 """
 
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
@@ -12,7 +13,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
-from qpgraph.engine.primitives.pacing import give_way, unpaced
+from qpgraph.engine.primitives.pacing import cores_left, give_way, unpaced
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import NetworkData
 from qpgraph.network.state.edit import Edit
@@ -185,7 +186,12 @@ def _next_entry(run: Run, head: Head, kind: Kind) -> Entry:
 
 
 def _steps(count: int) -> Iterator[slice]:
-    return (slice(start, start + STEP_ROWS) for start in range(0, count, STEP_ROWS))
+    """The driver holds the GIL while it packs a step's rows, so beside questions the steps are shorter."""
+    start = 0
+    while start < count:
+        stop = start + (STEP_ROWS if cores_left() == math.inf else STEP_ROWS // 4)
+        yield slice(start, stop)
+        start = stop
 
 
 @contextmanager

@@ -1,7 +1,9 @@
 """What TNTP, DIMACS and REPETITA share: a link to a line, numbered nodes, and counts in a header."""
 
 from collections.abc import Sequence
+from itertools import chain
 
+from qpgraph.engine.primitives.pacing import in_steps
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.report import Problems, counted
 from qpgraph.network.intake.table import Table, cells
@@ -20,7 +22,7 @@ def listing(headers: Sequence[str], lines: Sequence[Line], word: str = "line") -
         lambda row: f"expected {' '.join(headers)}, not {shown(' '.join(lines[row][1]))}.",
     )
     problems.check()
-    columns = [cells([parts[at] for _, parts in lines]) for at in range(len(headers))]
+    columns = [cells([parts[at] for _, parts in in_steps(lines)]) for at in range(len(headers))]
     return Table(list(headers), columns, lambda row: f"{word} {lines[row][0]}", decimal=".")
 
 
@@ -44,15 +46,17 @@ def numbered_nodes(links: Table, declared: int | None, placed: Table | None, not
 
     Where the links' ends fit 1 to `declared`, that includes the nodes that no link touches.
     """
-    ids = {*links.columns[0], *links.columns[1], *(placed.columns[0] if placed else ())} - {""}
+    ids = set(in_steps(chain(*links.columns[:2], placed.columns[0] if placed else ()))) - {""}
+    ordered = None
     if declared is not None:
         # A count far above what the file could use is not worth the memory.
-        promised = set(map(str, range(1, declared + 1))) if declared <= 10 * len(ids) + 100_000 else set()
-        if ids <= promised:
-            ids = promised
+        is_plausible = declared <= 10 * len(ids) + 100_000
+        promised = [str(node) for node in range(1, declared + 1)] if is_plausible else []
+        if ids.issubset(promised):
+            ordered = promised
         elif len(ids) != declared:
             notes.append(f"The header counts {counted(declared, 'node')}, but the file has {len(ids):,}.")
-    ordered = sorted(sorted(ids), key=len)
+    ordered = ordered or sorted(sorted(ids), key=len)
     if not placed:
         return Table.of({"node": ordered}, lambda row: f"node {shown(ordered[row])}")
     row_of = {node: row for row, node in enumerate(placed.columns[0])}

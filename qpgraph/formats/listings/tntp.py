@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from qpgraph.engine.primitives.pacing import in_steps
 from qpgraph.formats.listings.lines import Line, check_count, listing, numbered_nodes, whole_number
 from qpgraph.formats.text import numbered_lines
 from qpgraph.network.errors import InputError
@@ -39,7 +40,7 @@ def read_tntp(content: bytes, options: ReadOptions, node_file: bytes | None = No
     comments: list[str] = []
     lines: list[tuple[int, str]] = []
     struck_out = 0
-    for number, line in numbered_lines(content):
+    for number, line in in_steps(numbered_lines(content)):
         if "<" in line and (tag := _TAG.match(line)):
             name = " ".join(tag[1].upper().split())
             tags[name] = whole_number(tag[2])
@@ -88,7 +89,7 @@ def _columns(comment: str, lines: list[tuple[int, str]]) -> tuple[list[str], dic
 def _link_table(lines: list[tuple[int, str]], comment: str) -> Table:
     headers, position = _columns(comment, lines)
     # The garbage collector passes over tuples of text, and would spend more on lists than parsing takes.
-    rows = [(number, tuple(_cells(line, len(headers)))) for number, line in lines]
+    rows = [(number, tuple(_cells(line, len(headers)))) for number, line in in_steps(lines)]
     usual_width = Counter(len(parts) for _, parts in rows).most_common(1)[0][0] if rows else 0
     width = max(min(len(headers), usual_width), max(position.values()) + 1)
     # A row of another width has lost or gained a cell, and nothing says which, unless tabs do.
