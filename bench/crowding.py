@@ -1,20 +1,25 @@
 """The p99 of GET /quickest while a crowd sends slow requests of one class, against its p99 when idle."""
 
 import json
+import subprocess
+import sys
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
+from statistics import median
 
 import qpgraph
 from bench.common import duration, print_table, public_file, questions, times
-from bench.wrk import CONNECTIONS, NET, await_rest, paths_of, print_row, wrk
+from bench.wrk import CONNECTIONS, NET, ROUNDS, await_rest, paths_of, print_row, wrk
 from tests.serving import Client, ServiceProcess
 
 CROWD = 40
+COUNTS = 1, CONNECTIONS
 MATRIX_SIDE, BATCH = 500, 5000
+WARM_UP_UPLOADS = 50  # Until Java has compiled Neo4j's hot code, that alone fills a core.
 
 Request = Callable[[Client, int], int]
 """Sends the slow request of a crowd's nth member, and gives the status."""
@@ -69,19 +74,40 @@ def keep_sending(url: str, request: Request, member: int, until: threading.Event
     return statuses
 
 
+@contextmanager
+def busy_loop() -> Iterator[None]:
+    """Another program that fills one core, to show what the machine alone does to the p99."""
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
 def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> None:
     paths, requests = paths_of(questions(net, 50_000)), slow_requests(service, net)
 
-    def p99s() -> list[float]:
-        return [wrk(service.url, paths, seconds, count).p99 for count in (1, CONNECTIONS)]
+    def p99s() -> list[list[float]]:
+        return [[wrk(service.url, paths, seconds, count).p99 for _ in range(ROUNDS)] for count in COUNTS]
+
+    def report(name: str, taken: object, crowded: list[list[float]]) -> None:
+        cells = []
+        for rounds, calm in zip(crowded, map(median, idle), strict=True):
+            cells += [duration(median(rounds)), times(median(rounds) / calm), duration(max(rounds))]
+        print_row(name, taken, *cells)
 
     for name in requests.keys() - {"half-sent uploads", "waits for a version"}:  # These compile on first use.
         assert requests[name](service.http, 0) < 300
+    for _ in range(WARM_UP_UPLOADS):
+        assert requests["small uploads"](service.http, 0) < 300
     await_rest(service)
-    idle = p99s()
-    header = "Crowd", "Taken", "Refused", "p99, 1 connection", "Over idle", f"p99, {CONNECTIONS}", "Over idle"
-    print_table(f"GET /quickest beside {CROWD} clients that send slow requests", header, [])
-    print_row("none", "", "", duration(idle[0]), "", duration(idle[1]), "")
+    header = [title for count in COUNTS for title in (f"p99 on {count}", "Over idle", "Worst round")]
+    print_table(
+        f"GET /quickest beside {CROWD} clients that send slow requests", ("Crowd", "Taken", *header), []
+    )
+    report("none", "", idle := p99s())
+    with busy_loop():
+        report("none, but a busy loop", "", p99s())
     for name, request in requests.items():
         done = threading.Event()
         with ThreadPoolExecutor(CROWD) as pool:
@@ -93,9 +119,5 @@ def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> Non
                 done.set()
         statuses = sum((member.result() for member in crowd), Counter[int]())
         assert statuses.keys() <= {200, 201, 408, 409, 503}, statuses
-        cells = [
-            cell
-            for p99, calm in zip(crowded, idle, strict=True)
-            for cell in (duration(p99), times(p99 / calm))
-        ]
-        print_row(name, statuses.total() - statuses[503], statuses[503], *cells)
+        assert statuses[503], "the crowd did not fill its share"
+        report(name, statuses.total() - statuses[503], crowded)

@@ -37,13 +37,12 @@ from bench.common import (
 )
 from bench.crowding import crowding
 from bench.peers import Layers
-from bench.wrk import CONNECTIONS, NET, Load, await_rest, paths_of, print_row, wrk
+from bench.wrk import CONNECTIONS, NET, ROUNDS, Load, await_rest, paths_of, print_row, wrk
 from qpgraph.api.server import listen, serving, url_of
 from tests.serving import Client, ServiceProcess
 
 CHANGES_PER_SECOND = 20
 WARM_UP_CHANGES = 1000  # Until Java has compiled Neo4j's hot code, it takes much of the processor.
-ROUNDS = 5
 
 
 def serve_empty_route(listener: socket.socket) -> None:
@@ -209,7 +208,7 @@ def main(arguments: list[str] | None = None) -> None:
                 throughput(service, options.roads, options.seconds)
             if "crowd" in options.parts:
                 upload_road(service, options.roads[-1])
-                crowding(service, road(options.roads[-1]), ROUNDS * options.seconds)
+                crowding(service, road(options.roads[-1]), options.seconds)
             if "apoc" in options.parts:
                 against_apoc(service, options.roads, options.questions)
 

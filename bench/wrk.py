@@ -15,7 +15,7 @@ import psutil
 from bench.common import Questions
 from tests.serving import ServiceProcess
 
-CONNECTIONS = 8
+CONNECTIONS, ROUNDS = 8, 5
 NET = "/v1/networks/net"
 
 _MOST_SECONDS_TO_REST = 900
