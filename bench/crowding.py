@@ -1,6 +1,7 @@
 """The p99 of GET /quickest while a crowd sends slow requests of one class, against its p99 when idle."""
 
 import json
+import math
 import subprocess
 import sys
 import threading
@@ -9,15 +10,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
-from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+import psutil
 
 import qpgraph
 from bench.common import duration, print_table, public_file, questions, times
-from bench.wrk import CONNECTIONS, NET, ROUNDS, await_rest, paths_of, print_row, wrk
+from bench.wrk import CONNECTIONS, NET, await_rest, paths_of, print_row, wrk
 from tests.serving import Client, ServiceProcess
 
 CROWD = 40
 COUNTS = 1, CONNECTIONS
+UNPAUSED_SECONDS, MOST_SECONDS, PAUSE_SECONDS = 10, 25, 0.035
 MATRIX_SIDE, BATCH = 500, 5000
 WARM_UP_UPLOADS = 50  # Until Java has compiled Neo4j's hot code, that alone fills a core.
 
@@ -84,16 +89,38 @@ def busy_loop() -> Iterator[None]:
             process.kill()
 
 
-def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> None:
-    paths, requests = paths_of(questions(net, 50_000)), slow_requests(service, net)
+class Tail(NamedTuple):
+    """The p99 of the seconds in which the host did not pause this machine, if there were any, and of all."""
 
-    def p99s() -> list[list[float]]:
-        return [[wrk(service.url, paths, seconds, count).p99 for _ in range(ROUNDS)] for count in COUNTS]
+    unpaused: float
+    whole: float
 
-    def report(name: str, taken: object, crowded: list[list[float]]) -> None:
+
+def tail(url: str, paths: list[str], connections: int) -> Tail:
+    """The kernel counts the time that a virtual machine's host steals. No wait of our own is in that."""
+
+    def stolen() -> float:
+        return getattr(psutil.cpu_times(), "steal", 0.0)
+
+    unpaused, whole = [], []
+    while len(unpaused) < UNPAUSED_SECONDS and len(whole) < MOST_SECONDS:
+        before = stolen()
+        whole.append(wrk(url, paths, 1, connections).quantiles)
+        if stolen() - before < PAUSE_SECONDS:
+            unpaused.append(whole[-1])
+    return Tail(np.percentile(unpaused, 99) if unpaused else math.nan, np.percentile(whole, 99))
+
+
+def crowding(service: ServiceProcess, net: qpgraph.Network) -> None:
+    paths, requests = paths_of(questions(net, 5000)), slow_requests(service, net)
+
+    def p99s() -> list[Tail]:
+        return [tail(service.url, paths, count) for count in COUNTS]
+
+    def report(name: str, taken: object, crowded: list[Tail]) -> None:
         cells = []
-        for rounds, calm in zip(crowded, map(median, idle), strict=True):
-            cells += [duration(median(rounds)), times(median(rounds) / calm), duration(max(rounds))]
+        for seen, calm in zip(crowded, idle, strict=True):
+            cells += [duration(seen.unpaused), *(times(p99 / calm.unpaused) for p99 in seen)]
         print_row(name, taken, *cells)
 
     for name in requests.keys() - {"half-sent uploads", "waits for a version"}:  # These compile on first use.
@@ -101,10 +128,9 @@ def crowding(service: ServiceProcess, net: qpgraph.Network, seconds: int) -> Non
     for _ in range(WARM_UP_UPLOADS):
         assert requests["small uploads"](service.http, 0) < 300
     await_rest(service)
-    header = [title for count in COUNTS for title in (f"p99 on {count}", "Over idle", "Worst round")]
-    print_table(
-        f"GET /quickest beside {CROWD} clients that send slow requests", ("Crowd", "Taken", *header), []
-    )
+    header = [name for count in COUNTS for name in (f"p99 on {count}", "Over idle", "With pauses")]
+    title = f"GET /quickest beside {CROWD} clients that send slow requests"
+    print_table(title, ("Crowd", "Taken", *header), [])
     report("none", "", idle := p99s())
     with busy_loop():
         report("none, but a busy loop", "", p99s())

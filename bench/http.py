@@ -37,12 +37,13 @@ from bench.common import (
 )
 from bench.crowding import crowding
 from bench.peers import Layers
-from bench.wrk import CONNECTIONS, NET, ROUNDS, Load, await_rest, paths_of, print_row, wrk
+from bench.wrk import CONNECTIONS, NET, Load, await_rest, paths_of, print_row, wrk
 from qpgraph.api.server import listen, serving, url_of
 from tests.serving import Client, ServiceProcess
 
 CHANGES_PER_SECOND = 20
 WARM_UP_CHANGES = 1000  # Until Java has compiled Neo4j's hot code, it takes much of the processor.
+ROUNDS = 5
 
 
 def serve_empty_route(listener: socket.socket) -> None:
@@ -134,12 +135,13 @@ def throughput(service: ServiceProcess, roads: list[str], seconds: int) -> None:
                 for _ in range(ROUNDS)
             ]
             *loads, paces = zip(*runs, strict=True)
-            empty, quiet, busy = (Load(*np.median(each, axis=0)) for each in loads)
+            empty, quiet, busy = (statistics.median(load.rate for load in each) for each in loads)
+            median, p99 = np.median([np.percentile(load.quantiles, (50, 99)) for load in loads[1]], axis=0)
             pace = statistics.median(paces)
-            ratios.append((quiet.rate / empty.rate, quiet.p99 / quiet.median, busy.rate / quiet.rate))
+            ratios.append((quiet / empty, p99 / median, busy / quiet))
             share, tail, kept = ratios[-1]
-            rates = f"{empty.rate:,.0f}/s", f"{quiet.rate:,.0f}/s", f"{share:.0%}"
-            latency = duration(quiet.median), duration(quiet.p99), times(tail)
+            rates = f"{empty:,.0f}/s", f"{quiet:,.0f}/s", f"{share:.0%}"
+            latency = duration(median), duration(p99), times(tail)
             print_row(name, *rates, *latency, f"{pace:.1f}", f"{kept:.0%}")
     share, tail, kept = map(statistics.geometric_mean, zip(*ratios, strict=True))
     print_row("geometric mean", "", "", f"{share:.0%}", "", "", times(tail), "", f"{kept:.0%}")
@@ -208,7 +210,7 @@ def main(arguments: list[str] | None = None) -> None:
                 throughput(service, options.roads, options.seconds)
             if "crowd" in options.parts:
                 upload_road(service, options.roads[-1])
-                crowding(service, road(options.roads[-1]), options.seconds)
+                crowding(service, road(options.roads[-1]))
             if "apoc" in options.parts:
                 against_apoc(service, options.roads, options.questions)
 

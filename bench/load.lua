@@ -13,12 +13,14 @@ function request()
 end
 
 function done(summary, latency)
-  local errors = summary.errors
+  local errors, quantiles = summary.errors, {}
+  for step = 1, 1000 do
+    quantiles[step] = latency:percentile((step - 0.5) / 10) / 1e6
+  end
   print(string.format(
-    '{"rate": %f, "median": %f, "p99": %f, "errors": %d}',
+    '{"rate": %f, "quantiles": [%s], "errors": %d}',
     summary.requests / summary.duration * 1e6,
-    latency:percentile(50) / 1e6,
-    latency:percentile(99) / 1e6,
+    table.concat(quantiles, ","),
     errors.connect + errors.read + errors.write + errors.status + errors.timeout
   ))
 end

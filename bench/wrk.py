@@ -15,19 +15,17 @@ import psutil
 from bench.common import Questions
 from tests.serving import ServiceProcess
 
-CONNECTIONS, ROUNDS = 8, 5
+CONNECTIONS = 8
 NET = "/v1/networks/net"
 
 _MOST_SECONDS_TO_REST = 900
 
 
 class Load(NamedTuple):
-    """What wrk saw: requests a second, and latencies in seconds."""
+    """What wrk saw: requests a second, and 1,000 evenly spaced quantiles of the latency, in seconds."""
 
     rate: float
-    median: float
-    p99: float
-    errors: int
+    quantiles: list[float]
 
 
 def wrk(url: str, paths: list[str], seconds: int, connections: int = CONNECTIONS) -> Load:
@@ -35,9 +33,9 @@ def wrk(url: str, paths: list[str], seconds: int, connections: int = CONNECTIONS
         print(*paths, sep="\n", file=file, flush=True)
         script = Path(__file__).with_name("load.lua")
         command = ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "-s", script, url, "--", file.name]
-        load = Load(**json.loads(subprocess.check_output(command).splitlines()[-1]))
-    assert load.errors == 0, f"{load.errors} requests failed"
-    return load
+        seen = json.loads(subprocess.check_output(command).splitlines()[-1])
+    assert seen["errors"] == 0, f"{seen['errors']} requests failed"
+    return Load(seen["rate"], seen["quantiles"])
 
 
 def paths_of(asked: Questions) -> list[str]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from io import BytesIO, TextIOWrapper
 
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.report import listed
@@ -46,8 +47,8 @@ def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
 
 def numbered_lines(content: bytes) -> list[tuple[int, str]]:
     """The lines that are not blank, each with its number."""
-    lines = content.decode().replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    return [(number, line) for number, line in enumerate(lines, 1) if line and not line.isspace()]
+    lines = enumerate(TextIOWrapper(BytesIO(content), "utf-8"), 1)
+    return [(number, line.removesuffix("\n")) for number, line in lines if not line.isspace()]
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -1,13 +1,24 @@
 """Many rows as a list per field, which is how a log entry and a snapshot hold them."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from qpgraph.engine.primitives.pacing import cores_left
 from qpgraph.network.data import Column, Columns, column_of, values_of
 from qpgraph.network.fields import END, FIELDS, TAGS, Field, Row
 from qpgraph.network.values import TAG_SEPARATOR
+
+
+def row_steps(count: int, most: int) -> Iterator[slice]:
+    """Steps of rows. The driver packs each under the GIL, so beside questions they are shorter."""
+    start = 0
+    while start < count:
+        stop = start + (most if cores_left() == math.inf else most // 4)
+        yield slice(start, stop)
+        start = stop
 
 
 def to_list(field: Field, column: Column) -> list[Any]:

@@ -4,7 +4,6 @@ Rows are written in steps as `QpStaged`, where no query for the network finds th
 swaps the labels of the old nodes and the new, and the old are cleared in steps.
 """
 
-import math
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
@@ -13,7 +12,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
-from qpgraph.engine.primitives.pacing import cores_left, give_way, unpaced
+from qpgraph.engine.primitives.pacing import give_way, unpaced
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.data import NetworkData
 from qpgraph.network.state.edit import Edit
@@ -21,7 +20,7 @@ from qpgraph.store.bookings import write_bookings
 from qpgraph.store.database import Database, Rows, Run
 from qpgraph.store.errors import DatabaseError, DatabaseUnavailableError, UnknownOutcomeError
 from qpgraph.store.heads import FORMAT, Head
-from qpgraph.store.lists import property_lists
+from qpgraph.store.lists import property_lists, row_steps
 from qpgraph.store.log import Entry, Kind, Receipt, new_token, record_parameters
 from qpgraph.store.snapshots import to_booking_parts, to_parts
 
@@ -42,9 +41,9 @@ class Load:
 
     def stage_graph(self, data: NetworkData) -> None:
         self._has_graph, elements = True, list[str]()
-        for part in _steps(len(data.nodes.id)):
+        for part in row_steps(len(data.nodes.id), STEP_ROWS):
             elements += self._step("store/stage_nodes", nodes=property_lists(data.nodes, part))[0]["elements"]
-        for part in _steps(len(data.links.id)):
+        for part in row_steps(len(data.links.id), STEP_ROWS):
             links = property_lists(data.links, part)
             links |= {end: [elements[node] for node in links[end]] for end in ("source", "target")}
             if self._step("store/stage_links", links=links)[0]["created"] != len(links["id"]):
@@ -183,15 +182,6 @@ def _retire(run: Run, network: str, *, nodes: bool) -> str:
 def _next_entry(run: Run, head: Head, kind: Kind) -> Entry:
     last = max(head.version, run("store/last_version", network=head.name)[0]["version"])
     return Entry.of(Edit(), last + 1, kind, head.commit)
-
-
-def _steps(count: int) -> Iterator[slice]:
-    """The driver holds the GIL while it packs a step's rows, so beside questions the steps are shorter."""
-    start = 0
-    while start < count:
-        stop = start + (STEP_ROWS if cores_left() == math.inf else STEP_ROWS // 4)
-        yield slice(start, stop)
-        start = stop
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from qpgraph.network.fields import LINK_FIELDS, NODE_FIELDS, Field
 from qpgraph.store.bookings import from_texts, to_texts
 from qpgraph.store.database import Database
 from qpgraph.store.heads import Head
-from qpgraph.store.lists import to_column, to_list
+from qpgraph.store.lists import row_steps, to_column, to_list
 
 PART_ROWS = 20_000
 _PART_BOOKINGS = 5000
@@ -22,13 +22,12 @@ _PART_BOOKINGS = 5000
 
 def to_parts(data: NetworkData) -> Iterator[dict[str, Any]]:
     """The properties of each `QpSnapshot` that holds nodes and links. There is always one."""
-    starts = range(0, max(len(data.nodes.id), len(data.links.id), 1), PART_ROWS)
     tables = ("node", data.nodes, data.nodes.in_use()), ("link", data.links, data.links.in_use())
-    for start in starts:
+    for rows in row_steps(max(len(data.nodes.id), len(data.links.id), 1), PART_ROWS):
         part: dict[str, Any] = {}
         for prefix, columns, names in tables:
             for name in names:
-                column = getattr(columns, name)[start : start + PART_ROWS]
+                column = getattr(columns, name)[rows]
                 part[f"{prefix}_{name}"] = to_list(columns.fields[name], column)
         yield part
 

@@ -22,6 +22,8 @@ from qpgraph.sync.stored import StoredPaths
 
 # A question gives up the GIL several times, and each time a thread that computes may keep it for this long.
 _SWITCH_SECONDS = 0.0002
+# A full collection stops every thread, and at Python's 10 the rows of one large upload set off several.
+_PARTIAL_PER_FULL_COLLECTION = 100
 
 
 class Running(NamedTuple):
@@ -40,6 +42,7 @@ def running(host: str, port: int, *, with_demo: bool) -> Iterator[Running]:
     listener = listen(host, port)
     url = url_of(listener)
     sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.set_threshold(*gc.get_threshold()[:2], _PARTIAL_PER_FULL_COLLECTION)
     # Requests under way need the database, so it is opened last but closed last too.
     with ExitStack() as backing, serving(App(service, access), listener):
         warmup = backing.enter_context(closing(Warmup()))

@@ -56,8 +56,8 @@ def slow_work() -> Iterator[None]:
     _step_began.setdefault(get_ident(), perf_counter())
     try:
         yield
-        give_way()
     finally:
+        give_way()
         if is_outermost:
             del _step_began[get_ident()]
 
