@@ -4,6 +4,7 @@ import codecs
 import re
 from io import BytesIO, TextIOWrapper
 
+from qpgraph.engine.primitives.pacing import in_steps
 from qpgraph.network.errors import InputError
 from qpgraph.network.intake.report import listed
 from qpgraph.network.values import shown
@@ -47,7 +48,7 @@ def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
 
 def numbered_lines(content: bytes) -> list[tuple[int, str]]:
     """The lines that are not blank, each with its number."""
-    lines = enumerate(TextIOWrapper(BytesIO(content), "utf-8"), 1)
+    lines = in_steps(enumerate(TextIOWrapper(BytesIO(content), "utf-8"), 1))
     return [(number, line.removesuffix("\n")) for number, line in lines if not line.isspace()]
 
 

@@ -7,6 +7,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from http.client import HTTPConnection, HTTPResponse
+from itertools import pairwise
 
 import pytest
 from flask import Flask, request
@@ -220,3 +221,27 @@ def test_a_stop_finishes_what_is_under_way_and_leaves_no_thread(server):
         server.release.set()
     assert reply_on(under_way) == (200, b"done")
     assert not {thread.name for thread in threading.enumerate()} & {"qpgraph-http", "qpgraph-watchdog"}
+
+
+def test_a_burst_of_refused_uploads_takes_turns_with_a_client_that_was_there(server, monkeypatch):
+    advance, turns, burst_sent = connection.Connection.advance, [], threading.Event()
+
+    def record(self, app):
+        server.entered.release()
+        assert burst_sent.wait(60)
+        turns.append(self)
+        advance(self, app)
+
+    monkeypatch.setattr(dispatcher._Dispatcher, "_replace_leader", lambda *_: None)  # One thread, one order.
+    monkeypatch.setattr(connection, "_DISCARDED", bytearray(100))
+    monkeypatch.setattr(connection, "_PIECE", 10_000)
+    monkeypatch.setattr(connection.Connection, "advance", record)
+    asker = server.send(b"GET /echo?1 HTTP/1.1\r\n\r\n" * 199 + b"GET /echo?1 HTTP/1.0\r\n\r\n")
+    assert server.entered.acquire(timeout=60)
+    upload = b"PUT /echo HTTP/1.1\r\nContent-Length: 20000\r\n\r\n" + bytes(20_000)
+    refused = [server.send(upload) for _ in range(32)]
+    burst_sent.set()
+    assert all_from(asker).count(b"200 OK") == 200
+    assert [reply_on(sock)[0] for sock in refused] == [405] * 32
+    own_turns = [at for at, each in enumerate(turns) if each is turns[0]][:200]
+    assert max(later - earlier for earlier, later in pairwise(own_turns)) <= 8

@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 _IDLE_SECONDS = 75  # Longer than the minute for which proxies usually keep an idle connection.
 _STALL_SECONDS = 30
 _PIECE = 1 << 16
+_DISCARDED = bytearray(1 << 20)
 
 
 class Connection:
@@ -34,9 +35,11 @@ class Connection:
         self.deadline = time.monotonic() + _IDLE_SECONDS
         """When it is closed, unless a whole request has come."""
         self.ended = False
+        self.is_lingering = False
+        """Whether it has had its last reply, so that whatever else it sends is thrown away."""
         self._hand_over = hand_over
         self._buffer, self._unsent = bytearray(), b""
-        self._pipelined = self._lingering = False
+        self._pipelined = False
         self._fields: Fields
         self._fields_text = ""
         host, port = sock.getsockname()[:2]
@@ -61,9 +64,8 @@ class Connection:
         try:
             if self._unsent:
                 self.finish()
-            elif self._lingering:
-                self._fill()
-                self._buffer.clear()
+            elif self.is_lingering:
+                self.ended = not self.socket.recv_into(_DISCARDED)
             else:
                 if not self._pipelined:
                     self._fill()
@@ -146,7 +148,7 @@ class Connection:
         if keep_alive:
             self.deadline, self._pipelined = time.monotonic() + _IDLE_SECONDS, bool(self._buffer)
         else:  # To close would reset a client that is still sending, and it might never read the reply.
-            self.deadline, self._lingering = time.monotonic() + _STALL_SECONDS, True
+            self.deadline, self.is_lingering = time.monotonic() + _STALL_SECONDS, True
             self.socket.shutdown(socket.SHUT_WR)
 
     def _send(self, data: bytes | memoryview) -> None:

@@ -9,6 +9,7 @@ wakes a client, and one on this machine would else take the core and its caches 
 """
 
 import errno
+import random
 import selectors
 import socket
 import sys
@@ -30,7 +31,6 @@ else:
     _FILES = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
     _MOST_CONNECTIONS = _FILES * 3 // 4 if 0 < _FILES < 1366 else 1024
 
-_ACCEPTED_PER_ROUND = 64
 _HOLD_SECONDS = 0.002
 _PATIENCE_SECONDS = 0.004
 _DRAIN_SECONDS = 30
@@ -163,10 +163,15 @@ class _Dispatcher:
         self._next_flush = time.monotonic() + _HOLD_SECONDS
 
     def _poll(self) -> None:
-        """Fill `_ready`. Each connection gets one turn a round, however much it has sent."""
+        """Fill `_ready`. Each connection gets one turn a round, however much it has sent.
+
+        Those whose bodies are only being thrown away get one between them, so that refusals cost little.
+        """
         unfinished, self._unfinished = self._unfinished, []
         events = self._selector.select(0 if unfinished else 1)
         readable = [key.data for key, _ in events if key.data]
+        if lingering := [each for each in readable if each.is_lingering]:
+            readable = [*(each for each in readable if not each.is_lingering), random.choice(lingering)]
         for connection in dict.fromkeys((*readable, *unfinished)):
             if connection in self._idle:
                 self._idle.remove(connection)
@@ -198,7 +203,8 @@ class _Dispatcher:
             self._answered.append(connection)
 
     def _accept(self) -> None:
-        for _ in range(_ACCEPTED_PER_ROUND):
+        """Newcomers get only a part of the next round, so a burst of them holds up no one for long."""
+        for _ in range(len(self._ready) // 2 + 1):
             try:
                 sock, address = self._listener.accept()
             except OSError as error:

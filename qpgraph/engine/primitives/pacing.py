@@ -22,8 +22,8 @@ Item = TypeVar("Item")
 
 _QUIET_RATE = 10
 """Fewer questions a second than this slow nothing down."""
-_RATE_PER_CORE = 400
-"""So many questions a second get a whole core. The GIL keeps them from using more."""
+_RATE_PER_CORE = 50
+"""So many get a core, all that the GIL lets them use. It is low, since slow work holds the rate down."""
 _SPARE_CORES = 0.5
 """Left idle, so that a question finds a core at once."""
 _LEAST_CORES = 0.5

@@ -100,7 +100,7 @@ def _link_table(lines: list[tuple[int, str]], comment: str) -> Table:
             if len(parts) == usual_width >= width or _is_tabbed(line, parts)
             else parts,
         )
-        for (number, parts), (_, line) in zip(rows, lines, strict=True)
+        for (number, parts), (_, line) in in_steps(zip(rows, lines, strict=True))
     ]
     table = listing(headers[:width], fitted)
     ends = [position["source"], position["target"]]
@@ -137,7 +137,7 @@ def _close_impassable(links: Table, notes: list[str]) -> None:
     closed = np.array(
         [
             lead.lower() in UNLIMITED or (not lead and capacity != "" and not capacity.strip("0."))
-            for lead, capacity in zip(leads, capacities, strict=True)
+            for lead, capacity in in_steps(zip(leads, capacities, strict=True))
         ],
         bool,
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from qpgraph.engine.primitives.pacing import give_way
 from qpgraph.network.calendar.rows import BookingRow
 from qpgraph.network.errors import LimitError
 from qpgraph.network.units import Units
@@ -130,12 +131,15 @@ def cells(values: Sequence[object] | Cells) -> Cells:
 
 def coded(column: Cells) -> Coded:
     """`column` by its distinct values, so that each is looked at once. A blank is None."""
+    give_way()  # Every column comes by here, and pandas holds the GIL for the whole of each.
     if is_packed(column):
         return _coded_packed(column)
     if column.dtype == object and not _hashes_faithfully(column):
         values = np.where(pd.isna(column), np.array(None), column)
         return Coded(np.arange(len(column)), values.tolist())
+    give_way()
     codes, distinct = pd.factorize(column)
+    give_way()
     if (codes < 0).any():
         return Coded(np.where(codes < 0, len(distinct), codes), [*distinct.tolist(), None])
     return Coded(codes, distinct.tolist())
@@ -187,8 +191,9 @@ def _coded_packed(column: Cells) -> Coded:
 
 def _hashes_faithfully(column: Cells) -> bool:
     """Mixed types do not (1, 1.0 and True are one key), nor does text that pandas cuts short at a NUL."""
-    kind = pd.api.types.infer_dtype(column)
-    if kind != "string":
-        return kind in ("integer", "boolean", "floating", "empty")
-    text = "".join(column[pd.notna(column)])
+    if pd.api.types.infer_dtype(column, skipna=False) != "string":
+        if (kind := pd.api.types.infer_dtype(column)) != "string":
+            return kind in ("integer", "boolean", "floating", "empty")
+        column = column[pd.notna(column)]
+    text = "".join(column.tolist())
     return "\0" not in text and (text.isascii() or text.encode(errors="replace").decode() == text)
