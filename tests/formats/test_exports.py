@@ -102,6 +102,31 @@ def test_networkx_reads_our_graphml_and_follows_duplex_links(net, tmp_path):
     assert nx.shortest_path_length(one_link.to_networkx(), "-1", "1", weight="lead") == 1.5
 
 
+EXPORT = "id,source,target,lead,capacity,node_id,name,x,y\nk,a,b,2,5,,,,\n,,,,,a,Aa,1,2\n,,,,,c,Cc,3,4\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        EXPORT.replace("node_id,name,x,y", "NODE_ID,NAME,X,Y").replace("source,target", "SOURCE,TARGET"),
+        EXPORT.replace("node_id", "Node Id"),
+        EXPORT.replace("\n", ",checked\n"),
+    ],
+)
+def test_an_export_that_was_edited_by_hand_keeps_its_nodes(tmp_path, text):
+    (tmp_path / "edited.csv").write_text(text)
+    net = qpgraph.read(tmp_path / "edited.csv")
+    assert net.links[["id", "source", "target", "lead"]].values.tolist() == [["k", "a", "b", 2]]
+    assert net.nodes.id.tolist() == ["a", "c", "b"]
+    assert net.nodes[["name", "x", "y"]].values.tolist()[:2] == [["Aa", 1, 2], ["Cc", 3, 4]]
+
+
+def test_a_node_row_with_half_a_link_is_not_passed_over(tmp_path):
+    (tmp_path / "edited.csv").write_text(EXPORT.replace(",,,,,c", ",,,7,5,c"))
+    with pytest.raises(InputError, match="line 4: the link has no source"):
+        qpgraph.read(tmp_path / "edited.csv")
+
+
 def test_a_failed_export_leaves_the_old_file(net, tmp_path):
     path = tmp_path / "net.graphml"
     path.write_text("old")

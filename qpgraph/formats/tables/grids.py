@@ -10,6 +10,7 @@ import pandas as pd
 
 from qpgraph.engine.primitives.arrays import Flags
 from qpgraph.network.errors import InputError, LimitError, QpgraphError
+from qpgraph.network.fields import LINK_FIELDS
 from qpgraph.network.intake import ReadOptions
 from qpgraph.network.intake.headers import candidates, positions
 from qpgraph.network.intake.meaning.dialects import DIALECTS, dialect_of
@@ -114,12 +115,23 @@ def without_empty_rows(table: Table) -> Table:
 
 def split_off_nodes(table: Table) -> tuple[Table, Table | None]:
     """Links and nodes, from a table in which rows with a `node_id` describe nodes, as in an export."""
-    if "node_id" not in table.headers or "_start" in table.headers:
+    keys = [header.partition(" (")[0].lower().replace(" ", "_") for header in table.headers]
+    is_node = _node_rows(table, keys)
+    if ("node_id" not in table.headers and not is_node.any()) or "_start" in table.headers:
         return table, None
-    of_nodes = [at for at, header in enumerate(table.headers) if header.partition(" (")[0] in NODE_COLUMNS]
-    of_links = [at for at in range(len(table.headers)) if at not in of_nodes]
-    links, nodes = (table.part(np.arange(len(table)), part) for part in (of_links, of_nodes))
+    names = keys if is_node.any() else [header.partition(" (")[0] for header in table.headers]
+    of_nodes = [at for at, name in enumerate(names) if name in NODE_COLUMNS]
+    of_links = [at for at in range(len(names)) if at not in of_nodes]
+    links, nodes = table.part(np.flatnonzero(~is_node), of_links), table.part(np.arange(len(table)), of_nodes)
     return without_empty_rows(links), without_empty_rows(nodes)
+
+
+def _node_rows(table: Table, keys: list[str]) -> Flags:
+    """Those of an export, even after its headers were retyped, or a column of remarks was added."""
+    if not {"source", "target", "node_id"} <= set(keys):
+        return np.zeros(len(table), bool)
+    of_links = [column for key, column in zip(keys, table.columns, strict=True) if key in LINK_FIELDS]
+    return _all_blank(of_links, len(table)) & ~_all_blank([table.columns[keys.index("node_id")]], len(table))
 
 
 def _all_blank(columns: Sequence[Cells], count: int) -> Flags:
