@@ -1,6 +1,22 @@
+from contextlib import ExitStack, closing
+
 import pytest
 
+import qpgraph
 from tests.api.support import Net
+
+
+@pytest.fixture
+def new_app(environment_with_neo4j, monkeypatch):
+    with ExitStack() as stack:
+
+        def new(**environment):
+            with monkeypatch.context() as patch:
+                for name, value in environment.items():
+                    patch.setenv(name, value)
+                return stack.enter_context(closing(qpgraph.create_app()))
+
+        yield new
 
 
 @pytest.fixture

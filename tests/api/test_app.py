@@ -29,19 +29,6 @@ PAIR = "source=a&target=b&size=10"
 QUICKEST = f"{NET}/quickest?{PAIR}"
 
 
-@pytest.fixture
-def new_app(environment_with_neo4j, monkeypatch):
-    with ExitStack() as stack:
-
-        def new(**environment):
-            with monkeypatch.context() as patch:
-                for name, value in environment.items():
-                    patch.setenv(name, value)
-                return stack.enter_context(closing(qpgraph.create_app()))
-
-        yield new
-
-
 def test_hooks_see_every_request_and_may_read_its_body(new_app):
     app, seen = new_app(), []
     assert isinstance(app, Flask)

@@ -4,7 +4,7 @@ import math
 import threading
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 
 import pytest
 
@@ -56,11 +56,10 @@ def machine(monkeypatch):
 
 
 @pytest.fixture
-def app(environment_with_neo4j, monkeypatch):
-    monkeypatch.setenv("QPGRAPH_MAX_THREADS", "10000")
-    with closing(qpgraph.create_app()) as app:
-        assert app.test_client().put(NET, data=CHAIN).status_code == 201
-        yield app
+def app(new_app):
+    app = new_app(QPGRAPH_MAX_THREADS="10000")
+    assert app.test_client().put(NET, data=CHAIN).status_code == 201
+    return app
 
 
 @pytest.mark.parametrize(
@@ -183,7 +182,7 @@ def test_long_searches_queue_and_not_behind_plans(app, monkeypatch):
     assert {reply.result().status_code for reply in replies} == {200}
 
 
-def test_an_upload_beside_questions_rests_outside_the_lock_and_loads_whole(app, monkeypatch):
+def test_an_upload_beside_questions_rests_outside_the_lock_and_loads_whole(app, new_app, monkeypatch):
     rests, install, this_thread = [], Replica.install, threading.get_ident()
 
     def give_way_under_the_lock(*arguments):
@@ -202,5 +201,4 @@ def test_an_upload_beside_questions_rests_outside_the_lock_and_loads_whole(app, 
     version = client.put(NET, data=CHAIN).json["version"]
     assert rests.count(this_thread) >= 6 + 5 + 6  # The steps of nodes, links and the snapshot.
     assert client.post(f"{NET}/sync").json["version"] == version
-    with closing(qpgraph.create_app()) as restarted:
-        assert restarted.test_client().get(f"{NET}/export").data == before
+    assert new_app().test_client().get(f"{NET}/export").data == before

@@ -115,11 +115,12 @@ def without_empty_rows(table: Table) -> Table:
 
 def split_off_nodes(table: Table) -> tuple[Table, Table | None]:
     """Links and nodes, from a table in which rows with a `node_id` describe nodes, as in an export."""
-    keys = [header.partition(" (")[0].lower().replace(" ", "_") for header in table.headers]
+    bare = [header.partition(" (")[0] for header in table.headers]
+    keys = [header.lower().replace(" ", "_") for header in bare]
     is_node = _node_rows(table, keys)
     if ("node_id" not in table.headers and not is_node.any()) or "_start" in table.headers:
         return table, None
-    names = keys if is_node.any() else [header.partition(" (")[0] for header in table.headers]
+    names = keys if is_node.any() else bare
     of_nodes = [at for at, name in enumerate(names) if name in NODE_COLUMNS]
     of_links = [at for at in range(len(names)) if at not in of_nodes]
     links, nodes = table.part(np.flatnonzero(~is_node), of_links), table.part(np.arange(len(table)), of_nodes)

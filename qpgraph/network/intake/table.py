@@ -191,9 +191,11 @@ def _coded_packed(column: Cells) -> Coded:
 
 def _hashes_faithfully(column: Cells) -> bool:
     """Mixed types do not (1, 1.0 and True are one key), nor does text that pandas cuts short at a NUL."""
-    if pd.api.types.infer_dtype(column, skipna=False) != "string":
-        if (kind := pd.api.types.infer_dtype(column)) != "string":
-            return kind in ("integer", "boolean", "floating", "empty")
-        column = column[pd.notna(column)]
-    text = "".join(column.tolist())
+    kind = pd.api.types.infer_dtype(column)
+    if kind != "string":
+        return kind in ("integer", "boolean", "floating", "empty")
+    try:
+        text = "".join(column.tolist())
+    except TypeError:  # Most columns have no blank, and finding them takes longer than joining.
+        text = "".join(column[pd.notna(column)])
     return "\0" not in text and (text.isascii() or text.encode(errors="replace").decode() == text)
